@@ -1,0 +1,60 @@
+"""The named checks. Their ids are stable: the code, the output and docs/checks.md share them."""
+
+from enum import Enum
+
+
+class Check(Enum):
+    """A rule that audited files must obey: its id, and what holds if it passes."""
+
+    NETWORK_KEYS = "network.keys", "The nodes are 3, 5 or 7, and no key or name repeats"
+
+    FILE_LIMITS = "file.limits", "Size and nesting are within the limits"
+    FILE_JSON = "file.json", "The JSON is strict, and every payload is canonical"
+    FILE_VERSION = "file.version", "The format version is known"
+    FILE_TYPE = "file.type", "Each document is of the expected type"
+    FILE_SCHEMA = "file.schema", "Each document has exactly the specified fields"
+    SIGNATURE_VALID = "signature.valid", "Every signature is valid and by a trusted key"
+    SIGNATURE_QUORUM = "signature.quorum", "Every node signed each record once"
+    CHAIN_RUN = "chain.run", "All records are of this network and of one run"
+    CHAIN_LINKS = "chain.links", "Each record continues the one before"
+    CHAIN_ORDER = "chain.order", "The kinds of record come in the specified order"
+    CHAIN_COMPLETE = "chain.complete", "The run closes with an end or an abort"
+
+    START_CALL = "start.call", "The run is named after the call that it holds"
+    ADMISSION_HEADERS = "admission.headers", "Each haulier signed its header for this call"
+    ADMISSION_ENTRIES = "admission.entries", "No haulier is in twice, and totals are in range"
+    ROUNDS_COUNTS = "rounds.counts", "The rounds are ones that the solver can produce"
+    TALLY_SLOTS = "tally.slots", "The slots agree with the rounds and the fleets"
+    TALLY_TOTALS = "tally.totals", "The totals agree with the slots"
+    COMMITMENTS_COMPLETE = "commitments.complete", "Every node committed to every output"
+
+    HISTORY_UNIQUE = "history.unique", "No run appears twice with different contents"
+    HISTORY_GAP = "history.gap", "No run is missing between the first and the last"
+    HISTORY_FORK = "history.fork", "Each run builds on the one before"
+    HISTORY_ATTEMPTS = "history.attempts", "Attempts count up, and no finished call ran again"
+    HISTORY_HEAD = "history.head", "The history ends at the expected head"
+
+    DISPUTE_RUN = "dispute.run", "The complaint is about an order of this finished run"
+    DISPUTE_OWNER = "dispute.owner", "The order's owner signed the complaint"
+    DISPUTE_ANSWERS = "dispute.answers", "Each answer is one node's, to this complaint"
+    DISPUTE_PROOFS = "dispute.proofs", "Enough answers match their commitments"
+    DISPUTE_POLYNOMIAL = "dispute.polynomial", "The shares lie on one polynomial"
+    DISPUTE_TALLY = "dispute.tally", "The revealed order fits the call and the tally"
+
+    REPLAY_RELEASES = "replay.releases", "Enough nodes released this run to this auditor"
+    REPLAY_COMMITMENTS = "replay.commitments", "The released shares are the committed ones"
+    REPLAY_POLYNOMIAL = "replay.polynomial", "The shares lie on one polynomial"
+    REPLAY_INPUTS = "replay.inputs", "The hauliers' inputs are well formed"
+    REPLAY_SHUFFLE = "replay.shuffle", "The shuffle kept every order and truck"
+    REPLAY_ROUNDS = "replay.rounds", "The plain solver gives the same rounds"
+    REPLAY_ASSIGNMENT = "replay.assignment", "It gives each order and drive the same haulier"
+    REPLAY_OUTPUTS = "replay.outputs", "It gives each haulier the same plan"
+
+    def __init__(self, id: str, rule: str) -> None:
+        self.id = id
+        self.rule = rule
+
+    @classmethod
+    def of(cls, *groups: str) -> list["Check"]:
+        """The checks whose id begins with one of `groups`."""
+        return [check for check in cls if check.id.partition(".")[0] in groups]

@@ -1,0 +1,88 @@
+"""What a node commits to at the end of a run, and keeps for disputes and replays."""
+
+from typing import Literal
+
+from audit import merkle
+from audit.documents import Blob, Count, Document, Hex32, Ordinal
+from audit.parcels import InputShares, OutputShares
+from audit.records import Commitment
+
+
+class FromNode(Document):
+    """A node's statement about one attempt."""
+
+    network: Hex32
+    run: Hex32
+    attempt: Ordinal
+    node: Count
+
+
+class Leaf(FromNode):
+    """Fresh shares of one order: its facts and id, its carrier plus one, and its tally slot.
+
+    A share has only 31 bits; the salt keeps it from being guessed from the leaf's hash.
+    """
+
+    kind: Literal["leaf"] = "leaf"
+    order: Count
+    salt: Hex32
+    shares: Blob
+
+    @property
+    def hashed(self) -> bytes:
+        return merkle.leaf_hash(self.encode())
+
+
+class ShuffleShares(Document):
+    """Shares of the run's numbers for the orders and trucks, in the order the solver took them."""
+
+    kind: Literal["shuffle-shares"] = "shuffle-shares"
+    salt: Hex32
+    orders: Blob
+    trucks: Blob
+
+
+class Evidence(FromNode):
+    """All of one node's shares of a run, except those of the details."""
+
+    kind: Literal["evidence"] = "evidence"
+    inputs: list[InputShares]
+    shuffle: ShuffleShares
+    leaf_salts: list[Hex32]
+    leaf_shares: list[Blob]
+    outputs: list[OutputShares]
+
+    def leaves(self) -> list[Leaf]:
+        about = self.model_dump(include={"network", "run", "attempt", "node"})
+        return [
+            Leaf(**about, order=order, salt=salt, shares=shares)
+            for order, (salt, shares) in enumerate(
+                zip(self.leaf_salts, self.leaf_shares, strict=False)
+            )
+        ]
+
+    def commitment(self) -> Commitment:
+        return Commitment(
+            orders=merkle.root([leaf.hashed for leaf in self.leaves()]).hex(),
+            shuffle=self.shuffle.digest,
+            outputs=[output.digest for output in self.outputs],
+        )
+
+
+class Delivery(FromNode):
+    """Something that a node sealed to one recipient, named by its signing key."""
+
+    recipient: Hex32
+    sealed: Blob
+
+
+class Output(Delivery):
+    """An output parcel, for its haulier."""
+
+    kind: Literal["output"] = "output"
+
+
+class Release(Delivery):
+    """The evidence, for an auditor."""
+
+    kind: Literal["release"] = "release"

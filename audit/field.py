@@ -1,0 +1,76 @@
+"""Arrays over GF(2^31 - 1), held as int64.
+
+Sums may stay unreduced: int64 has 32 bits to spare. Every function here reduces what it takes.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+P = 2**31 - 1
+Array: TypeAlias = NDArray[np.int64]
+
+# float64 is exact below 2^53: 31 bits of one factor, 11 of the other, and 2^11 terms.
+_LIMB = 11
+_TERMS = 2048
+_SHIFTS = np.arange(3) * _LIMB
+
+
+class Matrix:
+    """A factor that is converted once and used in many products."""
+
+    __slots__ = ("floats", "shape")
+
+    def __init__(self, values: Array) -> None:
+        self.floats = (values % P).astype(np.float64)
+        self.shape: tuple[int, ...] = values.shape
+
+
+def integers(factor: Array | Matrix) -> Array:
+    return factor.floats.astype(np.int64) if isinstance(factor, Matrix) else factor % P
+
+
+def matmul(a: Array | Matrix, b: Array | Matrix) -> Array:
+    """a @ b for vectors and matrices, exactly, at the speed of floating point."""
+    if isinstance(b, Matrix):
+        return _limbs_times(integers(a), b.floats)
+    if not isinstance(a, Matrix) and a.size <= b.size:
+        return _limbs_times(a % P, Matrix(b).floats)
+    whole = a if isinstance(a, Matrix) else Matrix(a)
+    return _limbs_times(b.T % P, whole.floats.T).T
+
+
+def _limbs_times(a: Array, b: NDArray[np.float64]) -> Array:
+    if len(b) > _TERMS:
+        rest = _limbs_times(a[..., _TERMS:], b[_TERMS:])
+        return (_limbs_times(a[..., :_TERMS], b[:_TERMS]) + rest) % P
+    limbs = (a >> _SHIFTS.reshape((3,) + (1,) * a.ndim)) & ((1 << _LIMB) - 1)
+    low, middle, high = (limbs.astype(np.float64) @ b).astype(np.int64)
+    product: Array = (low + ((middle + (high % P << _LIMB)) % P << _LIMB)) % P
+    return product
+
+
+def uniform(count: int, random_bytes: Callable[[int], bytes]) -> Array:
+    """Exactly uniform elements: 31 random bits each, drawn again if they spell P."""
+    values = np.frombuffer(random_bytes(4 * count), "<u4").astype(np.int64)
+    values &= P
+    if values.max(initial=0) < P:
+        return values
+    kept = values[values < P]
+    return np.concatenate([kept, uniform(count - len(kept), random_bytes)])
+
+
+def to_bytes(values: Array) -> bytes:
+    return (values % P).astype("<u4").tobytes()
+
+
+def from_bytes(data: bytes, rows: int, columns: int) -> Array:
+    """Raise ValueError unless `data` is exactly such a matrix."""
+    if len(data) != 4 * rows * columns:
+        raise ValueError("the shares have the wrong length")
+    values = np.frombuffer(data, "<u4").astype(np.int64).reshape(rows, columns)
+    if values.max(initial=0) >= P:
+        raise ValueError("a share is outside the field")
+    return values

@@ -1,0 +1,44 @@
+"""Keeping users' text as text, in a terminal and in a file name."""
+
+import re
+import unicodedata
+
+from audit import limits
+
+# Controls, line breaks, direction overrides, invisible spaces and surrogates. Fixed ranges, so
+# that a name's validity does not depend on the Unicode version.
+_UNSAFE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u061c\u200b\u200e\u200f\u2028-\u202e\u2060-\u2069\ud800-\udfff\ufeff]"
+)
+
+
+def visible(text: object) -> str:
+    """`text` on one line, with everything that could steer a terminal spelled out."""
+    return _UNSAFE.sub(lambda match: ascii(match.group())[1:-1], str(text))
+
+
+def quoted(text: object, most: int = 60) -> str:
+    """A short, safe quotation for a message."""
+    whole = str(text)
+    return f'"{visible(whole[:most])}{"..." if len(whole) > most else ""}"'
+
+
+def valid_name(name: str) -> str:
+    """Return `name`, or raise ValueError with what is wrong with it."""
+    if not name or name != name.strip():
+        raise ValueError("a name must not be empty, or begin or end with a space")
+    if len(name) > limits.NAME_CHARACTERS:
+        raise ValueError(f"a name has at most {limits.NAME_CHARACTERS} characters")
+    if _UNSAFE.search(name):
+        raise ValueError(f"{quoted(name)} holds a line break or a control character")
+    return name
+
+
+def slug(name: str) -> str:
+    """A part of a file name that is safe on every system. Different names may share one."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]+", "-", plain.lower())[:40].strip("-") or "unnamed"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
