@@ -1,0 +1,1 @@
+"""Private freight pooling. The public Python API is `cfdp.api`; all else may change."""

@@ -1,0 +1,88 @@
+"""Checking submissions without looking at them.
+
+Each check opens a few random combinations per haulier, under coins that are drawn after the
+submissions are fixed. A bad submission survives one combination with probability 2^-31.
+"""
+
+from collections.abc import Awaitable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from audit import field, layout
+from audit.call import Terms
+from audit.layout import Layout, order_layout, truck_layout
+from audit.records import RefusalReason
+from cfdp.circuit import numbers
+from cfdp.circuit.gates import Consistent, Open, Opening, Random, Shared, Times, together
+from cfdp.circuit.keystream import Keystream
+
+_COMBINATIONS = 3
+_SEED_ELEMENTS = 9
+
+
+@dataclass(frozen=True)
+class Input:
+    """One haulier's rows, laid out as in audit.layout."""
+
+    haulier: int
+    orders: Shared
+    trucks: Shared
+    details: Shared
+
+
+async def admit(terms: Terms, inputs: Sequence[Input]) -> dict[int, RefusalReason]:
+    """The hauliers to refuse, with the reason."""
+    if not inputs:
+        return {}
+    seed = await Open(Opening.COINS, await Random(_SEED_ELEMENTS))
+    coins = Keystream(field.to_bytes(seed))
+    # The masks make the opened values uniform; only the degree of their sharing shows.
+    masks = (await Random(_COMBINATIONS * len(inputs))).reshape(len(inputs), -1)
+    mixed = np.array([_combine(coins, [i.orders, i.trucks, i.details]) for i in inputs])
+    consistent = (await Consistent(mixed + masks)).all(axis=1)
+    refused: dict[int, RefusalReason] = {
+        i.haulier: "inconsistent-shares" for i, ok in zip(inputs, consistent, strict=True) if not ok
+    }
+    # Only shares that lie on a polynomial may be multiplied.
+    sound = [i for i in inputs if i.haulier not in refused]
+    faults = await together(*(_faults(terms, i) for i in sound))
+    # Safe to open: every fault of a good submission is zero, and so is their combination.
+    opened = await together(*(Open(Opening.WELL_FORMED, _combine(coins, f)) for f in faults))
+    for submitted, combinations in zip(sound, opened, strict=True):
+        if combinations.any():
+            refused[submitted.haulier] = "malformed-fields"
+    return refused
+
+
+def _combine(coins: Keystream, arrays: Sequence[Shared]) -> Shared:
+    values = np.concatenate([array.ravel() for array in arrays]) % field.P
+    weighted = (coins.take(len(values)) * values % field.P for _ in range(_COMBINATIONS))
+    return np.array([products.sum() for products in weighted])
+
+
+async def _faults(terms: Terms, submitted: Input) -> list[Shared]:
+    """Values that are all zero exactly if every field is well formed and in range."""
+    orders = order_layout(terms)
+    route = orders.blocks(submitted.orders)
+    return await together(
+        numbers.equal(route["origin"], route["destination"]),
+        *_field_faults(orders, submitted.orders),
+        *_field_faults(truck_layout(terms), submitted.trucks),
+    )
+
+
+def _field_faults(shape: Layout, rows: Shared) -> list[Awaitable[Shared]]:
+    encoded = rows[:, : shape.width - shape.text]
+    faults: list[Awaitable[Shared]] = [Times(encoded, 1 - encoded)]
+    for column, block in zip(shape.columns, shape.blocks(rows).values(), strict=True):
+        if column.encoding == "one-hot":
+            ones = block.sum(axis=1)
+            faults.append(Times(1 - ones, 1 - ones))
+            continue
+        low, high = layout.bits(np.array([column.low, column.high]), column.width)
+        if column.low:
+            faults.append(numbers.less(block, low))
+        if not high.all():
+            faults.append(numbers.less(high, block))
+    return faults

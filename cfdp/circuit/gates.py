@@ -1,0 +1,130 @@
+"""The gates: all that a circuit can ask of an engine.
+
+A circuit is a coroutine that awaits gates. Sums and multiples of shares need no gate, as each node
+computes them alone with numpy. A gate costs one message exchange, and gates that are awaited
+`together` share one.
+"""
+
+from collections.abc import Awaitable, Generator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from audit.field import Array, Matrix
+
+Shared: TypeAlias = Array
+Table: TypeAlias = dict[str, Shared]  # Named blocks of columns, with the same rows.
+
+T = TypeVar("T")
+
+
+class Opening(StrEnum):
+    """Every kind of value that nodes ever learn. SECURITY.md says why each is safe."""
+
+    COINS = "coins"
+    CONSISTENT = "consistent"
+    WELL_FORMED = "well-formed"
+    PERMUTATION = "permutation"
+    ROUND_OVER = "round-over"
+    DRIVE_FOUND = "drive-found"
+    SLOTS = "slots"
+
+
+class Gate(Generic[T]):
+    __slots__ = ()
+
+    def __await__(self) -> Generator[list["Gate[Any]"], list[Any], T]:
+        result: T = (yield [self])[0]
+        return result
+
+
+@dataclass(slots=True)
+class Times(Gate[Shared]):
+    """a * b, with numpy's broadcasting. A sum along `axis` adds nothing to the messages."""
+
+    a: Shared
+    b: Shared
+    axis: int | None = None
+
+
+@dataclass(slots=True)
+class Dot(Gate[Shared]):
+    """a @ b, for vectors and matrices."""
+
+    a: Shared | Matrix
+    b: Shared | Matrix
+
+
+@dataclass(slots=True)
+class Open(Gate[Array]):
+    """Tell every node the value."""
+
+    kind: Opening
+    value: Shared
+
+
+@dataclass(slots=True)
+class Consistent(Gate[Array]):
+    """Open shares that may be off the polynomial; the result is 1 where they are on it."""
+
+    value: Shared
+
+
+@dataclass(slots=True)
+class Shuffle(Gate[Shared]):
+    """Fresh shares of the rows, in an order that no minority of nodes knows."""
+
+    rows: Shared
+
+
+@dataclass(slots=True)
+class Random(Gate[Shared]):
+    """Shares of uniform values that nobody knows."""
+
+    count: int
+
+
+@dataclass(slots=True)
+class RoundEnded(Gate[None]):
+    """Not a computation: it hands a round's public counts to the transcript."""
+
+    batch: int
+    loaded: int
+    empty_drives: int
+
+
+Product: TypeAlias = Times | Dot
+
+
+class together:
+    """Run independent gates and circuits in step, so that they share their exchanges."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, *parts: Awaitable[Any]) -> None:
+        self.parts = parts
+
+    def __await__(self) -> Generator[list[Gate[Any]], list[Any], list[Any]]:
+        results: list[Any] = [None] * len(self.parts)
+        running: list[tuple[int, Generator[Any, Any, Any], Any]] = [
+            (index, part.__await__(), None) for index, part in enumerate(self.parts)
+        ]
+        while True:
+            gates: list[Gate[Any]] = []
+            waiting = []
+            for index, part, reply in running:
+                start = len(gates)
+                try:
+                    gates += part.send(reply)
+                    waiting.append((index, part, slice(start, len(gates))))
+                except StopIteration as stop:
+                    results[index] = stop.value
+            if not waiting:
+                return results
+            replies = yield gates
+            running = [(index, part, replies[span]) for index, part, span in waiting]
+
+
+async def named(parts: dict[str, Awaitable[Shared]]) -> Table:
+    """`together`, by name."""
+    return dict(zip(parts, await together(*parts.values()), strict=True))

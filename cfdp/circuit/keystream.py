@@ -1,0 +1,27 @@
+"""Field elements from a seed, for nodes that must draw the same ones: AES-256 in counter mode."""
+
+import hashlib
+
+import numpy as np
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+
+from audit import field
+from audit.field import Array
+
+_BLOCK = 1 << 15
+
+
+class Keystream:
+    """A seed must be used for one stream only. How the stream is cut up does not change it."""
+
+    def __init__(self, seed: bytes) -> None:
+        key = hashlib.sha256(seed).digest()
+        self._cipher = Cipher(algorithms.AES(key), modes.CTR(bytes(16))).encryptor()
+        self._stock: Array = np.zeros(0, np.int64)
+
+    def take(self, count: int) -> Array:
+        if count > len(self._stock):
+            fresh = field.uniform(max(count, _BLOCK), lambda size: self._cipher.update(bytes(size)))
+            self._stock = np.concatenate([self._stock, fresh])
+        taken, self._stock = self._stock[:count], self._stock[count:]
+        return taken

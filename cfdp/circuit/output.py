@@ -1,0 +1,97 @@
+"""The output phase: open who carries how much, and set each haulier's shares aside."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from audit.call import Terms
+from audit.field import Array
+from audit.layout import order_layout, text_width
+from cfdp.circuit import sorting
+from cfdp.circuit.admission import Input
+from cfdp.circuit.gates import Open, Opening, Shared, Shuffle, Times, together
+from cfdp.circuit.solver import assign, stacked
+
+
+@dataclass(frozen=True)
+class HaulierShares:
+    """As audit.parcels.OutputShares, with the details of the carried orders."""
+
+    carried: Shared
+    drives: Shared
+    owned: Shared
+    details: Shared
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The slots are public. Every share is fresh, so it may be committed to or sent."""
+
+    order_slots: list[int | None]
+    drive_slots: list[int]
+    outputs: list[HaulierShares]  # one for each input
+    leaves: Shared  # as audit.evidence.Leaf
+    order_sequence: Shared
+    truck_sequence: Shared
+
+
+async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:
+    """The whole circuit, from admitted inputs to shares of the plans."""
+    settings, shape = terms.settings, order_layout(terms)
+    result = await assign(terms, inputs)
+    planned = sorting.joined(result.orders)
+    index = planned["index"]
+    orders = await sorting.arrange({k: planned[k] for k in ("ride", "open", "held")}, index)
+    carrier = orders["ride"][:, :1]
+    facts = shape.facts(stacked([i.orders for i in inputs], shape.width))
+    slots = await sorting.shuffle(
+        {
+            "index": sorting.numbered(len(index)),
+            "carrier": carrier,
+            "carried": np.hstack([orders["ride"][:, 1:], facts]),
+            "details": stacked([i.details for i in inputs], text_width(settings.details_bytes)),
+        }
+    )
+    drives = await Shuffle(stacked(result.drives, 5))
+    # Safe to open: in shuffled slots, the carriers tell only how many each haulier has.
+    order_slots, drive_slots, status, slot_of = await together(
+        Open(Opening.SLOTS, slots["carrier"][:, 0]),
+        Open(Opening.SLOTS, drives[:, 0]),
+        Times(orders["open"], 1 + orders["held"]),  # PLACED, NO_TRUCK or NO_TIME
+        sorting.arrange({"slot": sorting.numbered(len(index))}, slots["index"]),
+    )
+    disclosed = carrier * (settings.disclosure == "always")
+    owned, leaves, order_sequence, truck_sequence = await together(
+        _fresh(np.hstack([status, disclosed])),
+        _fresh(np.hstack([facts, carrier, slot_of["slot"]])),
+        _fresh(result.order_sequence),
+        _fresh(result.truck_sequence),
+    )
+    ends = np.cumsum([len(i.orders) for i in inputs])
+    outputs = [
+        HaulierShares(
+            carried=slots["carried"][order_slots == i.haulier + 1],
+            drives=drives[drive_slots == i.haulier + 1, 1:],
+            owned=owned[end - len(i.orders) : end],
+            details=slots["details"][order_slots == i.haulier + 1],
+        )
+        for i, end in zip(inputs, ends, strict=True)
+    ]
+    return Outcome(
+        [haulier if haulier >= 0 else None for haulier in _hauliers(order_slots)],
+        _hauliers(drive_slots),
+        outputs,
+        leaves,
+        order_sequence,
+        truck_sequence,
+    )
+
+
+def _fresh(shares: Shared) -> Times:
+    """After sums alone, a share still depends on the input shares. A product is shared anew."""
+    return Times(shares, np.ones(1, np.int64))
+
+
+def _hauliers(slots: Array) -> list[int]:
+    return [int(slot) - 1 for slot in slots]

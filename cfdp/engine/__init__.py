@@ -1,0 +1,1 @@
+"""The engines that evaluate a circuit: in the clear, or on shares among nodes."""

@@ -1,0 +1,187 @@
+"""The one module that touches MPyC. It leans on private names of version 0.11.
+
+docs/architecture.md lists each behaviour of MPyC that is handled here, and tests/test_adapter.py
+tests each assumption.
+"""
+
+import asyncio
+import contextlib
+import itertools
+import logging
+import os
+import struct
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from audit import limits
+from audit.field import Array, P, integers
+from cfdp.circuit.gates import Dot, Product
+from cfdp.engine.base import local_product
+
+_OPTIONS = ["--no-log", "--no-uvloop", "--mix32-64bit"]
+_FRAME = struct.Struct("<qI")
+_MOST_UNREAD_FRAMES = 10_000
+
+
+@contextlib.contextmanager
+def _sheltered() -> Iterator[None]:
+    """Importing MPyC parses argv, sets up logging, edits the environment and makes a loop."""
+    root = logging.getLogger()
+    argv, environment, handlers, level = sys.argv, dict(os.environ), root.handlers[:], root.level
+    sys.argv = ["cfdp", *_OPTIONS]
+    for name in environment:
+        if name.startswith("MPYC_") or name == "READTHEDOCS":
+            del os.environ[name]
+    try:
+        yield
+    finally:
+        sys.argv, root.handlers[:] = argv, handlers
+        root.setLevel(level)
+        for name in os.environ.keys() - environment.keys():
+            del os.environ[name]
+        os.environ.update(environment)
+
+
+with _sheltered():
+    import mpyc
+    import mpyc.runtime
+    from mpyc import asyncoro, sectypes, thresha
+
+_reconcile = asyncoro._reconcile
+
+
+class Exchanger(asyncoro.MessageExchanger):  # type: ignore[misc]
+    """MPyC's framing with size limits, and without its unauthenticated greeting.
+
+    A subclass says who the peer is and what a failure means.
+    """
+
+    def __init__(self, party: "Party") -> None:
+        super().__init__(party.runtime)
+        self.unread = 0
+
+    def on_frame(self, tag: int, payload: bytes) -> None:
+        waiting = self.buffers.pop(tag, None)
+        if waiting is None:
+            self.buffers[tag] = payload
+            self.unread += len(payload)
+            if self.unread > 2 * limits.FRAME_BYTES or len(self.buffers) > _MOST_UNREAD_FRAMES:
+                self.on_garbage("too many frames that nobody asked for")
+        elif isinstance(waiting, bytes):
+            self.on_garbage("the same frame twice")
+        elif not waiting.done():
+            waiting.set_result(payload)
+
+    def on_garbage(self, what: str) -> None:
+        raise NotImplementedError
+
+    def frame_limit(self) -> int:
+        return limits.FRAME_BYTES
+
+    def send(self, tag: int, payload: bytes) -> None:
+        if not self.transport.is_closing():
+            self.transport.write(_FRAME.pack(tag, len(payload)) + payload)
+            self.nbytes_sent += _FRAME.size + len(payload)
+
+    def receive(self, tag: int) -> "bytes | asyncio.Future[bytes]":
+        frame: bytes | asyncio.Future[bytes] = super().receive(tag)
+        if isinstance(frame, bytes):
+            self.unread -= len(frame)
+        return frame
+
+    def data_received(self, data: bytes) -> None:
+        pending = self.bytes
+        pending += data
+        while len(pending) >= _FRAME.size and not self.transport.is_closing():
+            tag, size = _FRAME.unpack_from(pending)
+            if size > self.frame_limit():
+                self.on_garbage("an oversized frame")
+                return
+            end = _FRAME.size + size
+            if len(pending) < end:
+                return
+            payload = bytes(pending[_FRAME.size : end])
+            del pending[:end]
+            self.on_frame(tag, payload)
+
+    @property
+    def awaited(self) -> bool:
+        return any(not isinstance(frame, bytes) for frame in self.buffers.values())
+
+
+class Party:
+    """A fresh MPyC runtime for one attempt. It is never started: the node makes the connections."""
+
+    def __init__(self, index: int, nodes: int, on_failure: Callable[[], None]) -> None:
+        options = mpyc._get_arg_parser().parse_args(_OPTIONS)
+        options.threshold = (nodes - 1) // 2
+        loop = asyncio.get_running_loop()
+        handler = loop.get_exception_handler()
+        parties = [mpyc.runtime.Party(i) for i in range(nodes)]
+        self.runtime = mpyc.runtime.Runtime(index, parties, options)
+        loop.set_exception_handler(handler)
+        self.index, self.nodes, self.threshold = index, nodes, options.threshold
+        sectypes.runtime = asyncoro.runtime = self.runtime
+        self._secure = sectypes.SecFld(P)
+
+        def reconcile(declared: Any, task: "asyncio.Task[Any]") -> None:
+            # MPyC would stop the event loop here, and leave every peer waiting.
+            if task.cancelled():
+                return
+            if task.exception():
+                on_failure()
+            else:
+                _reconcile(declared, task)
+
+        asyncoro._reconcile = reconcile
+
+    def attach(self, peer: int, exchanger: Exchanger) -> None:
+        self.runtime.parties[peer].protocol = exchanger
+
+    def keys_for(self, peer: int) -> bytes:
+        """The PRSS keys that this node made for the sets that include the higher-numbered peer."""
+        return b"".join(self.runtime._prss_keys_to_peer(peer))
+
+    def accept_keys(self, peer: int, keys: bytes) -> bool:
+        if len(keys) != self.runtime._prss_keys_from_peer(peer):
+            return False
+        self.runtime._prss_keys_from_peer(peer, keys)
+        return True
+
+    def majorities(self) -> Iterator[tuple[int, ...]]:
+        """The sets of m - t nodes. Each has a PRSS key that the other t do not know."""
+        return itertools.combinations(range(self.nodes), self.nodes - self.threshold)
+
+    def permutation(self, members: tuple[int, ...], label: bytes, size: int) -> Array:
+        """A pseudorandom permutation that just the `members` can compute."""
+        keys = thresha.PRF(self.runtime._prss_keys[members], 1 << 128)(b"shuffle" + label, size)
+        return np.array(sorted(range(size), key=keys.__getitem__), np.int64)
+
+    def random_shares(self, label: bytes, count: int) -> Array:
+        prfs = {members: thresha.PRF(key, P) for members, key in self.runtime._prss_keys.items()}
+        shares = thresha.np_pseudorandom_share(
+            self._secure.field, self.nodes, self.index, prfs, b"random" + label, count
+        )
+        return np.array(shares.value, np.int64)
+
+    async def multiply(self, gates: Sequence[Product]) -> list[Array]:
+        """Evaluate the gates with MPyC's own secure arrays and resharing."""
+        products = [self._product(gate) for gate in gates]
+        results = []
+        for product in products:
+            if not isinstance(product, np.ndarray):
+                product = np.array((await self.runtime.gather(product)).value, np.int64)
+            results.append(product)
+        return results
+
+    def _product(self, gate: Product) -> Any:
+        a, b = integers(gate.a), integers(gate.b)
+        if not (a.size and b.size):  # MPyC cannot reshare an empty array.
+            return local_product(gate)
+        x, y = (self._secure.array(self._secure.field.array(v.astype(object))) for v in (a, b))
+        if isinstance(gate, Dot):
+            return x @ y
+        return x * y if gate.axis is None else (x * y).sum(axis=gate.axis)

@@ -1,0 +1,72 @@
+"""The clear engine: the same circuit on plain values, for a haulier's own data and for tests."""
+
+import os
+import secrets
+from collections.abc import Coroutine, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from audit.field import Array, Matrix, P, uniform
+from cfdp.circuit.gates import Gate, Open, Opening, Product, RoundEnded, Shared
+from cfdp.engine.base import Engine, OnRound, T, local_product
+
+
+class ClearEngine(Engine):
+    def __init__(self) -> None:
+        self.rounds: list[RoundEnded] = []
+
+    def compute(self, circuit: Coroutine[Any, Any, T]) -> T:
+        """Nothing here ever waits, so no event loop is needed."""
+
+        async def remember(ended: RoundEnded) -> None:
+            self.rounds.append(ended)
+
+        try:
+            self.run(circuit, remember).send(None)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
+        raise AssertionError("the clear engine waited for something")
+
+    async def exchange(self, products: list[Product], openings: list[Open]) -> Sequence[Array]:
+        return [*map(local_product, products), *(gate.value % P for gate in openings)]
+
+    async def consistent(self, value: Shared) -> Array:
+        return np.ones_like(value)
+
+    async def shuffle(self, rows: Shared) -> Shared:
+        order = secrets.SystemRandom().sample(range(len(rows)), len(rows))
+        return rows[np.array(order, np.int64)] % P
+
+    def random(self, count: int) -> Shared:
+        return uniform(count, os.urandom)
+
+
+@dataclass
+class Trace:
+    """All that a node could observe of a run: each exchange's gates and shapes, and the openings."""
+
+    exchanges: list[list[tuple[object, ...]]] = field(default_factory=list)
+    openings: list[tuple[Opening, Array]] = field(default_factory=list)
+
+
+class TracingEngine(ClearEngine):
+    def __init__(self) -> None:
+        super().__init__()
+        self.trace = Trace()
+
+    async def evaluate(self, gates: list[Gate[Any]], on_round: OnRound | None) -> Sequence[Any]:
+        results = await super().evaluate(gates, on_round)
+        self.trace.exchanges.append([_outline(gate) for gate in gates])
+        for gate, result in zip(gates, results, strict=True):
+            if isinstance(gate, Open):
+                self.trace.openings.append((gate.kind, result))
+        return results
+
+
+def _outline(gate: Gate[Any]) -> tuple[object, ...]:
+    arguments = (getattr(gate, name) for name in gate.__slots__)
+    shapes = (a.shape if isinstance(a, np.ndarray | Matrix) else a for a in arguments)
+    return (type(gate).__name__, *shapes)

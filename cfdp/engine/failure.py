@@ -1,0 +1,19 @@
+"""The one way in which a run among nodes fails."""
+
+from audit.errors import Error
+from audit.network import Network
+from audit.records import CAUSES, Cause
+
+
+class Failure(Error):
+    """`node` is the one at fault, if that can be told. `detail` never holds a share or a secret."""
+
+    def __init__(self, cause: Cause, node: int | None, detail: str = "") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.node = node
+        self.detail = detail
+
+    def describe(self, network: Network) -> str:
+        who = "a node" if self.node is None else f"the node of {network.nodes[self.node].name}"
+        return f"{who} {CAUSES[self.cause]}" + (f" ({self.detail})" if self.detail else "")
