@@ -1,0 +1,3 @@
+from cfdp.cli.main import main
+
+main()

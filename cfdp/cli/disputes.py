@@ -1,0 +1,119 @@
+"""The three steps of a dispute. The fourth, checking the reveal, is `cfdp-verify dispute`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from audit import files, limits
+from audit.errors import Error, InputError, as_input
+from audit.terminal import next_command, note, say
+from audit.text import quoted, visible
+from cfdp.cli import options as o
+from cfdp.cli.haulier import SubmissionFile
+from cfdp.cli.notary import open_notary
+
+app = typer.Typer(
+    help="Find out who carried an order: file, answer, combine.", no_args_is_help=True
+)
+
+TranscriptPath = Annotated[
+    Path, o.option("FILE_OR_DIR", "The run's transcript, or an outbox.", "--transcript")
+]
+ComplaintFile = Annotated[Path, typer.Argument(metavar="COMPLAINT", help="The owner's complaint.")]
+
+
+def _reason(text: str) -> str:
+    if not 1 <= len(text.strip()) <= limits.REASON_CHARACTERS:
+        raise typer.BadParameter(f"give from 1 to {limits.REASON_CHARACTERS:,} characters")
+    return text.strip().encode(errors="replace").decode()
+
+
+@app.command()
+def file(
+    home: o.Home,
+    network: o.NetworkFile,
+    submission: SubmissionFile,
+    transcript: TranscriptPath,
+    order: Annotated[str, o.option("ID", "Your order, as your table spelled it.")],
+    reason: Annotated[str, o.option("TEXT", "What went wrong.", parser=_reason)],
+    evidence: Annotated[Path, o.option("FILE", "Your proof. The complaint holds its hash.")],
+    out: o.OutFile,
+) -> None:
+    """For the order's owner: sign a complaint."""
+    from audit.keyfile import load_identity
+    from audit.network import Network
+    from cfdp.haulier.dispute import file_complaint
+    from cfdp.haulier.opening import find_transcript
+    from cfdp.haulier.sealing import Sent
+
+    sent = Sent.load(submission, load_identity(home, "haulier"))
+    run = find_transcript([transcript], Network.trusted(network), sent.header.run)
+    files.write(out, file_complaint(sent, run, order, reason, evidence).encode() + b"\n")
+    say(f"Send {out} and {evidence} to the notaries.")
+
+
+@app.command()
+def answer(
+    complaint: ComplaintFile,
+    home: o.Home,
+    network: o.NetworkFile,
+    evidence: Annotated[Path | None, o.option("FILE", "Check that this is its evidence.")] = None,
+    agree: Annotated[bool, typer.Option("--agree", help="Seal your shares to the owner.")] = False,
+    refuse: Annotated[str | None, o.option("REASON", "Refuse, and why.", parser=_reason)] = None,
+    out: Annotated[Path | None, o.option("FILE", "Your signed decision, for the owner.")] = None,
+) -> None:
+    """For a notary: read a complaint, and with --agree or --refuse decide it."""
+    from audit.envelope import Envelope
+    from cfdp.node.disclosure import Case
+
+    if (agree and refuse) or bool(agree or refuse) != bool(out):
+        raise InputError("to decide, give --out and one of --agree and --refuse")
+    files.refuse_existing(*filter(None, [out]))
+    with as_input(visible(complaint)):
+        signed = Envelope.read(complaint)
+    with open_notary(home, network) as notary:
+        case = Case.review(notary, signed)
+        claim, owner, run = case.dispute.complaint, case.dispute.owner, case.dispute.transcript
+        say(f"Complaint {claim.digest[:12]} of {owner.card.name} ({owner.card.fingerprint})")
+        say(
+            f"About: its own order, number {claim.order} of run {run.start.number}, {quoted(run.call.label)}"
+        )
+        say(f"Reason: {claim.reason}")
+        if evidence and files.digest(evidence) != claim.evidence:
+            raise Error(f"{evidence} is not the evidence that the complaint names")
+        say(f"Evidence: SHA-256 {claim.evidence} ({'matches' if evidence else 'not checked'})")
+        if out is None:
+            say("Nothing is decided. Add --agree or --refuse REASON, and --out FILE.")
+            return
+        files.write(out, (case.refuse(refuse) if refuse else case.answer()).encode() + b"\n")
+    say(f"Your {'refusal' if refuse else 'answer'} is on record. Send {out} to the owner.")
+
+
+@app.command()
+def combine(
+    complaint: ComplaintFile,
+    decisions: Annotated[
+        list[Path], typer.Argument(metavar="DECISION...", help="The notaries' decisions.")
+    ],
+    home: o.Home,
+    network: o.NetworkFile,
+    transcript: TranscriptPath,
+    out: o.OutFile,
+) -> None:
+    """For the order's owner: combine a majority's answers into a reveal that anybody can check."""
+    from audit.dispute import Complaint
+    from audit.envelope import Envelope
+    from audit.keyfile import load_identity
+    from audit.network import Network
+    from cfdp.haulier import dispute
+    from cfdp.haulier.opening import find_transcript
+
+    with as_input(visible(complaint)):
+        signed = Envelope.read(complaint)
+        run_id = signed.unverified(Complaint).run
+    owner = load_identity(home, "haulier")
+    run = find_transcript([transcript], Network.trusted(network), run_id)
+    dispute.combine(owner, signed, run, decisions, note).save(out, secret=True)
+    say(f"{out} shows the order and its carrier to whoever gets it.")
+    next_command("cfdp-verify", "dispute", out, "--transcript", transcript, "--network", network)

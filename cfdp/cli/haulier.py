@@ -1,0 +1,145 @@
+"""A haulier's commands."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from audit import files
+from audit.errors import InputError
+from audit.terminal import note, say
+from audit.text import counted, quoted
+from cfdp.cli import options as o
+
+SubmissionFile = Annotated[Path, o.option("FILE", "The submission that you sent.", "--submission")]
+
+
+def in_house(
+    orders: Annotated[Path, o.option("FILE", "Your orders, as CSV, TSV or XLSX.")],
+    trucks: Annotated[Path, o.option("FILE", "Your trucks.")],
+    out: o.OutFolder,
+    map: o.MapFile = None,
+    call: Annotated[Path | None, o.option("FILE", "Take the map from this call.")] = None,
+    keep: Annotated[
+        int, o.option("PERCENT", "Keep rides that are at least this full.", min=0, max=100)
+    ] = 80,
+    split: o.Split = False,
+    handling_minutes: o.HandlingMinutes = 0,
+    column: o.Columns = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    speed: o.Speed = None,
+    position: o.Position = None,
+) -> None:
+    """Plan alone first: keep the well-filled rides, and get files of what is left to submit."""
+    from audit.call import Call
+    from cfdp.cli.summaries import show_rides
+    from cfdp.haulier import export
+    from cfdp.haulier.calling import Options
+    from cfdp.haulier.in_house import keep_full_rides, plan_alone
+    from cfdp.haulier.preparing import prepare
+    from cfdp.tables.instance import load_own, load_tables, one_haulier
+    from cfdp.tables.writing import write_csv
+
+    results = [out / name for name in ("kept-rides.csv", "orders.csv", "trucks.csv")]
+    files.refuse_existing(*results)
+    reading = o.reading(column, encoding, decimal, speed, position)
+    if call and not map:
+        own = load_own(orders, trucks, Call.load(call).map, "own", reading)
+    elif map and not call:
+        own = load_tables(orders, trucks, map, reading, timed=bool(handling_minutes))
+    else:
+        raise InputError("give either --map or --call")
+    options = Options(split=split, handling_minutes=handling_minutes)
+    prepared = prepare(one_haulier(own, "own"), options, note)
+    schedule = plan_alone(prepared.terms, prepared.instance)
+    steps = keep_full_rides(prepared.instance, schedule, Fraction(keep, 100))
+    rest = steps.rest
+    sheets = (export.rides_sheet(steps.kept), export.orders_sheet(rest), export.trucks_sheet(rest))
+    for path, sheet in zip(results, sheets, strict=True):
+        write_csv(path, sheet)
+    show_rides(steps.kept)
+    say()
+    say(f"Kept {counted(len(steps.kept), 'ride')} in {results[0]}. Left for the pool:")
+    say(f"{counted(len(rest.orders), 'order')} in {results[1]}")
+    say(f"{counted(len(rest.trucks), 'truck')} in {results[2]}, each where its kept rides end")
+
+
+def submit(
+    home: o.Home,
+    network: o.NetworkFile,
+    call: o.CallFile,
+    out: o.OutFile,
+    orders: o.OrdersFile = None,
+    trucks: o.TrucksFile = None,
+    split: o.Split = False,
+    column: o.Columns = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    position: o.Position = None,
+) -> None:
+    """Seal your orders, your trucks or both into one file that is safe to send by mail."""
+    from audit.call import Call
+    from audit.keyfile import load_identity
+    from audit.network import Network
+    from cfdp.haulier.encoding import encode
+    from cfdp.haulier.preparing import prepare_for_call
+    from cfdp.haulier.sealing import seal
+    from cfdp.tables.instance import load_own
+
+    if not (orders or trucks):
+        raise InputError("give --orders, --trucks or both")
+    files.refuse_existing(out)
+    haulier, trusted = load_identity(home, "haulier"), Network.trusted(network)
+    terms = Call.of_network(call, trusted)
+    reading = o.reading(column, encoding, decimal, position=position)
+    own = load_own(orders, trucks, terms.map, haulier.card.name, reading)
+    encoded = encode(terms, prepare_for_call(own, terms, note, cut=split))
+    files.write(out, seal(haulier, trusted, terms, encoded).encode())
+    counts = f"{counted(len(encoded.memo.orders), 'order')} and {counted(len(own.trucks), 'truck')}"
+    say(f"Sealed {counts} for the call {quoted(terms.label)}, run {terms.digest[:12]}.")
+    say(f"Send {out} to one notary or to all. Keep a copy: it opens your plan.")
+
+
+def plan(
+    outputs: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE_OR_DIR...",
+            help="The notaries' outboxes; or the transcript, and your output from every node.",
+        ),
+    ],
+    home: o.Home,
+    network: o.NetworkFile,
+    submission: SubmissionFile,
+    csv: Annotated[Path | None, o.option("FILE", "Write the rides as CSV.")] = None,
+    xlsx: Annotated[Path | None, o.option("FILE", "Write rides and own orders as XLSX.")] = None,
+    out: Annotated[Path | None, o.option("FILE", "Write the whole plan as JSON.")] = None,
+) -> None:
+    """Open your plan from the nodes' outputs, and check it against the transcript."""
+    from audit.keyfile import load_identity
+    from audit.network import Network
+    from cfdp.cli.summaries import show_plan
+    from cfdp.haulier.export import placements_sheet, rides_sheet
+    from cfdp.haulier.opening import find_transcript, open_plan
+    from cfdp.haulier.sealing import Sent
+    from cfdp.tables.writing import write_csv, write_xlsx
+
+    files.refuse_existing(*filter(None, (csv, xlsx, out)))
+    sent = Sent.load(submission, load_identity(home, "haulier"))
+    transcript = find_transcript(outputs, Network.trusted(network), sent.header.run)
+    opened = open_plan(sent, transcript, outputs)
+    if csv:
+        write_csv(csv, rides_sheet(opened.rides))
+    if xlsx:
+        write_xlsx(xlsx, {"Rides": rides_sheet(opened.rides), "Orders": placements_sheet(opened)})
+    if out:
+        opened.save(out, secret=True)
+    show_plan(opened)
+    say()
+    say("Checked: your submission was admitted unchanged, the outputs match the commitments and")
+    say(
+        "the tally, and your trucks can drive the rides. Only a replay shows an honest computation."
+    )
+    say(f"Head of this run, for the auditor: {opened.head}")

@@ -1,0 +1,25 @@
+"""The entry point of `cfdp`."""
+
+import os
+
+from audit import terminal
+from cfdp.cli import disputes, haulier, local, notary, setup
+
+app = terminal.application(
+    "cfdp",
+    "Private freight pooling that anyone can audit. To see it work, type: cfdp demo",
+)
+for command in (
+    *(local.demo, local.solve, local.simulate, local.check),
+    *(setup.keygen, setup.network, setup.call),
+    *(haulier.in_house, haulier.submit, haulier.plan),
+):
+    app.command()(command)
+app.add_typer(notary.app, name="node")
+app.add_typer(disputes.app, name="dispute")
+
+
+def main() -> None:
+    # The solver's matrices are small: more threads would only wait for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    terminal.run(app)

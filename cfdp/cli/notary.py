@@ -1,0 +1,136 @@
+"""A notary's commands."""
+
+import contextlib
+import datetime
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from audit import files
+from audit.terminal import note, say, table
+from audit.text import counted, quoted
+from cfdp.cli import options as o
+
+if TYPE_CHECKING:
+    from cfdp.node.notary import Notary
+
+app = typer.Typer(help="For notaries: run a node, and look after its store.", no_args_is_help=True)
+
+Outbox = Annotated[Path, o.option("DIR", "Where transcripts and sealed outputs go.", "--outbox")]
+
+
+@contextlib.contextmanager
+def open_notary(home: Path, network: Path) -> Iterator["Notary"]:
+    from audit.keyfile import load_identity
+    from audit.network import Network
+    from cfdp.node.notary import Notary
+
+    with Notary.open(home, load_identity(home, "notary"), Network.trusted(network)) as notary:
+        yield notary
+
+
+@app.command()
+def run(
+    home: o.Home,
+    network: o.NetworkFile,
+    call: o.CallFile,
+    inbox: Annotated[Path, o.option("DIR", "The submissions that reached you.")],
+    outbox: Outbox,
+    wait: Annotated[float, o.option("SECONDS", "How long to wait for the peers.", min=0.1)] = 600,
+    timeout: Annotated[
+        float, o.option("SECONDS", "Abort if a peer is silent for this long.", min=0.1)
+    ] = 60,
+    listen: Annotated[
+        str | None, o.option("HOST:PORT", "Listen here, behind NAT. [default: your address]")
+    ] = None,
+    arithmetic: o.ArithmeticChoice = o.Arithmetic.int64,
+) -> None:
+    """Take part in one call. After a failure, give the same command again on every node."""
+    from audit.call import Call
+    from cfdp.cli.progress import progress_bar
+    from cfdp.engine.peers import Deadlines
+    from cfdp.node import run as node
+
+    with open_notary(home, network) as notary:
+        terms = Call.of_network(call, notary.network)
+        notary.store.lock()
+        address = listen or notary.network.nodes[notary.index].address or ""
+        with node.listen(address) as listener, progress_bar("Orders loaded") as progress:
+            note(f"Listening on {address} for the call {quoted(terms.label)}, up to {wait:g} s")
+            deadlines = Deadlines(wait, timeout)
+            job = node.Job(terms, inbox, outbox, note, progress, arithmetic.value, deadlines)
+            result = node.run_call(notary, listener, job)
+        state = "is finished" if result.computed else "had finished already and was not run again"
+        say(f"Run {result.number} ({terms.digest[:12]}) {state}.")
+        say(f"Head: {notary.head(result.number)}")
+        say(f"The transcript and the hauliers' sealed outputs are in {outbox}.")
+
+
+@app.command()
+def status(home: o.Home, network: o.NetworkFile) -> None:
+    """List the runs in the store, and every dispute decision and release."""
+    with open_notary(home, network) as notary:
+        store = notary.store
+        kept = store.with_shares()
+        table(
+            (">Run", "Id", "State", "Since (UTC)", "Shares"),
+            (
+                (a.number, a.run[:12], a.state, _time(a.changed), "kept" * (a.number in kept))
+                for a in store.attempts()
+            ),
+        )
+        say(f"Latest head: {notary.head(store.latest()) or 'none'}")
+        for number, made, summary in store.disclosures():
+            say(f"{_time(made)}, run {number}: {summary}")
+
+
+@app.command()
+def export(home: o.Home, network: o.NetworkFile, outbox: Outbox) -> None:
+    """Write all transcripts, and the outputs that are not erased, once more."""
+    with open_notary(home, network) as notary:
+        notary.export(outbox)
+    say(f"Exported to {outbox}.")
+
+
+@app.command()
+def erase(
+    home: o.Home,
+    network: o.NetworkFile,
+    older_than: Annotated[int, o.option("DAYS", "The dispute period.", min=0, max=100_000)],
+) -> None:
+    """Erase the shares of old runs for good. Their transcripts stay; disputes and replays end."""
+    with open_notary(home, network) as notary:
+        notary.store.lock()
+        erased = notary.store.erase(time.time() - older_than * 86_400)
+    say(f"Erased the shares and outputs of {counted(len(erased), 'run')}.")
+    say("Delete their submissions from your inbox too: your key opens your shares in them.")
+
+
+@app.command()
+def release(
+    home: o.Home,
+    network: o.NetworkFile,
+    number: Annotated[
+        int, o.option("N", "The run's number in `cfdp node status`.", "--run", min=1)
+    ],
+    auditor: Annotated[str, o.option("NAME", "An auditor of your network file.")],
+    out: o.OutFile,
+) -> None:
+    """Release your shares of one run to an auditor. With a majority's, the auditor sees its data."""
+    from cfdp.node import disclosure
+
+    files.refuse_existing(out)
+    with open_notary(home, network) as notary:
+        files.write(out, disclosure.release(notary, number, auditor).encode() + b"\n")
+        needed = notary.network.threshold + 1
+    say(
+        f"Send {out} to {auditor}. With {needed} such releases the auditor can replay run {number},"
+    )
+    say("and sees all its orders and trucks, but not their details.")
+
+
+def _time(seconds: int) -> str:
+    return datetime.datetime.fromtimestamp(seconds, datetime.UTC).strftime("%Y-%m-%d %H:%M")

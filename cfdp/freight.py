@@ -1,0 +1,86 @@
+"""Orders and trucks in the clear. Only their owner's machine ever holds these."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from audit.call import Map
+
+Notify = Callable[[str], None]
+
+
+def ignore(_: str) -> None:
+    """The `Notify` of a caller who wants no notes."""
+
+
+@dataclass(frozen=True)
+class Order:
+    """Without a priority it is least urgent; without a class any truck may carry it."""
+
+    id: str
+    haulier: str
+    origin: str
+    destination: str
+    volume: Fraction
+    weight: Fraction = Fraction(0)
+    priority: int | None = None
+    goods_class: str | None = None
+    details: str = ""
+
+
+@dataclass(frozen=True)
+class Truck:
+    """None means no limit."""
+
+    id: str
+    haulier: str
+    position: str
+    capacity: Fraction
+    max_weight: Fraction | None = None
+    classes: tuple[str, ...] = ()
+    driving_minutes: int | None = None
+
+    def carries(self, goods_class: str | None) -> bool:
+        return goods_class is None or goods_class.casefold() in map(str.casefold, self.classes)
+
+    def holds(self, order: Order) -> bool:
+        light = self.max_weight is None or order.weight <= self.max_weight
+        return order.volume <= self.capacity and light and self.carries(order.goods_class)
+
+
+@dataclass(frozen=True)
+class Instance:
+    map: Map
+    orders: tuple[Order, ...]
+    trucks: tuple[Truck, ...]
+
+    @cached_property
+    def hauliers(self) -> list[str]:
+        """In the order in which the trucks, and then the orders, first name them."""
+        owners = [truck.haulier for truck in self.trucks] + [order.haulier for order in self.orders]
+        return list(dict.fromkeys(owners))
+
+    def of(self, haulier: str) -> "Instance":
+        return Instance(
+            self.map,
+            tuple(order for order in self.orders if order.haulier == haulier),
+            tuple(truck for truck in self.trucks if truck.haulier == haulier),
+        )
+
+
+class Routes:
+    """A map, looked up by the regions' names."""
+
+    def __init__(self, map: Map) -> None:
+        self._map = map
+        self._unit = Fraction(map.distance_unit)
+        self.index = {region: number for number, region in enumerate(map.regions)}
+
+    def distance(self, origin: str, destination: str) -> Fraction:
+        return self._map.distances[self.index[origin]][self.index[destination]] * self._unit
+
+    def minutes(self, origin: str, destination: str) -> int:
+        """Zero on a map without minutes."""
+        minutes = self._map.minutes
+        return minutes[self.index[origin]][self.index[destination]] if minutes else 0

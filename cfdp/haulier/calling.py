@@ -1,0 +1,116 @@
+"""Making a call from an organiser's choices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from pydantic import ValidationError
+
+from audit import limits
+from audit.call import Call, Disclosure, Map, Settings, Strategy, Terms
+from audit.documents import explain, salt
+from audit.errors import InputError
+from audit.network import Network
+from audit.quantities import decimal
+from audit.text import quoted
+from cfdp.freight import Instance
+from cfdp.haulier.units import choose_unit, count_units, round_unit
+
+
+@dataclass(frozen=True)
+class Options:
+    """The choices that `cfdp solve` and `cfdp call` share. None lets cfdp choose."""
+
+    strategy: Strategy = "packed"
+    unit: Fraction | None = None
+    weight_unit: Fraction | None = None
+    split: bool = False
+    handling_minutes: int = 0
+    empty_drives: int = 1
+    batch_size: int | None = None
+    disclosure: Disclosure = "dispute"
+
+
+def make_terms(
+    map: Map, options: Options, capacity: Fraction, max_weight: Fraction | None, **more: Any
+) -> Terms:
+    """`more` are further fields of Settings."""
+    unit = options.unit or round_unit([capacity])
+    more |= {"volume_unit": decimal(unit), "volume_units": count_units(capacity, unit, "--unit")}
+    if max_weight:
+        unit = options.weight_unit or round_unit([max_weight])
+        more["weight_unit"] = decimal(unit)
+        more["weight_units"] = count_units(max_weight, unit, "--weight-unit")
+    if options.strategy == "paper":  # Protocol 3 has no priorities, and batches would change it.
+        more |= {"priorities": 0, "batch_size": limits.BATCH}
+    if options.batch_size:
+        more["batch_size"] = options.batch_size
+    try:
+        settings = Settings(
+            strategy=options.strategy,
+            handling_minutes=options.handling_minutes,
+            empty_drives=options.empty_drives,
+            disclosure=options.disclosure,
+            **more,
+        )
+        return Terms(map=map, settings=settings)
+    except ValidationError as error:
+        raise InputError(explain(error)) from None
+
+
+def fit_terms(instance: Instance, options: Options) -> Terms:
+    """Terms that suit the freight exactly, for someone who sees all of it."""
+    orders, trucks = instance.orders, instance.trucks
+    volumes, weights = [o.volume for o in orders], [o.weight for o in orders if o.weight]
+    capacities = [truck.capacity for truck in trucks] or volumes or [Fraction(1)]
+    payloads = [t.max_weight for t in trucks if t.max_weight is not None and weights]
+    options = replace(options, unit=options.unit or choose_unit(capacities, volumes))
+    if payloads:
+        options = replace(
+            options, weight_unit=options.weight_unit or choose_unit(payloads, weights)
+        )
+    classes = {o.goods_class.casefold(): o.goods_class for o in orders if o.goods_class}
+    if len(classes) > limits.CLASSES:
+        raise InputError(f"the orders have {len(classes)} classes; the limit is {limits.CLASSES}")
+    scarcest_first = sorted(classes, key=lambda c: (sum(t.carries(c) for t in trucks), c))
+    ranked = options.strategy == "paper" and _interleaved(instance)
+    return make_terms(
+        instance.map,
+        options,
+        max(capacities),
+        max(payloads, default=None),
+        priorities=max((order.priority or 0 for order in orders), default=0),
+        classes=[classes[name] for name in scarcest_first],
+        ranks=max(len(orders), len(trucks)) if ranked else 0,
+        driving_limits=any(truck.driving_minutes is not None for truck in trucks),
+        id_bytes=max((len(order.id.encode()) for order in orders), default=1),
+        details_bytes=max((len(order.details.encode()) for order in orders), default=0),
+    )
+
+
+def make_call(
+    network: Network, terms: Terms, label: str, names: Sequence[str] | None = None
+) -> Call:
+    """`names` are the hauliers to invite; all of the network's if there are none."""
+    cards = {card.name: card for card in network.hauliers}
+    if unknown := [name for name in names or () if name not in cards]:
+        raise InputError(f"the network file has no haulier {quoted(unknown[0])}")
+    invited = [card for name, card in cards.items() if not names or name in names]
+    if not 1 <= len(invited) <= limits.HAULIERS:
+        raise InputError(f"a call needs from 1 to {limits.HAULIERS} hauliers, not {len(invited)}")
+    return Call(
+        network=network.id,
+        label=label,
+        nonce=salt(),
+        hauliers=invited,
+        map=terms.map,
+        settings=terms.settings,
+    )
+
+
+def _interleaved(instance: Instance) -> bool:
+    """Whether the submissions, one after the other, would change the order of the rows."""
+    place = {haulier: number for number, haulier in enumerate(instance.hauliers)}
+    owners = [[place[row.haulier] for row in rows] for rows in (instance.orders, instance.trucks)]
+    return any(places != sorted(places) for places in owners)

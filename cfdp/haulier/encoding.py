@@ -1,0 +1,128 @@
+"""From a haulier's orders and trucks to rows of field elements, on the haulier's own machine."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from audit.call import Settings, Terms
+from audit.documents import Document, Model
+from audit.errors import InputError
+from audit.layout import order_layout, pack_texts, truck_layout
+from audit.text import quoted
+from cfdp.circuit.admission import Input
+from cfdp.freight import Instance, Order, Routes, Truck
+
+
+class MemoTruck(Model):
+    id: str
+    fields: dict[str, int]
+
+
+class Memo(Document):
+    """What a haulier needs in order to read its plan. It travels sealed to the haulier itself."""
+
+    kind: Literal["memo"] = "memo"
+    orders: list[str]
+    left_out: list[str]
+    trucks: list[MemoTruck]
+
+
+@dataclass(frozen=True)
+class Encoded:
+    input: Input
+    memo: Memo
+
+
+def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None = None) -> Encoded:
+    """`whole` is the file that `own` came from, where the call keeps the order of its rows."""
+    settings, regions = terms.settings, Routes(terms.map).index
+    orders = [order for order in own.orders if order.origin != order.destination]
+    _check_fit(settings, orders, own.trucks)
+    order_rows = [_order_fields(order, settings, regions) for order in orders]
+    truck_rows = [_truck_fields(truck, settings, regions) for truck in own.trucks]
+    if settings.ranks:
+        whole = whole or own
+        _rank(order_rows, orders, whole.orders)
+        _rank(truck_rows, own.trucks, whole.trucks)
+    ids = pack_texts([order.id for order in orders], settings.id_bytes)
+    shared = Input(
+        haulier,
+        np.hstack([order_layout(terms).encode(order_rows), ids]),
+        truck_layout(terms).encode(truck_rows),
+        pack_texts([order.details for order in orders], settings.details_bytes),
+    )
+    memo = Memo(
+        orders=[order.id for order in orders],
+        left_out=[order.id for order in own.orders if order.origin == order.destination],
+        trucks=[MemoTruck(id=t.id, fields=r) for t, r in zip(own.trucks, truck_rows, strict=True)],
+    )
+    return Encoded(shared, memo)
+
+
+def _check_fit(settings: Settings, orders: Sequence[Order], trucks: Sequence[Truck]) -> None:
+    """Refuse what the call cannot express, where dropping it would make a wrong plan."""
+    problems = []
+    classes = [name.casefold() for name in settings.classes]
+    for order in orders:
+        for name, text, most in (
+            ("id", order.id, settings.id_bytes),
+            ("details", order.details, settings.details_bytes),
+        ):
+            if len(text.encode()) > most:
+                problems.append(f"order {quoted(order.id)}: the call allows {most} bytes of {name}")
+        if order.goods_class and order.goods_class.casefold() not in classes:
+            known = ", ".join(settings.classes) or "none"
+            problems.append(
+                f"order {quoted(order.id)}: the call has no class {quoted(order.goods_class)}; "
+                f"it has: {known}"
+            )
+    problems += [
+        f"truck {quoted(truck.id)}: it has a driving limit, and the call would not keep to one"
+        for truck in trucks
+        if truck.driving_minutes is not None and not settings.driving_limits
+    ]
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
+    classes = [name.casefold() for name in settings.classes]
+    return {
+        "origin": regions[order.origin],
+        "destination": regions[order.destination],
+        "volume": _units_up(order.volume, settings.volume_unit, settings.volume_units),
+        "weight": _units_up(order.weight, settings.weight_unit, settings.weight_units),
+        "priority": min(order.priority - 1, settings.priorities)
+        if order.priority
+        else settings.priorities,
+        "class": classes.index(order.goods_class.casefold()) if order.goods_class else len(classes),
+    }
+
+
+def _truck_fields(truck: Truck, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
+    payload = truck.max_weight or Fraction(0)
+    return {
+        "position": regions[truck.position],
+        "capacity": min(truck.capacity // Fraction(settings.volume_unit), settings.volume_units),
+        "max_weight": min(payload // Fraction(settings.weight_unit), settings.weight_units),
+        "any_weight": int(truck.max_weight is None or not settings.weight_units),
+        "classes": sum(truck.carries(name) << bit for bit, name in enumerate(settings.classes)),
+        "driving": truck.driving_minutes or 0,
+        "any_driving": int(truck.driving_minutes is None),
+    }
+
+
+def _units_up(value: Fraction, unit: str, most: int) -> int:
+    return min(math.ceil(value / Fraction(unit)), most + 1)
+
+
+def _rank(
+    fields: list[dict[str, int]], rows: Sequence[Order | Truck], whole: Sequence[Order | Truck]
+) -> None:
+    places = {row.id: place for place, row in enumerate(whole)}
+    for encoded, row in zip(fields, rows, strict=True):
+        encoded["rank"] = places[row.id]

@@ -1,0 +1,102 @@
+"""Sharing, sealing and signing a submission, and reading one's own back."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from audit import field, files, limits, shamir
+from audit.call import Call
+from audit.documents import parse, salt, sha256
+from audit.envelope import Envelope
+from audit.errors import Error, InputError, as_input
+from audit.keys import Identity, context
+from audit.network import Network
+from audit.parcels import Details, InputParcel, InputShares
+from audit.records import REFUSALS, Admission
+from audit.submission import Body, Header, Submission
+from audit.text import visible
+from audit.transcript import Entry, Transcript
+from cfdp.circuit.admission import Input
+from cfdp.haulier.encoding import Encoded, Memo
+
+
+def seal(haulier: Identity, network: Network, call: Call, encoded: Encoded) -> Submission:
+    rows, nodes = encoded.input, len(network.nodes)
+    shares = (shamir.split(array, nodes) for array in (rows.orders, rows.trucks, rows.details))
+    inputs = [Input(rows.haulier, *arrays) for arrays in zip(*shares, strict=True)]
+    return seal_shares(haulier, network, call, inputs, encoded.memo)
+
+
+def seal_shares(
+    haulier: Identity, network: Network, call: Call, inputs: list[Input], memo: Memo
+) -> Submission:
+    """`inputs` has each node's shares."""
+    card = haulier.card
+    if card.identity not in (listed.identity for listed in call.hauliers):
+        raise InputError(f"the call does not list {card.name} ({card.fingerprint})")
+    parcels = [_parcel(shares) for shares in inputs]
+    body = Body(
+        parcels=[
+            node.seal(parcel.encode(), context("input", call.digest, card.signing_key, index))
+            for index, (node, parcel) in enumerate(zip(network.nodes, parcels, strict=True))
+        ],
+        memo=card.seal(memo.encode(), context("memo", call.digest)),
+    ).encode()
+    if len(body) > limits.SHARES_BYTES - limits.MIB:
+        raise InputError("the submission would be over 200 MiB; submit fewer orders or details")
+    header = Header(
+        network=network.id,
+        run=call.digest,
+        created=time.time_ns() // 1000,
+        orders=len(inputs[0].orders),
+        trucks=len(inputs[0].trucks),
+        shares=[parcel.shares.digest for parcel in parcels],
+        body=sha256(body),
+    )
+    return Submission(Envelope.sign(header, haulier), body)
+
+
+def _parcel(shares: Input) -> InputParcel:
+    details = Details(salt=salt(), shares=field.to_bytes(shares.details))
+    rows = InputShares(
+        salt=salt(),
+        orders=field.to_bytes(shares.orders),
+        trucks=field.to_bytes(shares.trucks),
+        details=details.digest,
+    )
+    return InputParcel(shares=rows, details=details)
+
+
+@dataclass(frozen=True)
+class Sent:
+    """A submission, as the haulier who made it can read it."""
+
+    haulier: Identity
+    header: Header
+    memo: Memo
+
+    @classmethod
+    def load(cls, path: Path, haulier: Identity) -> "Sent":
+        with as_input(f"{visible(path)} is not an intact submission of {haulier.card.name}"):
+            submission = Submission.decode(files.read(path, limits.SHARES_BYTES))
+            header, _ = submission.header.open_single([haulier.card], Header)
+            if sha256(submission.body) != header.body:
+                raise InputError(f"{visible(path)}: the file is cut short or altered")
+            box = parse(submission.body, Body).memo
+            memo = parse(haulier.unseal(box, context("memo", header.run)), Memo)
+        return cls(haulier, header, memo)
+
+    def entry(self, transcript: Transcript) -> Entry:
+        """Its place in the run, if the nodes admitted exactly this submission."""
+        key = self.haulier.card.signing_key
+        for entry in transcript.entries:
+            if entry.card.signing_key == key:
+                if entry.header != self.header:
+                    raise Error("the run used another of your submissions; give that file instead")
+                return entry
+        index = transcript.call.haulier_index(key)
+        reasons = [
+            REFUSALS[r.reason] for r in transcript.the(Admission).refusals if r.haulier == index
+        ]
+        why = "; ".join(dict.fromkeys(reasons)) or "it reached no node"
+        raise Error(f"your submission was not admitted: {why}")

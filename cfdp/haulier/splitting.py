@@ -1,0 +1,62 @@
+"""Cutting an order that no truck holds into loads that one does."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from audit import limits
+from audit.call import Settings
+from audit.errors import InputError
+from audit.text import counted, quoted
+from cfdp.freight import Notify, Order, Truck
+
+Loads = dict[str, list[Order]]  # By the id of the order that they were cut from.
+
+
+def split(
+    orders: Sequence[Order], trucks: Sequence[Truck], settings: Settings, notify: Notify
+) -> tuple[tuple[Order, ...], Loads]:
+    """Full loads for the best-suited truck, and the rest. They are named ID/1, ID/2 and so on."""
+    taken = {order.id for order in orders}
+    sizes = {replace(t, id="", haulier="", position="", driving_minutes=None) for t in trucks}
+    result: list[Order] = []
+    cut: Loads = {}
+    for order in orders:
+        able = [truck for truck in sizes if truck.carries(order.goods_class)]
+        part = max((_part_held(order, truck, settings) for truck in able), default=Fraction(0))
+        count = math.ceil(1 / part) if part and order.origin != order.destination else 1
+        if len(result) + count > limits.ORDERS:
+            raise InputError(f"--split makes more loads than the limit of {limits.ORDERS:,}")
+        if count == 1:
+            result.append(order)
+            continue
+        parts = [part] * (count - 1) + [1 - part * (count - 1)]
+        cut[order.id] = [
+            replace(order, id=f"{order.id}/{n}", volume=order.volume * p, weight=order.weight * p)
+            for n, p in enumerate(parts, 1)
+        ]
+        if clash := taken.intersection(load.id for load in cut[order.id]):
+            raise InputError(f"--split needs the id {quoted(min(clash))}, which an order has")
+        result += cut[order.id]
+    if cut:
+        loads = sum(map(len, cut.values()))
+        notify(
+            f"Cut {counted(len(cut), 'order')} into {loads:,} loads, named ID/1, ID/2 and so on."
+        )
+    return tuple(result), cut
+
+
+def largest_truck(settings: Settings) -> Truck:
+    """All that a haulier knows of the others' trucks: the call's maximum."""
+    weight = settings.weight_units * Fraction(settings.weight_unit)
+    volume = settings.volume_units * Fraction(settings.volume_unit)
+    return Truck("", "", "", volume, weight or None, tuple(settings.classes))
+
+
+def _part_held(order: Order, truck: Truck, settings: Settings) -> Fraction:
+    unit, weight_unit = Fraction(settings.volume_unit), Fraction(settings.weight_unit)
+    parts = [Fraction(1), truck.capacity // unit * unit / order.volume]
+    if settings.weight_units and order.weight and truck.max_weight is not None:
+        parts.append(truck.max_weight // weight_unit * weight_unit / order.weight)
+    return min(parts)

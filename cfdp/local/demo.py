@@ -1,0 +1,38 @@
+"""The bundled example, and a dispute about one of its orders."""
+
+from pathlib import Path
+
+from audit import files
+from audit.keyfile import load_identity
+from cfdp.freight import Instance, ignore
+from cfdp.haulier.dispute import combine, file_complaint
+from cfdp.local.solving import Solved
+from cfdp.node.disclosure import Case
+from cfdp.node.notary import Notary
+from cfdp.tables.instance import load_tables
+
+EXAMPLE = Path(__file__).parent / "example"
+HANDLING_MINUTES = 10
+
+
+def example() -> Instance:
+    return load_tables(EXAMPLE / "orders.csv", EXAMPLE / "trucks.csv", EXAMPLE / "map.csv")
+
+
+def dispute(solved: Solved, folder: Path) -> None:
+    """The first haulier disputes its first placed order. All notaries answer, for that one leaf."""
+    pool, transcript = solved.pool, solved.run.transcript
+    owner, plan = next(iter(solved.run.plans.items()))
+    order = next(own.order for own in plan.orders if not own.reason)
+    evidence = folder / "dispute" / "evidence.txt"
+    files.write(evidence, f"Delivery note for {order}: two pallets arrived crushed.\n".encode())
+    sent = solved.run.sent[owner]
+    complaint = file_complaint(sent, transcript, order, "Goods arrived damaged", evidence)
+    files.write(folder / "dispute" / "complaint.json", complaint.encode())
+    decisions = []
+    for home in pool.cluster.homes:
+        with Notary.open(home, load_identity(home, "notary"), pool.network) as notary:
+            decisions.append(folder / "dispute" / f"{home.name}.json")
+            files.write(decisions[-1], Case.review(notary, complaint).answer().encode())
+    reveal = combine(sent.haulier, complaint, transcript, decisions, ignore)
+    reveal.save(folder / "reveal.json", secret=True)

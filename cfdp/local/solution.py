@@ -1,0 +1,89 @@
+"""solution.json: the hauliers' plans put together, with the measures of their quality."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from typing import Any
+
+from audit.call import Settings
+from audit.documents import FORMAT
+from cfdp.freight import Instance
+from cfdp.haulier.plan import Schedule
+from cfdp.haulier.splitting import Loads
+
+
+@dataclass(frozen=True)
+class Quality:
+    """`objective` is the paper's Equation 1: the mean share of a ride's space that is empty."""
+
+    objective: float
+    objective_per_km: float
+    rides: int
+    empty_drives: int
+    distance: float
+    empty_distance: float
+    orders: int
+    unassigned: int
+
+
+def quality(instance: Instance, schedules: Mapping[str, Schedule]) -> Quality:
+    """Measured with the volumes and capacities as they were given, not as they were rounded."""
+    volumes = {order.id: order.volume for order in instance.orders}
+    capacities = {truck.id: truck.capacity for truck in instance.trucks}
+    rides = [ride for schedule in schedules.values() for ride in schedule.rides]
+    distances = [Fraction(ride.distance) for ride in rides]
+    empty = [1 - sum(volumes[x.order] for x in r.loads) / capacities[r.truck] for r in rides]
+    weighted = sum(share * distance for share, distance in zip(empty, distances, strict=True))
+    return Quality(
+        objective=float(sum(empty) / len(rides)) if rides else 0.0,
+        objective_per_km=float(weighted / sum(distances)) if any(distances) else 0.0,
+        rides=len(rides),
+        empty_drives=sum(not ride.loads for ride in rides),
+        distance=float(sum(distances)),
+        empty_distance=float(sum(Fraction(ride.distance) for ride in rides if not ride.loads)),
+        orders=sum(len(ride.loads) for ride in rides),
+        unassigned=sum(bool(own.reason) for s in schedules.values() for own in s.orders),
+    )
+
+
+def assemble(
+    instance: Instance,
+    settings: Settings,
+    schedules: Mapping[str, Schedule],
+    rounds: list[int],
+    loads: Loads,
+) -> dict[str, Any]:
+    measured = quality(instance, schedules)
+    reasons = {own.order: own.reason for schedule in schedules.values() for own in schedule.orders}
+    return {
+        "format": FORMAT,
+        "kind": "solution",
+        "strategy": settings.strategy,
+        "objective": measured.objective,
+        "rounds": rounds,
+        "rides": [
+            {
+                "haulier": haulier,
+                "truck": ride.truck,
+                "origin": ride.origin,
+                "destination": ride.destination,
+                "orders": [load.order for load in ride.loads],
+            }
+            for haulier, schedule in schedules.items()
+            for ride in schedule.rides
+        ],
+        "unassigned": [
+            {"order": o.id, "reason": reasons[o.id]} for o in instance.orders if reasons[o.id]
+        ],
+        "volume_unit": settings.volume_unit,
+        "weight_unit": settings.weight_unit,
+        "split": {
+            order: {load.id: str(load.volume / sum(x.volume for x in cut)) for load in cut}
+            for order, cut in loads.items()
+        },
+        "pooled": asdict(measured),
+        "hauliers": {
+            haulier: asdict(quality(instance, {haulier: schedule}))
+            for haulier, schedule in schedules.items()
+        },
+    }

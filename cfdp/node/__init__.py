@@ -1,0 +1,1 @@
+"""A notary's node. Nothing here can read an order or a truck in the clear."""

@@ -1,0 +1,149 @@
+"""Before anything is computed: the nodes compare what they run, and settle their history.
+
+After a failure each node holds its own account of the last attempt. All then take the same one:
+
+1. An account with a complete end stands: the run is finished.
+2. Otherwise the longest account with an abort stands.
+3. If every node has signed the end, their signatures together complete it.
+4. Otherwise a node that has not signed the end aborts, and rule 2 applies.
+"""
+
+import itertools
+from dataclasses import dataclass
+from typing import TypeVar
+
+from audit import VERSION, canonical
+from audit.call import Call
+from audit.documents import Blob, Count, Model
+from audit.envelope import Envelope
+from audit.errors import CheckFailed
+from audit.records import End, Start
+from audit.transcript import Transcript, authenticate
+from cfdp.engine.failure import Failure
+from cfdp.engine.peers import Peers
+from cfdp.node.notary import Notary
+from cfdp.node.scribe import Scribe, abort
+
+M = TypeVar("M", bound=Model)
+
+
+class _Setup(Model):
+    values: dict[str, str]
+
+
+class _Position(Model):
+    latest: Count
+    closed: bool
+    head: str | None
+
+
+class _Account(Model):
+    lines: list[Blob]
+    promise: Blob | None
+
+
+@dataclass(frozen=True)
+class _Version:
+    """A node's account of one attempt, authenticated."""
+
+    transcript: Transcript | None
+    promise: Envelope | None
+
+
+async def share(peers: Peers, own: M) -> list[M]:
+    """Every node's message of this type, in the nodes' order."""
+    messages = []
+    for node, payload in enumerate(await peers.gather(own.encode())):
+        try:
+            messages.append(type(own).from_json(canonical.decode(payload)))
+        except CheckFailed:
+            raise Failure("inconsistent", node, "a malformed message") from None
+    return messages
+
+
+async def compare_setup(notary: Notary, peers: Peers, call: Call, arithmetic: str) -> None:
+    """Unequal parameters would give garbage without any error."""
+    own = {
+        "version": VERSION,
+        "network": notary.network.id,
+        "call": call.digest,
+        "arithmetic": arithmetic,
+    }
+    for node, setup in enumerate(await share(peers, _Setup(values=own))):
+        for name, value in own.items():
+            if setup.values.get(name) != value:
+                raise Failure("inconsistent", node, f"it runs with another {name}")
+
+
+async def catch_up(notary: Notary, peers: Peers) -> None:
+    latest = notary.store.latest()
+    attempt = notary.store.attempt(latest)
+    closed = attempt is None or attempt.state != "open"
+    own = _Position(latest=latest, closed=closed, head=notary.head(latest))
+    positions = await share(peers, own)
+    if closed and all(position == own for position in positions):
+        return
+    reached = [position.latest for position in positions]
+    for number in range(max(1, min(reached)), max(reached) + 1):
+        await _settle(notary, peers, number, reached)
+
+
+async def _settle(notary: Notary, peers: Peers, number: int, reached: list[int]) -> None:
+    for _ in range(2):
+        versions = await _versions(notary, peers, number)
+        told = {node: v.transcript for node, v in enumerate(versions) if v.transcript}
+        promises = [version.promise for version in versions if version.promise]
+        if closed := {node: account for node, account in told.items() if account.closed}:
+            # A node that has gone on already holds the version that was settled on.
+            best = max(
+                closed, key=lambda n: (told[n].finished, reached[n] > number, len(told[n].records))
+            )
+            return _adopt(notary, number, told[best], best)
+        if told:
+            longest = max(told, key=lambda node: len(told[node].records))
+            if len(promises) == len(versions) == len(told):
+                return _adopt(notary, number, _completed(told[longest], promises), longest)
+            if not (versions[notary.index].promise and notary.index in told):
+                _adopt(notary, number, told[longest], longest)
+        elif promises:  # A start that some node signed: it goes on record, too.
+            await Scribe(notary, peers, promises[0].unverified(Start).call, number).start()
+        abort(notary, Failure("restarted", None))
+    raise Failure("inconsistent", None, f"the accounts of run {number} cannot be reconciled")
+
+
+async def _versions(notary: Notary, peers: Peers, number: int) -> list[_Version]:
+    attempt, network = notary.store.attempt(number), notary.network
+    own = _Account(lines=notary.store.lines(number), promise=attempt.promise if attempt else None)
+    versions = []
+    for node, account in enumerate(await share(peers, own)):
+        try:
+            told = authenticate(account.lines, network, closed=False) if account.lines else None
+            promise = Envelope.decode(account.promise) if account.promise else None
+            if promise:
+                promise.open_single([network.nodes[node]], End if told else Start)
+        except CheckFailed as error:
+            raise Failure("inconsistent", node, f"run {number}: {error.detail}") from None
+        versions.append(_Version(told, promise))
+    accounts = [(node, v.transcript) for node, v in enumerate(versions) if v.transcript]
+    for (_, one), (node, other) in itertools.combinations(accounts, 2):
+        if not one.agrees_with(other):
+            raise Failure("inconsistent", node, f"it has another history at run {number}")
+    return versions
+
+
+def _completed(transcript: Transcript, promises: list[Envelope]) -> Transcript:
+    end = promises[0].with_signatures([promise.signatures[0] for promise in promises])
+    try:
+        return authenticate([e.encode() for e in (*transcript.envelopes, end)], transcript.network)
+    except CheckFailed:
+        raise Failure("inconsistent", None, "the nodes signed different ends") from None
+
+
+def _adopt(notary: Notary, number: int, transcript: Transcript, source: int) -> None:
+    start = transcript.start
+    if (start.number, start.previous) != (number, notary.head(number - 1)):
+        raise Failure("inconsistent", source, f"it has another history before run {number}")
+    lines = [envelope.encode() for envelope in transcript.envelopes]
+    if lines != notary.store.lines(number):
+        state = "finished" if transcript.finished else "aborted" if transcript.closed else "open"
+        notary.store.adopt(number, start.run, lines, state)

@@ -1,0 +1,94 @@
+"""The two ways in which a notary parts with shares. Both are recorded before they happen."""
+
+import time
+from dataclasses import dataclass
+
+from audit import merkle
+from audit.dispute import Answer, Complaint, Decision, Dispute
+from audit.documents import parse
+from audit.envelope import Envelope
+from audit.errors import Error, InputError
+from audit.evidence import Evidence, Release
+from audit.keys import context
+from audit.text import quoted
+from cfdp.node.notary import Notary
+
+_ABOUT = {"network", "run", "attempt"}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A complaint that this notary has checked against its own transcript."""
+
+    notary: Notary
+    signed: Envelope
+    dispute: Dispute
+
+    @classmethod
+    def review(cls, notary: Notary, signed: Envelope) -> "Case":
+        number = notary.store.finished(signed.unverified(Complaint).run)
+        if number is None:
+            raise Error("the complaint is about a run that this node has not finished")
+        return cls(notary, signed, Dispute.open(signed, notary.transcript(number)))
+
+    def answer(self) -> Envelope:
+        notary, complaint = self.notary, self.dispute.complaint
+        leaves = _evidence(notary, self.dispute.transcript.start.number).leaves()
+        proof = merkle.prove([leaf.hashed for leaf in leaves], complaint.order)
+        answer = Answer(
+            complaint=complaint.digest,
+            leaf=leaves[complaint.order].encode(),
+            proof=[sibling.hex() for sibling in proof],
+        )
+        info = context("answer", complaint.run, complaint.digest, notary.index)
+        signed = Envelope.sign(answer, notary.identity).encode()
+        return self._decide("answered", self.dispute.owner.card.seal(signed, info), None)
+
+    def refuse(self, reason: str) -> Envelope:
+        return self._decide(f"refused ({reason})", None, reason)
+
+    def _decide(self, outcome: str, sealed: bytes | None, refusal: str | None) -> Envelope:
+        notary, complaint = self.notary, self.dispute.complaint
+        decision = Decision(
+            **complaint.model_dump(include=_ABOUT),
+            node=notary.index,
+            complaint=complaint.digest,
+            decided=int(time.time()),
+            sealed=sealed,
+            refusal=refusal,
+        )
+        signed = Envelope.sign(decision, notary.identity)
+        summary = f"complaint {complaint.digest[:12]} of {self.dispute.owner.card.name}: {outcome}"
+        number = self.dispute.transcript.start.number
+        notary.store.record_disclosure(number, summary, self.signed.encode(), signed.encode())
+        return signed
+
+
+def release(notary: Notary, number: int, auditor: str) -> Envelope:
+    """Seal this node's evidence of one run to an auditor of the network file."""
+    cards = {card.name: card for card in notary.network.auditors}
+    if auditor not in cards:
+        known = ", ".join(cards) or "none"
+        raise InputError(f"the network file has no auditor {quoted(auditor)}; it has: {known}")
+    card, evidence = cards[auditor], _evidence(notary, number)
+    info = context("release", evidence.run, evidence.attempt, notary.index)
+    document = Release(
+        **evidence.model_dump(include={*_ABOUT, "node"}),
+        recipient=card.signing_key,
+        sealed=card.seal(evidence.encode(), info),
+    )
+    # The record must outlive the shares, so it holds the release without what is sealed in it.
+    receipt = Envelope.sign(document.model_copy(update={"sealed": b""}), notary.identity)
+    summary = f"released to {card.name} ({card.fingerprint})"
+    notary.store.record_disclosure(number, summary, card.encode(), receipt.encode())
+    return Envelope.sign(document, notary.identity)
+
+
+def _evidence(notary: Notary, number: int) -> Evidence:
+    attempt = notary.store.attempt(number)
+    if attempt is None or attempt.state != "finished":
+        raise InputError(f"this node has no finished run {number}; see `cfdp node status`")
+    stored = notary.store.evidence(number)
+    if stored is None:
+        raise Error(f"this node no longer holds shares of run {number}")
+    return parse(stored, Evidence)

@@ -1,0 +1,178 @@
+"""A node's part in one call, from meeting its peers to writing its outbox."""
+
+import asyncio
+import contextlib
+import os
+import signal
+import socket
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from audit.call import Call
+from audit.errors import Error, InputError
+from audit.keys import split_address
+from audit.network import Network
+from audit.records import REFUSALS, Round
+from audit.text import counted
+from cfdp.circuit.gates import RoundEnded
+from cfdp.circuit.output import solve
+from cfdp.engine.failure import Failure
+from cfdp.engine.peers import Absent, Deadlines, Peers
+from cfdp.engine.secure import Arithmetic, SecureEngine
+from cfdp.node import agreement, inbox
+from cfdp.node.admission import admit_submissions
+from cfdp.node.delivery import deliver
+from cfdp.node.notary import Notary
+from cfdp.node.scribe import Scribe, abort
+from cfdp.node.store import StoreError
+
+
+@dataclass(frozen=True)
+class Job:
+    call: Call
+    inbox: Path
+    outbox: Path
+    status: Callable[[str], None]
+    progress: Callable[[int, int], None]  # orders loaded, and orders in all
+    arithmetic: Arithmetic = "int64"
+    deadlines: Deadlines = field(default_factory=Deadlines)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`computed` is false if the call had finished in an earlier attempt."""
+
+    number: int
+    computed: bool
+    exchanges: int
+    bytes_sent: int
+
+
+def listen(address: str) -> socket.socket:
+    """A socket on exactly this address."""
+    try:
+        family, _, _, _, place = socket.getaddrinfo(*split_address(address))[0]
+        return socket.create_server(place, family=family)
+    except (OSError, ValueError, OverflowError) as error:
+        raise InputError(f"cannot listen on {address}: {error}") from None
+
+
+def _check_hauliers(call: Call, network: Network) -> None:
+    """Anybody can write a call, so it must not bring in a key that the notary has not accepted."""
+    known = {card.identity for card in network.hauliers}
+    for card in call.hauliers:
+        if card.identity not in known:
+            who = f"{card.name} ({card.fingerprint})"
+            raise InputError(f"the call lists {who}, who is not in your network file")
+
+
+def run_call(notary: Notary, listener: socket.socket, job: Job) -> Result:
+    store = notary.store
+    store.lock()
+    _check_hauliers(job.call, notary.network)
+    inbox.list_inbox(job.inbox)
+    abort(notary, Failure("restarted", notary.index))
+    first = store.finished(job.call.digest) or store.latest()
+    notary.export(job.outbox, first)
+    try:
+        with asyncio.Runner(loop_factory=_event_loop) as runner:
+            result = runner.run(_take_part(notary, listener, job))
+    except Error:
+        with contextlib.suppress(Error):  # The first error is the one to report.
+            notary.export(job.outbox, first)
+        raise
+    notary.export(job.outbox, first)
+    return result
+
+
+def _event_loop() -> asyncio.AbstractEventLoop:
+    if os.name == "nt":
+        return asyncio.new_event_loop()
+    import uvloop
+
+    return uvloop.new_event_loop()
+
+
+async def _take_part(notary: Notary, listener: socket.socket, job: Job) -> Result:
+    peers = Peers(notary.identity, notary.network, job.deadlines)
+    if (task := asyncio.current_task()) and os.name != "nt":
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+    failure, computed = None, False
+    try:
+        await peers.meet(listener, job.status)
+        computed = await peers.guard(_attempt(notary, peers, job))
+    except Absent as error:
+        failure = Failure("stopped", notary.index)
+        # A node that has finished waits only to help a peer that has not.
+        if not notary.store.finished(job.call.digest):
+            raise Error(f"{error}; nothing was computed") from None
+    except (Exception, asyncio.CancelledError) as error:
+        failure = _as_failure(error, notary.index)
+        if not notary.store.finished(job.call.digest):
+            raise Error(f"{failure.describe(notary.network)}\n{_close(notary, failure)}") from error
+    finally:
+        await peers.part(failure)
+    number = notary.store.finished(job.call.digest) or 0
+    return Result(number, computed, peers.exchanges, peers.bytes_sent)
+
+
+async def _attempt(notary: Notary, peers: Peers, job: Job) -> bool:
+    call = job.call
+    await agreement.compare_setup(notary, peers, call, job.arithmetic)
+    await agreement.catch_up(notary, peers)
+    if notary.store.finished(call.digest):
+        return False
+    held = inbox.read_inbox(job.inbox, call, notary.network)
+    scribe = Scribe(notary, peers, call, notary.store.latest() + 1)
+    await scribe.start()
+    job.status(f"Run {scribe.number}, attempt {scribe.about['attempt']}: checking submissions")
+    engine = SecureEngine(peers, job.arithmetic)
+    admitted, admission = await admit_submissions(notary, peers, engine, scribe, call, held)
+    for refusal in admission.refusals:
+        who = "unknown" if refusal.haulier is None else call.hauliers[refusal.haulier].name
+        job.status(f"Refused file {refusal.file[:12]} ({who}): {REFUSALS[refusal.reason]}")
+    inputs = [entry.input for entry in admitted]
+    loaded, orders = 0, sum(len(i.orders) for i in inputs)
+    job.status(f"Planning {counted(orders, 'order')} of {counted(len(inputs), 'haulier')}")
+    job.progress(loaded, orders)
+
+    async def record(ended: RoundEnded) -> None:
+        nonlocal loaded
+        await scribe.sign(
+            Round, batch=ended.batch, loaded=ended.loaded, empty_drives=ended.empty_drives
+        )
+        if ended.loaded:
+            loaded += ended.loaded
+            job.progress(loaded, orders)
+
+    outcome = await engine.run(solve(call, inputs), record)
+    await deliver(notary, peers, scribe, call, admitted, outcome)
+    return True
+
+
+def _as_failure(error: BaseException, node: int) -> Failure:
+    if isinstance(error, Failure):
+        return error
+    if isinstance(error, asyncio.CancelledError):
+        return Failure("stopped", node)
+    if isinstance(error, StoreError):
+        return Failure("storage", node, str(error))
+    # The text of an unforeseen error could quote a share, so only its type is told.
+    return Failure(
+        "internal", node, str(error) if isinstance(error, Error) else type(error).__name__
+    )
+
+
+def _close(notary: Notary, failure: Failure) -> str:
+    """Put the abort on record if this node may, and say what comes next."""
+    again = "run the same command again on every node"
+    try:
+        if abort(notary, failure):
+            return f"the attempt is on record as aborted; {again}"
+        latest = notary.store.attempt(notary.store.latest())
+    except StoreError:
+        return f"the abort could not be stored; mend the store, then {again}"
+    if latest and latest.promise:
+        return f"this node has signed its part, so the outcome is open; {again} to settle it"
+    return f"nothing was computed; {again}"

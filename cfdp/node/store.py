@@ -1,0 +1,192 @@
+"""A node's durable memory: one SQLite file in its notary's home."""
+
+import contextlib
+import sqlite3
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from audit.documents import FORMAT
+from audit.errors import Error, InputError
+from audit.text import visible
+
+STORE_FILE = "store.sqlite"
+State = Literal["open", "finished", "aborted"]
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE owner (network TEXT NOT NULL, node TEXT NOT NULL);
+CREATE TABLE attempts (
+    number INTEGER PRIMARY KEY, run TEXT NOT NULL, state TEXT NOT NULL,
+    promise BLOB, changed INTEGER NOT NULL);
+CREATE TABLE records (
+    number INTEGER, sequence INTEGER, line BLOB NOT NULL, PRIMARY KEY (number, sequence));
+CREATE TABLE evidence (number INTEGER PRIMARY KEY, document BLOB NOT NULL);
+CREATE TABLE outputs (number INTEGER NOT NULL, name TEXT NOT NULL, envelope BLOB NOT NULL);
+CREATE TABLE disclosures (
+    number INTEGER NOT NULL, made INTEGER NOT NULL, summary TEXT NOT NULL,
+    request BLOB NOT NULL, envelope BLOB NOT NULL);
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class StoreError(Error):
+    """The store could not be read or written."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`promise` is a start or an end that this node has signed and that is not complete yet."""
+
+    number: int
+    run: str
+    state: State
+    promise: bytes | None
+    changed: int
+
+
+class Store:
+    def __init__(self, home: Path, network: str, node: str) -> None:
+        self._path = home / STORE_FILE
+        self._lock: sqlite3.Connection | None = None
+        with self._errors():
+            self._path.touch(mode=0o600)  # SQLite gives its journal the same mode.
+            self._db = sqlite3.connect(self._path)
+            (version,) = self._db.execute("PRAGMA user_version").fetchone()
+            if version not in (0, FORMAT):
+                raise InputError(f"{visible(self._path)}: unknown format version {version}")
+            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON")
+            if not version:
+                self._db.executescript(_SCHEMA)
+        owner = self._rows("SELECT network, node FROM owner")
+        if not owner:
+            with self._transaction():
+                self._db.execute("INSERT INTO owner VALUES (?, ?)", (network, node))
+        elif owner != [(network, node)]:
+            raise InputError(f"{visible(self._path)} belongs to another network or notary")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._db.close()
+        if self._lock:
+            self._lock.close()
+
+    def lock(self) -> None:
+        """Keep a second node off this store. The lock ends with the process."""
+        if self._lock:
+            return
+        try:
+            lock = sqlite3.connect(self._path.with_suffix(".lock"), timeout=0)
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+            self._lock = lock
+        except sqlite3.Error:
+            raise InputError(f"{visible(self._path)} is in use by a running node") from None
+
+    def attempts(self) -> list[Attempt]:
+        return [Attempt(*row) for row in self._rows("SELECT * FROM attempts ORDER BY number")]
+
+    def attempt(self, number: int) -> Attempt | None:
+        rows = self._rows("SELECT * FROM attempts WHERE number = ?", number)
+        return Attempt(*rows[0]) if rows else None
+
+    def latest(self) -> int:
+        return int(self._rows("SELECT coalesce(max(number), 0) FROM attempts")[0][0])
+
+    def finished(self, run: str) -> int | None:
+        """The number of the attempt in which this call finished."""
+        rows = self._rows("SELECT number FROM attempts WHERE run = ? AND state = 'finished'", run)
+        return rows[0][0] if rows else None
+
+    def lines(self, number: int) -> list[bytes]:
+        rows = self._rows("SELECT line FROM records WHERE number = ? ORDER BY sequence", number)
+        return [line for (line,) in rows]
+
+    def promise(self, number: int, run: str, envelope: bytes) -> None:
+        """Remember a signature before it leaves the node."""
+        with self._transaction():
+            self._set(number, run, "open", envelope)
+
+    def append(self, number: int, run: str, sequence: int, line: bytes, state: State) -> None:
+        # A power cut may cost the last rounds, but never the start or the close of an attempt.
+        with self._transaction(durable=sequence == 0 or state != "open"):
+            self._db.execute("INSERT INTO records VALUES (?, ?, ?)", (number, sequence, line))
+            self._set(number, run, state, None)
+
+    def adopt(self, number: int, run: str, lines: list[bytes], state: State) -> None:
+        """Take the peers' signed records of an attempt in place of this node's own."""
+        with self._transaction():
+            self._db.execute("DELETE FROM records WHERE number = ?", (number,))
+            rows = [(number, sequence, line) for sequence, line in enumerate(lines)]
+            self._db.executemany("INSERT INTO records VALUES (?, ?, ?)", rows)
+            self._set(number, run, state, None)
+
+    def keep(self, number: int, evidence: bytes, outputs: dict[str, bytes]) -> None:
+        with self._transaction():
+            self._db.execute("INSERT INTO evidence VALUES (?, ?)", (number, evidence))
+            rows = [(number, *output) for output in outputs.items()]
+            self._db.executemany("INSERT INTO outputs VALUES (?, ?, ?)", rows)
+
+    def evidence(self, number: int) -> bytes | None:
+        rows = self._rows("SELECT document FROM evidence WHERE number = ?", number)
+        return rows[0][0] if rows else None
+
+    def outputs(self, number: int) -> dict[str, bytes]:
+        """Nothing, unless every node has signed the end."""
+        query = "SELECT name, envelope FROM outputs JOIN attempts USING (number)"
+        return dict(self._rows(f"{query} WHERE number = ? AND state = 'finished'", number))
+
+    def record_disclosure(self, number: int, summary: str, request: bytes, envelope: bytes) -> None:
+        row = (number, int(time.time()), summary, request, envelope)
+        with self._transaction():
+            self._db.execute("INSERT INTO disclosures VALUES (?, ?, ?, ?, ?)", row)
+
+    def disclosures(self) -> list[tuple[int, int, str]]:
+        return self._rows("SELECT number, made, summary FROM disclosures ORDER BY rowid")
+
+    def with_shares(self) -> set[int]:
+        return {number for (number,) in self._rows("SELECT number FROM evidence")}
+
+    def erase(self, before: float) -> list[int]:
+        """Overwrite the shares and outputs of the runs that finished before that time."""
+        kept = self.with_shares()
+        due = [a.number for a in self.attempts() if a.state == "finished" and a.changed <= before]
+        numbers = [number for number in due if number in kept]
+        with self._transaction():
+            for number in numbers:
+                self._forget(number)
+        with self._errors():
+            self._db.executescript("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
+        return numbers
+
+    def _set(self, number: int, run: str, state: State, promise: bytes | None) -> None:
+        row = (number, run, state, promise, int(time.time()))
+        self._db.execute("INSERT OR REPLACE INTO attempts VALUES (?, ?, ?, ?, ?)", row)
+        if state == "aborted":
+            self._forget(number)
+
+    def _forget(self, number: int) -> None:
+        self._db.execute("DELETE FROM evidence WHERE number = ?", (number,))
+        self._db.execute("DELETE FROM outputs WHERE number = ?", (number,))
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        with self._errors():
+            return self._db.execute(query, values).fetchall()
+
+    @contextlib.contextmanager
+    def _transaction(self, *, durable: bool = True) -> Iterator[None]:
+        with self._errors():
+            self._db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+            with self._db:
+                yield
+
+    @contextlib.contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError) as error:
+            raise StoreError(visible(f"{self._path}: {error}")) from None

@@ -1,0 +1,1 @@
+"""Orders, trucks and maps from files as people save them, and plans back to spreadsheets."""

@@ -1,0 +1,78 @@
+"""From bytes to text. What a file marks is believed; a guess is always told."""
+
+import codecs
+import re
+
+from audit.errors import InputError
+from audit.text import quoted, visible
+from cfdp.tables.source import Reading
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The code pages of European spreadsheets. Among equally likely ones, the earlier wins.
+_CODE_PAGES = ["cp1252", "cp1250", "cp1254", "cp1251", "cp1253", "cp1257", "mac_roman", "cp850"]
+_MARGIN = 0.1
+
+
+def decode(name: str, data: bytes, reading: Reading) -> str:
+    encoding = _evident(data) or reading.encoding or _guess(name, data, reading)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"--encoding {quoted(encoding)} is not known; try cp1252") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            visible(f"{name}, line {line}: this is not {encoding} text; save the file as UTF-8")
+        ) from None
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(visible(f"{name}: this is not a text file; save it as CSV or XLSX"))
+    return text
+
+
+def _evident(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(start) // 4:
+            return encoding
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _guess(name: str, data: bytes, reading: Reading) -> str:
+    from charset_normalizer import from_bytes
+
+    # Digits and separators say nothing about a code page, so only words are weighed.
+    words = list(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])))
+    marked = [word for word in words if not word.isascii()] or [b""]
+    if sum(map(_is_utf8, marked)) > len(marked) // 2:
+        return "utf-8"  # Mostly UTF-8: the error will name the line that is not.
+    sample = b" ".join(marked[:200] + words[:200])
+    found = {
+        page: from_bytes(sample, cp_isolation=[page], threshold=1).best() for page in _CODE_PAGES
+    }
+    chaos = {page: match.chaos for page, match in found.items() if match}
+    best = min(chaos.values(), default=0)
+    encoding = next((page for page in chaos if chaos[page] <= best + _MARGIN), _CODE_PAGES[0])
+    examples = ", ".join(quoted(word.decode(encoding, "replace")) for word in marked[:3])
+    reading.notify(
+        f"{name} is not UTF-8 and was read as {encoding}, which gives {examples}. If that is "
+        "wrong, give --encoding (cp1250 Central European, cp1254 Turkish, ...)."
+    )
+    return encoding
+
+
+def _is_utf8(word: bytes) -> bool:
+    return "\ufffd" not in word.decode(errors="replace")
