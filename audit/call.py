@@ -49,7 +49,7 @@ class Settings(Model):
     weight_unit: Unit = "1"
     weight_units: Annotated[int, Field(ge=0, le=limits.UNITS)] = 0
     priorities: Annotated[int, Field(ge=0, le=limits.PRIORITIES)] = 0
-    classes: Annotated[list[Name], Field(max_length=limits.CLASSES)] = []
+    classes: list[Name] = Field(default_factory=list, max_length=limits.CLASSES)
     ranks: Annotated[int, Field(ge=0, le=limits.ORDERS)] = 0
     driving_limits: bool = False
     handling_minutes: Minutes = 0

@@ -1,6 +1,8 @@
 """What a node commits to at the end of a run, and keeps for disputes and replays."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from audit import merkle
 from audit.documents import Blob, Count, Document, Hex32, Ordinal
@@ -52,12 +54,21 @@ class Evidence(FromNode):
     leaf_shares: list[Blob]
     outputs: list[OutputShares]
 
+    @model_validator(mode="after")
+    def _aligned(self) -> Self:
+        if (
+            len(self.leaf_salts) != len(self.leaf_shares)
+            or len(set(map(len, self.leaf_shares))) > 1
+        ):
+            raise ValueError("every leaf needs a salt, and as many shares as the others")
+        return self
+
     def leaves(self) -> list[Leaf]:
         about = self.model_dump(include={"network", "run", "attempt", "node"})
         return [
             Leaf(**about, order=order, salt=salt, shares=shares)
             for order, (salt, shares) in enumerate(
-                zip(self.leaf_salts, self.leaf_shares, strict=False)
+                zip(self.leaf_salts, self.leaf_shares, strict=True)
             )
         ]
 

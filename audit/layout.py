@@ -33,7 +33,7 @@ class Column:
 
     def encode(self, values: Array) -> Array:
         if self.encoding == "one-hot":
-            return (values[:, None] == np.arange(self.width)).astype(np.int64)
+            return np.eye(self.width, dtype=np.int64)[values]
         return bits(values, self.width)
 
     def value(self, block: Array) -> Array:
@@ -126,7 +126,7 @@ def pack_texts(texts: Sequence[str], size: int) -> Array:
     width = text_width(size)
     data = b"".join(text.encode().ljust(3 * width, b"\0") for text in texts)
     triples = np.frombuffer(data, np.uint8).astype(np.int64).reshape(len(texts), width, 3)
-    return triples @ np.array([1, 1 << 8, 1 << 16])
+    return triples[..., 0] | triples[..., 1] << 8 | triples[..., 2] << 16
 
 
 def unpack_text(elements: Array) -> str:

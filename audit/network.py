@@ -79,9 +79,10 @@ def check_members(cards: Sequence[Card], role: Role, check: Check) -> None:
 
 
 def check_keys_differ(cards: Sequence[Card], check: Check) -> None:
-    holders: dict[str | bytes, Card] = {}
+    holders: dict[str, Card] = {}
     for card in cards:
-        for key in filter(None, (card.signing_key, card.sealing_key, card.certificate)):
+        certificates = [card.certificate.hex()] if card.certificate else []
+        for key in (card.signing_key, card.sealing_key, *certificates):
             if key in holders:
                 names = f"{quoted(holders[key].name)} and {quoted(card.name)}"
                 raise CheckFailed(check, f"{names} have the same key")

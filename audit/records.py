@@ -104,7 +104,7 @@ class Tally(Record):
 
 
 class Commitment(Model):
-    """One node's: the Merkle root of its leaves, its shuffle, and each admitted haulier's output."""
+    """One node's: the root of its leaves, its shuffle, and each admitted haulier's output."""
 
     orders: Hex32
     shuffle: Hex32

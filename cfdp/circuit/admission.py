@@ -40,7 +40,7 @@ async def admit(terms: Terms, inputs: Sequence[Input]) -> dict[int, RefusalReaso
     # The masks make the opened values uniform; only the degree of their sharing shows.
     masks = (await Random(_COMBINATIONS * len(inputs))).reshape(len(inputs), -1)
     mixed = np.array([_combine(coins, [i.orders, i.trucks, i.details]) for i in inputs])
-    consistent = (await Consistent(mixed + masks)).all(axis=1)
+    consistent = [row.all() for row in await Consistent(mixed + masks)]
     refused: dict[int, RefusalReason] = {
         i.haulier: "inconsistent-shares" for i, ok in zip(inputs, consistent, strict=True) if not ok
     }

@@ -36,16 +36,18 @@ class Batch:
         self.view = view
         self.remaining = sorting.rows(orders)
         self.limited = "driving" in fleet.trucks
-        self.measures = [name for name in ("volume", "weight") if name in view]
-        self.traits = [name for name in ("destination", "class") if name in view]
+        self.measures: list[str] = [name for name in ("volume", "weight") if name in view]
+        self.traits: list[str] = [name for name in ("destination", "class") if name in view]
         self.finished: list[Table] = []
         self._index()
 
     @classmethod
     async def prepare(cls, fleet: Fleet, orders: Table, pass_number: int) -> "Batch":
-        trucks = fleet.trucks
+        trucks, regions = fleet.trucks, len(fleet.terms.map.regions)
         measures = [name for name in ("volume", "weight") if name in trucks]
-        sizes = dict.fromkeys(("origin", "destination"), trucks["position"].shape[1])
+        sizes = {"origin": regions, "destination": regions}
+            ("origin", "destination"), trucks["position"].shape[1]
+        )
         sizes |= {name: trucks[name].shape[1] for name in measures}
         view = await named({name: one_hot(orders[name], size) for name, size in sizes.items()})
         tests: dict[str, Awaitable[Shared]] = {m: Dot(view[m], trucks[m].T) for m in measures}
@@ -108,7 +110,9 @@ class Batch:
         """Convert the factors that every step uses."""
         names = [*self.measures, *self.traits]
         self.factors = {name: Matrix(self.view[name]) for name in names}
-        self.cargo = {name: self.view[name] for name in (*names, "journey") if name in self.view}
+        self.cargo: Table = {
+            name: self.view[name] for name in (*names, "journey") if name in self.view
+        }
         self.cargo_factor = Matrix(sorting.packed(self.cargo))
         self._origins = Matrix(self.view["origin"].T)
         self._holds = Matrix(self.view["holds"].T)

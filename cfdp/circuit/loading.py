@@ -50,7 +50,7 @@ class _Dock:
         self.log = _Log()
         self.open = batch.open
         self.seat: Shared = np.eye(1, len(loadable), dtype=np.int64)[0]
-        self.waiting = {"candidates": loadable, **{m: crew[m] for m in batch.measures}}
+        self.waiting: Table = {"candidates": loadable, **{m: crew[m] for m in batch.measures}}
         self.queue = Matrix(sorting.packed(self.waiting))
         self.candidates = loadable[0]  # (N,) orders that suited the truck so far
         self.matches: list[Shared] = []  # (N,) each: same destination and class as its load
@@ -132,7 +132,7 @@ async def _depart(batch: Batch, seats: Shared, crew: Table, log: _Log) -> Shared
     # A truck's last load, if any, is in the step just before the one that leaves its seat.
     last_load = np.array(log.leaves[1:]).T  # (S, steps - 1)
     cargo = sorting.unpacked(np.array(log.cargo[:-1]), batch.cargo)
-    ride = {name: cargo[name] for name in ("destination", "journey") if name in cargo}
+    ride: Table = {name: cargo[name] for name in ("destination", "journey") if name in cargo}
     ride["count"] = np.array(log.counts[:-1])
     by_seat, tags = await together(
         Dot(last_load, sorting.packed(ride)), Dot(np.array(log.seats), crew["tag"])

@@ -76,9 +76,8 @@ def answer(
         case = Case.review(notary, signed)
         claim, owner, run = case.dispute.complaint, case.dispute.owner, case.dispute.transcript
         say(f"Complaint {claim.digest[:12]} of {owner.card.name} ({owner.card.fingerprint})")
-        say(
-            f"About: its own order, number {claim.order} of run {run.start.number}, {quoted(run.call.label)}"
-        )
+        about = f"number {claim.order} of run {run.start.number}, {quoted(run.call.label)}"
+        say(f"About: its own order, {about}")
         say(f"Reason: {claim.reason}")
         if evidence and files.digest(evidence) != claim.evidence:
             raise Error(f"{evidence} is not the evidence that the complaint names")

@@ -119,7 +119,7 @@ def release(
     auditor: Annotated[str, o.option("NAME", "An auditor of your network file.")],
     out: o.OutFile,
 ) -> None:
-    """Release your shares of one run to an auditor. With a majority's, the auditor sees its data."""
+    """Release your shares of one run to an auditor. A majority's shares show its data."""
     from cfdp.node import disclosure
 
     files.refuse_existing(out)

@@ -3,8 +3,8 @@
 import os
 import secrets
 from collections.abc import Coroutine, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, cast
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class ClearEngine(Engine):
 
 @dataclass
 class Trace:
-    """All that a node could observe of a run: each exchange's gates and shapes, and the openings."""
+    """All that a node could observe: each exchange's gates and shapes, and the openings."""
 
     exchanges: list[list[tuple[object, ...]]] = field(default_factory=list)
     openings: list[tuple[Opening, Array]] = field(default_factory=list)
@@ -67,6 +67,6 @@ class TracingEngine(ClearEngine):
 
 
 def _outline(gate: Gate[Any]) -> tuple[object, ...]:
-    arguments = (getattr(gate, name) for name in gate.__slots__)
+    arguments = (getattr(gate, slot.name) for slot in fields(cast(Any, gate)))
     shapes = (a.shape if isinstance(a, np.ndarray | Matrix) else a for a in arguments)
     return (type(gate).__name__, *shapes)

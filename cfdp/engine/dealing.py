@@ -25,7 +25,8 @@ class Dealer:
         self._streams = {peer: Keystream(key) for peer, key in pair_keys.items()}
         known = (0, *(peer + 1 for peer in self.before))
         weights = np.array([lagrange(known, node + 1) for node in (index, *self.after)])
-        self._secret_weights, self._drawn_weights = weights[:, :1], weights[:, 1:]
+        self._secret_weights: Array = weights[:, :1]
+        self._drawn_weights: Array = weights[:, 1:]
         self._pads: Array = np.zeros((len(weights), 0), np.int64)
 
     def scaled(self, factor: int) -> Array:

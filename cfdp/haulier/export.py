@@ -12,6 +12,7 @@ _RIDE_COLUMNS = (
     *("loading", "departure", "breaks", "arrival"),
     *("order", "volume", "weight", "priority", "class", "details"),
 )
+_NO_LOAD: list[Cell] = [None, None, None, None, None, "empty drive"]
 
 
 def clock(minutes: int) -> str:
@@ -26,7 +27,13 @@ def rides_sheet(rides: Sequence[Ride]) -> Sheet:
         if t := ride.timetable:
             breaks = " ".join(map(clock, t.breaks))
             times = [clock(t.loading), clock(t.departure), breaks, clock(t.arrival)]
-        way = [ride.truck, ride.number, ride.origin, ride.destination, Fraction(ride.distance)]
+        way: list[Cell] = [
+            ride.truck,
+            ride.number,
+            ride.origin,
+            ride.destination,
+            Fraction(ride.distance),
+        ]
         cargo: list[list[Cell]] = [
             [
                 load.order,
@@ -38,7 +45,7 @@ def rides_sheet(rides: Sequence[Ride]) -> Sheet:
             ]
             for load in ride.loads
         ]
-        rows += [[*way, *times, *load] for load in cargo or [[*[None] * 5, "empty drive"]]]
+        rows += [[*way, *times, *load] for load in cargo or [_NO_LOAD]]
     return rows
 
 

@@ -104,10 +104,12 @@ def read_schedule(
 
 
 def no_truck(settings: Settings) -> str:
-    causes = ["larger than any truck"]
-    causes += ["too heavy"] * bool(settings.weight_units)
-    causes += ["of a class that no truck of its size carries"] * bool(settings.classes)
-    return f"no truck holds it: it is {', or '.join(causes)}"
+    if not (settings.weight_units or settings.classes):
+        return "no truck holds it: it is larger than any truck"
+    others = ["weight"] * bool(settings.weight_units) + ["class"] * bool(settings.classes)
+    return (
+        f"no truck holds it: it is larger than any truck, or none takes its {' or '.join(others)}"
+    )
 
 
 class _Leg:

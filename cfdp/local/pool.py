@@ -60,8 +60,8 @@ class Pool:
             encoded = encode(call, instance.of(name), index, instance)
             submission = seal(identity, self.network, call, encoded)
             files.write(self._submission(folder, name), submission.encode())
-        paths = (folder / name for name in ("call.json", "inbox", "outbox"))
-        self.cluster.begin(self.network_file, *paths, arithmetic=arithmetic)
+        inbox, outbox = folder / "inbox", folder / "outbox"
+        self.cluster.begin(self.network_file, folder / "call.json", inbox, outbox, arithmetic)
 
     def finish(self, call: Call, folder: Path) -> Run:
         """Wait for the nodes. Then each haulier opens and checks its plan."""

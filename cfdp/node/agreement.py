@@ -23,6 +23,7 @@ from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.node.notary import Notary
 from cfdp.node.scribe import Scribe, abort
+from cfdp.node.store import State
 
 M = TypeVar("M", bound=Model)
 
@@ -145,5 +146,5 @@ def _adopt(notary: Notary, number: int, transcript: Transcript, source: int) -> 
         raise Failure("inconsistent", source, f"it has another history before run {number}")
     lines = [envelope.encode() for envelope in transcript.envelopes]
     if lines != notary.store.lines(number):
-        state = "finished" if transcript.finished else "aborted" if transcript.closed else "open"
-        notary.store.adopt(number, start.run, lines, state)
+        state: State = "aborted" if transcript.closed else "open"
+        notary.store.adopt(number, start.run, lines, "finished" if transcript.finished else state)

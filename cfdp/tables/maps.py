@@ -170,7 +170,7 @@ def _from_matrix(grid: Grid, reading: Reading) -> Map:
 def _matrix_columns(
     header: Row, body: list[Row], label: int, draft: _Draft, problems: Problems, reading: Reading
 ) -> dict[int, str]:
-    """The regions above the matrix. A column that no row names and that holds no number is extra."""
+    """The regions above the matrix. A column without a row or a number is an extra one."""
     beside = {unaccented(row[label]) for row in body}
     columns: dict[int, str] = {}
     for column, cell in enumerate(header.cells):

@@ -60,5 +60,5 @@ class Numbers:
         if self._plain_csv and "," not in cell:  # Where commas separate, a point is a decimal.
             return values["."]
         raise ValueError(
-            f"{quoted(cell)} could be a decimal or thousands; give --decimal point or --decimal comma"
+            f"{quoted(cell)} could be decimals or thousands; give --decimal point or comma"
         )

@@ -1,0 +1,45 @@
+"""The whole circuit on the clear engine, from an instance to a solution."""
+
+from dataclasses import dataclass
+
+from audit.call import Terms
+from cfdp.circuit.output import Outcome, solve
+from cfdp.engine.clear import ClearEngine
+from cfdp.haulier.calling import Options
+from cfdp.haulier.encoding import encode
+from cfdp.haulier.plan import read_schedule
+from cfdp.haulier.preparing import prepare
+from cfdp.local.checking import Solution, check_solution
+from cfdp.local.solution import assemble
+
+PAPER = Options(strategy="paper")
+PACKED = Options()
+
+
+@dataclass
+class ClearRun:
+    terms: Terms
+    inputs: list
+    outcome: Outcome
+    rounds: list
+    schedules: dict
+    solution: dict
+
+
+def solve_clear(instance, options=PACKED, engine=None, terms=None):
+    prepared, engine = prepare(instance, options), engine or ClearEngine()
+    terms, whole, names = terms or prepared.terms, prepared.instance, instance.hauliers
+    encoded = [encode(terms, whole.of(name), index, whole) for index, name in enumerate(names)]
+    inputs = [own.input for own in encoded]
+    outcome = engine.compute(solve(terms, inputs))
+    schedules = {
+        name: read_schedule(terms, own.memo, rows, names)
+        for name, own, rows in zip(names, encoded, outcome.outputs, strict=True)
+    }
+    loaded = [ended.loaded for ended in engine.rounds]
+    solution = assemble(whole, terms.settings, schedules, loaded, prepared.loads)
+    return ClearRun(terms, inputs, outcome, engine.rounds, schedules, solution)
+
+
+def faults(instance, solution):
+    return check_solution(instance, Solution.model_validate(solution))

@@ -1,0 +1,69 @@
+"""The circuit's building blocks, against Python's own arithmetic."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from audit.field import P
+from audit.layout import bits
+from cfdp.circuit import logic, numbers, sorting
+from cfdp.circuit.gates import Times, together
+from cfdp.circuit.keystream import Keystream
+from cfdp.engine.clear import ClearEngine, TracingEngine
+
+
+def compute(circuit):
+    return ClearEngine().compute(circuit)
+
+
+def value(encoded):
+    return (encoded % P @ (1 << np.arange(encoded.shape[-1]))).tolist()
+
+
+@given(st.lists(st.booleans(), min_size=1, max_size=70))
+def test_first_and_some(flags):
+    expected = [flag and not any(flags[:place]) for place, flag in enumerate(flags)]
+    assert (compute(logic.first(np.array(flags, np.int64))) % P).tolist() == expected
+    assert compute(logic.some(np.array([flags], np.int64))) % P == [any(flags)]
+
+
+@given(st.integers(1, 9), st.data())
+def test_binary_arithmetic(width, data):
+    a, b = (data.draw(st.integers(0, 2**width - 1)) for _ in range(2))
+    x, y = bits(np.array([a]), width), bits(np.array([b]), width)
+    assert compute(numbers.less(x, y)) % P == [a < b]
+    assert compute(numbers.equal(x, y)) % P == [a == b]
+    assert value(compute(numbers.add(x, y))) == [a + b]
+    difference, wrapped = compute(numbers.subtract(x, y))
+    assert (value(difference), wrapped % P) == ([(a - b) % 2**width], [a < b])
+    size = data.draw(st.integers(a + 1, 2**width + 2))
+    assert (compute(logic.one_hot(x, size)) % P).tolist() == [[n == a for n in range(size)]]
+
+
+@given(st.integers(1, 90).flatmap(lambda n: st.lists(st.integers(0, 7), min_size=n, max_size=n)))
+def test_the_earliest_minimum_wins(keys):
+    winner = compute(numbers.earliest_minimum(bits(np.array(keys), 3))) % P
+    assert winner.tolist() == [place == keys.index(min(keys)) for place in range(len(keys))]
+
+
+@given(st.lists(st.integers(0, 300), min_size=1, max_size=40))
+def test_sorting_is_stable(keys):
+    table = compute(sorting.sort({"row": sorting.numbered(len(keys))}, bits(np.array(keys), 9)))
+    assert table["row"].ravel().tolist() == sorted(range(len(keys)), key=keys.__getitem__)
+
+
+def test_circuits_that_run_together_share_their_exchanges():
+    async def circuit():
+        ones = np.ones(16, np.int64)
+        return await together(logic.first(ones), logic.first(ones[:4]), Times(ones, 3 * ones))
+
+    engine = TracingEngine()
+    assert [part.sum() % P for part in engine.compute(circuit())] == [1, 1, 48]
+    assert [len(gates) for gates in engine.trace.exchanges] == [3, 2, 1, 1]
+
+
+def test_a_keystream_does_not_depend_on_how_it_is_cut():
+    pieces = Keystream(b"seed")
+    cut = np.concatenate([pieces.take(count) for count in (1, 40_000, 0, 59_999)])
+    assert np.array_equal(cut, Keystream(b"seed").take(100_000))
+    assert not np.array_equal(cut[:8], Keystream(b"other").take(8))

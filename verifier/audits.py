@@ -1,0 +1,157 @@
+"""The three audits, from files to a verdict. The checks themselves do no I/O."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from audit import files, limits
+from audit.checks import Check
+from audit.dispute import Reveal
+from audit.envelope import Envelope
+from audit.errors import InputError, within
+from audit.keys import Identity
+from audit.network import Network
+from audit.records import Abort, Tally
+from audit.text import counted, visible
+from audit.transcript import Transcript, read_transcript
+from verifier import fairness, history
+from verifier.arithmetic import check_arithmetic
+from verifier.dispute import check_reveal
+from verifier.releases import open_releases, reconstruct
+from verifier.replay import replay
+from verifier.verdict import Subject, Verdict
+
+_RECORDS = ("file", "signature", "chain")
+_ARITHMETIC = ("start", "admission", "rounds", "tally", "commitments")
+
+
+@dataclass(frozen=True)
+class HistoryAudit:
+    """There are runs and a monitor only if every check passed."""
+
+    verdict: Verdict
+    runs: Sequence[Transcript] = ()
+    monitor: fairness.Monitor | None = None
+
+
+def audit_history(
+    paths: list[Path], network: Path, head: str | None, alpha: float, tolerance: float
+) -> HistoryAudit:
+    if not (0 < alpha < 1 and 0 <= tolerance < 1):
+        raise InputError("--alpha must be above 0 and --tolerance at least 0; both below 1")
+    found = list({files.digest(path): path for path in files.expand(paths, "*.jsonl")}.values())
+    if not found:
+        raise InputError(visible(f"no transcript (*.jsonl) in {', '.join(map(str, paths))}"))
+    verdict = _verdict("transcript", "history")
+    if head is None:
+        verdict.checks.remove(Check.HISTORY_HEAD)
+    with verdict.auditing():
+        runs = history.chain(_verified(found, network, verdict), head)
+        verdict.mark_passed("history")
+        monitor = fairness.Monitor(fairness.observe(runs), alpha, tolerance)
+        verdict.alarm = bool(monitor.alarms)
+        verdict.findings = {
+            "network": runs[0].network.id,
+            "head": runs[-1].head,
+            "runs": [_summary(run) for run in runs],
+            "warnings": _warnings(runs, head),
+            "fairness": fairness.findings(runs, monitor),
+        }
+        return HistoryAudit(verdict, runs, monitor)
+    return HistoryAudit(verdict)
+
+
+def audit_dispute(reveal: Path, transcript: Path, network: Path) -> Verdict:
+    verdict = _verdict("dispute", "dispute")
+    with verdict.auditing():
+        [run] = _verified([transcript], network, verdict)
+        with within(visible(reveal)):
+            verdict.findings = {"dispute": check_reveal(Reveal.read(reveal), run)}
+        verdict.mark_passed("dispute")
+    return verdict
+
+
+def audit_replay(paths: list[Path], auditor: Identity, transcript: Path, network: Path) -> Verdict:
+    verdict = _verdict("replay", "replay")
+    with verdict.auditing():
+        [run] = _verified([transcript], network, verdict)
+        envelopes = {}
+        for path in paths:
+            with within(visible(path)):
+                envelopes[visible(path)] = Envelope.read(path, limits.RELEASE_BYTES)
+        released = open_releases(envelopes, auditor, run)
+        replay(reconstruct(released, run), run)
+        verdict.mark_passed("replay")
+        notaries = [run.network.nodes[node].name for node in sorted(released)]
+        verdict.findings = {"replay": {**_summary(run), "released_by": notaries}}
+    return verdict
+
+
+def audit_run(transcript: Path, network: Path) -> tuple[Verdict, Transcript | None]:
+    verdict = _verdict("transcript")
+    with verdict.auditing():
+        return verdict, _verified([transcript], network, verdict)[0]
+    return verdict, None
+
+
+def _verdict(subject: Subject, *groups: str) -> Verdict:
+    return Verdict(subject, Check.of("network", *_RECORDS, *_ARITHMETIC, *groups))
+
+
+def _verified(paths: list[Path], network_file: Path, verdict: Verdict) -> list[Transcript]:
+    network = Network.load(network_file)
+    with within(visible(network_file)):
+        network.check()
+    verdict.mark_passed("network")
+    transcripts = [read_transcript(path, network) for path in paths]
+    verdict.mark_passed(*_RECORDS)
+    for path, transcript in zip(paths, transcripts, strict=True):
+        with within(visible(path)):
+            check_arithmetic(transcript)
+    verdict.mark_passed(*_ARITHMETIC)
+    return transcripts
+
+
+def _summary(run: Transcript) -> dict[str, Any]:
+    abort, tally = run.find(Abort), run.find(Tally)
+    return {
+        "number": run.start.number,
+        "run": run.start.run,
+        "attempt": run.start.attempt,
+        "label": run.call.label,
+        "head": run.head,
+        "finished": run.finished,
+        "abort": abort and abort.cause,
+        "orders": run.orders,
+        "trucks": run.trucks,
+        "rounds": [record.loaded for record in run.rounds],
+        "empty_drives": sum(record.empty_drives for record in run.rounds),
+        "unassigned": tally and tally.unassigned,
+    }
+
+
+def _warnings(runs: list[Transcript], head: str | None) -> list[str]:
+    warnings = []
+    if (first := runs[0].start.number) > 1:
+        warnings.append(f"The history before run {first} was not given.")
+    if head is None:
+        warnings.append("Later runs could be hidden; --head takes the head that you expect.")
+    aborted = [run for run in runs if not run.finished]
+    if len(aborted) > 1:
+        late = sum(bool(run.rounds) for run in aborted)
+        numbers = ", ".join(str(run.start.number) for run in aborted[:20])
+        warnings.append(
+            f"Repeated aborts: {counted(len(aborted), 'attempt')} ({numbers}), {late} of them after "
+            "planning had begun. An abort is a way to draw again, so ask why."
+        )
+    if not runs[-1].finished:
+        warnings.append(
+            f"Run {runs[-1].start.number} was aborted and made no plan. An abort needs only one "
+            "node's signature, and no later run confirms this one yet."
+        )
+    known = {card.identity for card in runs[0].network.hauliers}
+    entries = [entry for run in runs for entry in run.entries]
+    if strangers := sorted({e.card.name for e in entries if e.card.identity not in known}):
+        warnings.append(f"Not in your network file with these keys: {', '.join(strangers)}.")
+    return warnings
