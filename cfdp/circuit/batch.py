@@ -46,8 +46,6 @@ class Batch:
         trucks, regions = fleet.trucks, len(fleet.terms.map.regions)
         measures = [name for name in ("volume", "weight") if name in trucks]
         sizes = {"origin": regions, "destination": regions}
-            ("origin", "destination"), trucks["position"].shape[1]
-        )
         sizes |= {name: trucks[name].shape[1] for name in measures}
         view = await named({name: one_hot(orders[name], size) for name, size in sizes.items()})
         tests: dict[str, Awaitable[Shared]] = {m: Dot(view[m], trucks[m].T) for m in measures}
