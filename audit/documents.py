@@ -59,6 +59,8 @@ def salt() -> str:
 
 def explain(error: ValidationError) -> str:
     """The first problem that pydantic found, without the offending value."""
+    if error.error_count() > 1000:  # Listing them would take long.
+        return "over a thousand fields are wrong"
     first = error.errors()[0]
     place = ".".join(str(part)[:40] for part in first["loc"])
     cause = first["msg"].removeprefix("Value error, ")

@@ -6,6 +6,7 @@ from typing import Self
 
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+from pydantic import Field
 
 from audit import canonical, files, limits
 from audit.checks import Check
@@ -27,7 +28,7 @@ class Signature(Model):
 class Envelope(Model):
     payloadType: str
     payload: Blob
-    signatures: list[Signature]
+    signatures: list[Signature] = Field(max_length=16)
 
     @classmethod
     def sign(cls, document: Document, signer: Identity) -> Self:

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 P = 2**31 - 1
 Array: TypeAlias = NDArray[np.int64]
+MODULUS: Array = np.array(P)  # In a hot loop numpy takes this faster than a Python integer.
 
 # float64 is exact below 2^53: 31 bits of one factor, 11 of the other, and 2^11 terms.
 _LIMB = 11
 _TERMS = 2048
-_SHIFTS = np.arange(3) * _LIMB
+_SHIFTS = [np.arange(0, 3 * _LIMB, _LIMB).reshape(3, *[1] * axes) for axes in range(3)]
+_PLACES = 1 << _SHIFTS[0]
 
 
 class Matrix:
@@ -29,7 +31,7 @@ class Matrix:
 
 
 def integers(factor: Array | Matrix) -> Array:
-    return factor.floats.astype(np.int64) if isinstance(factor, Matrix) else factor % P
+    return factor.floats.astype(np.int64) if isinstance(factor, Matrix) else factor % MODULUS
 
 
 def matmul(a: Array | Matrix, b: Array | Matrix) -> Array:
@@ -37,18 +39,18 @@ def matmul(a: Array | Matrix, b: Array | Matrix) -> Array:
     if isinstance(b, Matrix):
         return _limbs_times(integers(a), b.floats)
     if not isinstance(a, Matrix) and a.size <= b.size:
-        return _limbs_times(a % P, Matrix(b).floats)
+        return _limbs_times(a % MODULUS, Matrix(b).floats)
     whole = a if isinstance(a, Matrix) else Matrix(a)
-    return _limbs_times(b.T % P, whole.floats.T).T
+    return _limbs_times(b.T % MODULUS, whole.floats.T).T
 
 
 def _limbs_times(a: Array, b: NDArray[np.float64]) -> Array:
     if len(b) > _TERMS:
         rest = _limbs_times(a[..., _TERMS:], b[_TERMS:])
         return (_limbs_times(a[..., :_TERMS], b[:_TERMS]) + rest) % P
-    limbs = (a >> _SHIFTS.reshape((3,) + (1,) * a.ndim)) & ((1 << _LIMB) - 1)
-    low, middle, high = (limbs.astype(np.float64) @ b).astype(np.int64)
-    product: Array = (low + ((middle + (high % P << _LIMB)) % P << _LIMB)) % P
+    limbs = (a >> _SHIFTS[a.ndim] & (1 << _LIMB) - 1).astype(np.float64)
+    parts = (limbs @ b).astype(np.int64) % MODULUS
+    product: Array = (parts.T @ _PLACES).T % MODULUS
     return product
 
 
@@ -63,7 +65,7 @@ def uniform(count: int, random_bytes: Callable[[int], bytes]) -> Array:
 
 
 def to_bytes(values: Array) -> bytes:
-    return (values % P).astype("<u4").tobytes()
+    return (values % MODULUS).astype("<u4").tobytes()
 
 
 def from_bytes(data: bytes, rows: int, columns: int) -> Array:

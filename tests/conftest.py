@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.commands import cfdp
+from tests.support.deployment import Deployment
 
 settings.register_profile(
     "seeded",
@@ -22,3 +23,9 @@ def demo(tmp_path_factory):
     """The folder of one `cfdp demo`, and what the command printed. Tests must not change it."""
     folder = tmp_path_factory.mktemp("demo") / "out"
     return folder, cfdp("demo", "--out", folder)
+
+
+@pytest.fixture
+def deployment(tmp_path):
+    with Deployment(tmp_path) as deployed:
+        yield deployed

@@ -8,6 +8,7 @@ from typing import Any
 from audit import files, limits
 from audit.checks import Check
 from audit.dispute import Reveal
+from audit.documents import sha256
 from audit.envelope import Envelope
 from audit.errors import InputError, within
 from audit.keys import Identity
@@ -40,14 +41,14 @@ def audit_history(
 ) -> HistoryAudit:
     if not (0 < alpha < 1 and 0 <= tolerance < 1):
         raise InputError("--alpha must be above 0 and --tolerance at least 0; both below 1")
-    found = list({files.digest(path): path for path in files.expand(paths, "*.jsonl")}.values())
+    found = files.expand(paths, "*.jsonl")
     if not found:
         raise InputError(visible(f"no transcript (*.jsonl) in {', '.join(map(str, paths))}"))
     verdict = _verdict("transcript", "history")
     if head is None:
         verdict.checks.remove(Check.HISTORY_HEAD)
     with verdict.auditing():
-        runs = history.chain(_verified(found, network, verdict), head)
+        runs = history.chain(_verified(_distinct(found), network, verdict), head)
         verdict.mark_passed("history")
         monitor = fairness.Monitor(fairness.observe(runs), alpha, tolerance)
         verdict.alarm = bool(monitor.alarms)
@@ -97,6 +98,15 @@ def audit_run(transcript: Path, network: Path) -> tuple[Verdict, Transcript | No
 
 def _verdict(subject: Subject, *groups: str) -> Verdict:
     return Verdict(subject, Check.of("network", *_RECORDS, *_ARITHMETIC, *groups))
+
+
+def _distinct(paths: list[Path]) -> list[Path]:
+    """Several notaries' copies of a run are usually the same bytes, and are verified once."""
+    by_content = {}
+    for path in paths:
+        with within(visible(path)):
+            by_content[sha256(files.read(path, limits.TRANSCRIPT_BYTES))] = path
+    return list(by_content.values())
 
 
 def _verified(paths: list[Path], network_file: Path, verdict: Verdict) -> list[Transcript]:

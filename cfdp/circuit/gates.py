@@ -121,6 +121,14 @@ class together:
                     results[index] = stop.value
             if not waiting:
                 return results
+            if len(waiting) == 1:  # The last part needs no bookkeeping.
+                index, part, _ = waiting[0]
+                try:
+                    while True:
+                        gates = part.send((yield gates))
+                except StopIteration as stop:
+                    results[index] = stop.value
+                    return results
             replies = yield gates
             running = [(index, part, replies[span]) for index, part, span in waiting]
 

@@ -11,6 +11,7 @@ import logging
 import os
 import struct
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -36,7 +37,8 @@ def _sheltered() -> Iterator[None]:
         if name.startswith("MPYC_") or name == "READTHEDOCS":
             del os.environ[name]
     try:
-        yield
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            yield
     finally:
         sys.argv, root.handlers[:] = argv, handlers
         root.setLevel(level)

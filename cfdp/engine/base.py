@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Any, TypeVar
 
-from audit.field import Array, P, matmul
+from audit.field import MODULUS, Array, P, matmul
 from cfdp.circuit.gates import (
     Consistent,
     Dot,
@@ -21,11 +21,16 @@ from cfdp.circuit.gates import (
 T = TypeVar("T")
 OnRound = Callable[[RoundEnded], Awaitable[None]]
 
+_PRODUCTS = frozenset((Times, Dot))
+
 
 class Engine(ABC):
     @abstractmethod
-    async def exchange(self, products: list[Product], openings: list[Open]) -> Sequence[Array]:
-        """Multiply and open, all in one exchange. The results of the products come first."""
+    async def multiply(self, gates: Sequence[Product]) -> list[Array]: ...
+
+    @abstractmethod
+    async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
+        """Open, and multiply in the same exchange. The results come in that order."""
 
     @abstractmethod
     async def consistent(self, value: Shared) -> Array: ...
@@ -47,17 +52,21 @@ class Engine(ABC):
         finally:
             circuit.close()
 
-    async def evaluate(self, gates: list[Gate[Any]], on_round: OnRound | None) -> Sequence[Any]:
+    def evaluate(
+        self, gates: list[Any], on_round: OnRound | None
+    ) -> Coroutine[Any, Any, Sequence[Any]]:
         """The one gateway: whatever a circuit multiplies, shuffles or opens passes through here."""
+        if _PRODUCTS.issuperset(map(type, gates)):
+            return self.multiply(gates)
+        return self._evaluate_mixed(gates, on_round)
+
+    async def _evaluate_mixed(self, gates: list[Gate[Any]], on_round: OnRound | None) -> list[Any]:
         products = [gate for gate in gates if isinstance(gate, Times | Dot)]
-        if len(products) == len(gates):
-            return await self.exchange(products, [])
         openings = [gate for gate in gates if isinstance(gate, Open)]
         results: dict[int, Any] = {}
-        if joint := [*products, *openings]:
-            results.update(
-                zip(map(id, joint), await self.exchange(products, openings), strict=True)
-            )
+        if openings or products:
+            values = await (self.open(openings, products) if openings else self.multiply(products))
+            results.update(zip(map(id, [*openings, *products]), values, strict=True))
         for gate in gates:
             if isinstance(gate, Shuffle):
                 results[id(gate)] = await self.shuffle(gate.rows)
@@ -74,6 +83,5 @@ def local_product(gate: Product) -> Array:
     """The product of what this party holds. On shares it has degree 2t, and must be reshared."""
     if isinstance(gate, Dot):
         return matmul(gate.a, gate.b)
-    product = (gate.a % P) * (gate.b % P)
-    product %= P
+    product = (gate.a % MODULUS) * (gate.b % MODULUS) % MODULUS
     return product if gate.axis is None else product.sum(axis=gate.axis) % P

@@ -30,8 +30,11 @@ class ClearEngine(Engine):
             return result
         raise AssertionError("the clear engine waited for something")
 
-    async def exchange(self, products: list[Product], openings: list[Open]) -> Sequence[Array]:
-        return [*map(local_product, products), *(gate.value % P for gate in openings)]
+    async def multiply(self, gates: Sequence[Product]) -> list[Array]:
+        return list(map(local_product, gates))
+
+    async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
+        return [gate.value % P for gate in gates] + await self.multiply(alongside)
 
     async def consistent(self, value: Shared) -> Array:
         return np.ones_like(value)
@@ -57,7 +60,7 @@ class TracingEngine(ClearEngine):
         super().__init__()
         self.trace = Trace()
 
-    async def evaluate(self, gates: list[Gate[Any]], on_round: OnRound | None) -> Sequence[Any]:
+    async def evaluate(self, gates: list[Any], on_round: OnRound | None) -> Sequence[Any]:
         results = await super().evaluate(gates, on_round)
         self.trace.exchanges.append([_outline(gate) for gate in gates])
         for gate, result in zip(gates, results, strict=True):

@@ -22,36 +22,34 @@ class Dealer:
         self.after = [(index + step) % nodes for step in steps]
         self.before = [(index - step) % nodes for step in steps]
         # In a ring of odd length each pair draws in one direction only, so each key has one use.
-        self._streams = {peer: Keystream(key) for peer, key in pair_keys.items()}
+        self.streams = {peer: Keystream(key) for peer, key in pair_keys.items()}
         known = (0, *(peer + 1 for peer in self.before))
-        weights = np.array([lagrange(known, node + 1) for node in (index, *self.after)])
-        self._secret_weights: Array = weights[:, :1]
-        self._drawn_weights: Array = weights[:, 1:]
-        self._pads: Array = np.zeros((len(weights), 0), np.int64)
+        weights = [lagrange(known, node + 1) for node in (index, *self.after)]
+        self._secret_weights = [row[0] for row in weights]
+        self._drawn_weights = [row[1:] for row in weights]
+        self._pads: list[Array] = [np.zeros(0, np.int64) for _ in weights]
+        self._used = 0
 
-    def scaled(self, factor: int) -> Array:
+    def scaled(self, factor: int) -> list[Array]:
         """The weights with which `deal` shares a multiple of its values."""
-        return self._secret_weights * factor % P
+        return [np.array(weight * factor % P) for weight in self._secret_weights]
 
-    def deal(self, values: Array, weights: Array) -> Array:
-        """Share reduced `values`. Row 0 stays here; the others go to the nodes `after` this one."""
-        count = len(values)
-        if count > self._pads.shape[1]:
-            self._restock(max(count, _BLOCK))
-        shares = weights * values
-        shares += self._pads[:, :count]
-        shares %= P
-        self._pads = self._pads[:, count:]
-        return shares
-
-    def drawn(self, dealer: int, count: int) -> Array:
-        """This node's shares from a dealer that comes after it."""
-        return self._streams[dealer].take(count)
+    def deal(self, values: Array, weights: list[Array]) -> list[Array]:
+        """Unreduced shares of reduced `values`: this node's, then those of the nodes `after` it."""
+        if self._used + len(values) > len(self._pads[0]):
+            self._restock(max(len(values), _BLOCK))
+        span = slice(self._used, self._used + len(values))
+        self._used = span.stop
+        return [
+            weight * values + pad[span] for weight, pad in zip(weights, self._pads, strict=True)
+        ]
 
     def _restock(self, count: int) -> None:
         """The part of the shares that does not depend on the secret is computed in bulk."""
-        pads = np.zeros((len(self._pads), count), np.int64)
-        for column, peer in enumerate(self.before):
-            pads %= P
-            pads += self._drawn_weights[:, column, None] * self._streams[peer].take(count)
-        self._pads = np.hstack([self._pads, pads])
+        drawn = [self.streams[peer].take(count) for peer in self.before]
+        for row, weights in enumerate(self._drawn_weights):
+            terms = [weight * shares % P for weight, shares in zip(weights, drawn, strict=True)]
+            self._pads[row] = np.concatenate(
+                [self._pads[row][self._used :], sum(terms[1:], terms[0])]
+            )
+        self._used = 0

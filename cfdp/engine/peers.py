@@ -117,9 +117,6 @@ class Peers:
         self._tag += 1
         return self._tag
 
-    def is_latest(self, tag: int) -> bool:
-        return tag == self._tag
-
     def broadcast(self, payload: bytes) -> int:
         tag = self.next_tag()
         for link in self.links.values():

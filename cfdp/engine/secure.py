@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from audit import shamir
-from audit.field import Array, P
+from audit.field import MODULUS, Array, P, to_bytes
 from cfdp.circuit.gates import Open, Product, Shared
 from cfdp.engine.base import Engine, local_product
 from cfdp.engine.dealing import Dealer
@@ -26,20 +26,28 @@ class SecureEngine(Engine):
         self._product_weights = self._weights(self._everyone)
         self._labels = 0
 
-    async def exchange(self, products: list[Product], openings: list[Open]) -> Sequence[Array]:
-        # Only reshared values reach an opening, so none is ever opened above degree t.
-        values = [gate.value for gate in openings]
-        announced = self._announce(_flat(values)) if values else None
-        results = await self._multiply(products) if products else []
-        if announced:
-            try:
-                opened = shamir.reconstruct(await self._collect(*announced), self._party.threshold)
-            except shamir.Inconsistent:
-                raise Failure("inconsistent", None, "opened shares do not agree") from None
-            results += _shaped(opened, values)
-        return results
+    async def multiply(self, gates: Sequence[Product]) -> list[Array]:
+        if self._arithmetic == "mpyc":
+            self._peers.exchanges += 1
+            return await self._party.multiply(gates)
+        products = list(map(local_product, gates))
+        shares = await self._reshare(_flat(products), self._everyone, self._product_weights)
+        return _shaped(shares, products)
+
+    async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
+        # A circuit never holds a product that is not reshared, so nothing here is above degree t.
+        values = [gate.value for gate in gates]
+        announced = self._announce(_flat(values))
+        products = await self.multiply(alongside) if alongside else []
+        self._peers.exchanges += not alongside
+        try:
+            opened = shamir.reconstruct(await self._collect(*announced), self._party.threshold)
+        except shamir.Inconsistent:
+            raise Failure("inconsistent", None, "opened shares do not agree") from None
+        return _shaped(opened, values) + products
 
     async def consistent(self, value: Shared) -> Array:
+        self._peers.exchanges += 1
         shares = await self._collect(*self._announce(value.ravel()))
         return shamir.consistent(shares, self._party.threshold).reshape(value.shape)
 
@@ -57,16 +65,8 @@ class SecureEngine(Engine):
     def random(self, count: int) -> Shared:
         return self._party.random_shares(self._label(), count)
 
-    async def _multiply(self, gates: list[Product]) -> list[Array]:
-        if self._arithmetic == "mpyc":
-            self._peers.exchanges += 1
-            return await self._party.multiply(gates)
-        products = [local_product(gate) for gate in gates]
-        shares = await self._reshare(_flat(products), self._everyone, self._product_weights)
-        return _shaped(shares, products)
-
     async def _reshare(
-        self, values: Array, dealers: tuple[int, ...], weights: Array | None
+        self, values: Array, dealers: tuple[int, ...], weights: list[Array] | None
     ) -> Shared:
         """Fresh shares of the secret that the `dealers` hold shares of. Others have no weights."""
         peers, dealer, count = self._peers, self._dealer, len(values)
@@ -75,29 +75,25 @@ class SecureEngine(Engine):
         if weights is None:
             total = np.zeros(count, np.int64)
         else:
-            shares = dealer.deal(values, weights)
-            for row, peer in enumerate(dealer.after, 1):
-                peers.links[peer].send(tag, shares[row].astype("<u4").tobytes())
-            total = shares[0]
+            total, *theirs = dealer.deal(values, weights)
+            for peer, shares in zip(dealer.after, theirs, strict=True):
+                peers.links[peer].send(tag, to_bytes(shares))
         for peer in dealer.after:
             if peer in dealers:
-                total += dealer.drawn(peer, count)
+                total += dealer.streams[peer].take(count)
         for peer in dealer.before:
             if peer in dealers:
                 total += await self._receive(peer, tag, count)
-        return total % P
+        return total % MODULUS
 
     def _announce(self, shares: Array) -> tuple[int, Array]:
-        shares = shares % P
-        return self._peers.broadcast(shares.astype("<u4").tobytes()), shares
+        return self._peers.broadcast(to_bytes(shares)), shares
 
     async def _collect(self, tag: int, own: Array) -> dict[int, Array]:
         """Every node's shares, so that a wrong one shows."""
         peers = self._peers
-        if peers.is_latest(tag):  # Otherwise they came with a multiplication's exchange.
-            peers.exchanges += 1
         shares = {peer: await self._receive(peer, tag, len(own)) for peer in peers.links}
-        return {self._party.index: own} | {peer: s.astype(np.int64) for peer, s in shares.items()}
+        return {self._party.index: own} | shares
 
     async def _receive(self, peer: int, tag: int, count: int) -> Array:
         frame = self._peers.links[peer].receive(tag)
@@ -105,9 +101,9 @@ class SecureEngine(Engine):
             frame = await frame
         if len(frame) != 4 * count:
             raise Failure("inconsistent", peer, "a frame of the wrong length")
-        return np.frombuffer(frame, "<u4")
+        return np.frombuffer(frame, "<u4").astype(np.int64)
 
-    def _weights(self, dealers: tuple[int, ...]) -> Array:
+    def _weights(self, dealers: tuple[int, ...]) -> list[Array]:
         weights = shamir.lagrange(tuple(node + 1 for node in dealers), 0)
         return self._dealer.scaled(weights[dealers.index(self._party.index)])
 
@@ -122,6 +118,8 @@ def _flat(arrays: list[Array]) -> Array:
 
 
 def _shaped(flat: Array, like: list[Array]) -> list[Array]:
+    if len(like) == 1:
+        return [flat.reshape(like[0].shape)]
     arrays, start = [], 0
     for array in like:
         arrays.append(flat[start : start + array.size].reshape(array.shape))

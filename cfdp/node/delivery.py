@@ -60,8 +60,9 @@ async def deliver(
         )
         name = f"{card.file_name}/{scribe.number:06}-node{notary.index + 1}.output"
         outputs[name] = Envelope.sign(output, notary.identity).encode()
-    # Whoever sees a complete end can rely on every node having its outputs on disk.
     notary.store.keep(scribe.number, evidence.encode(), outputs)
+    # A node that has signed the end cannot abort, so none signs before all have their outputs safe.
+    await peers.gather(b"")
     await scribe.sign(End)
 
 

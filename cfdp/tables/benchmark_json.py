@@ -1,6 +1,7 @@
 """The JSON instances of the CFDP benchmark, as three grids."""
 
 import json
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ def read_json(path: Path, reading: Reading) -> dict[str, Grid]:
             decode(str(path), read_bytes(path), reading),
             object_pairs_hook=_object,
             parse_int=Number,
-            parse_float=Number,
+            parse_float=lambda text: Number(re.sub(r"\.0+$", "", text)),
             parse_constant=lambda word: Unreadable(f"holds {word}"),
         )
     except json.JSONDecodeError as error:

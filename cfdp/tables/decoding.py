@@ -66,6 +66,8 @@ def _guess(name: str, data: bytes, reading: Reading) -> str:
     chaos = {page: match.chaos for page, match in found.items() if match}
     best = min(chaos.values(), default=0)
     encoding = next((page for page in chaos if chaos[page] <= best + _MARGIN), _CODE_PAGES[0])
+    if b"\xdd" in sample and "cp1254" in chaos and encoding == "cp1252":
+        encoding = "cp1254"  # A Turkish dotted I is far more likely than an Icelandic accented Y.
     examples = ", ".join(quoted(word.decode(encoding, "replace")) for word in marked[:3])
     reading.notify(
         f"{name} is not UTF-8 and was read as {encoding}, which gives {examples}. If that is "

@@ -116,4 +116,4 @@ def _details(cell: str) -> str:
         raise ValueError(f"details have at most {limits.DETAILS_BYTES} bytes")
     if re.search(r"[\0\ud800-\udfff]", cell):
         raise ValueError("the cell holds a character that is not text")
-    return str(cell).replace("\r\n", "\n")
+    return str(cell).replace("\r\n", "\n").replace("\xa0", " ")

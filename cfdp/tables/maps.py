@@ -3,6 +3,7 @@
 import difflib
 import itertools
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -66,6 +67,10 @@ class _Draft:
             problems.add(self.file, f"no distance from {quoted(origin)} to {quoted(destination)}")
         if len(missing) > _MISSING_SHOWN:
             problems.add(self.file, f"and {len(missing) - _MISSING_SHOWN:,} more pairs are missing")
+        mentions = Counter(region for pair in self.ways for region in pair)
+        for region in (r for r in regions if mentions[r] == 1 and len(regions) > 3):
+            hint = suggestion(region, [other for other in regions if mentions[other] > 1])
+            problems.add(self.file, f"{quoted(region)} is in one row only{hint}")
         if len(regions) < 2:
             problems.add(self.file, "a map needs at least two regions")
         problems.check()
@@ -131,7 +136,8 @@ def _corner(grid: Grid) -> tuple[int, int, int]:
     for top, header in enumerate(grid.rows[:TITLE_ROWS]):
         body = grid.rows[top + 1 : top + 2 * limits.REGIONS]
         above = {unaccented(cell) for cell in header.cells[: 2 * limits.REGIONS] if cell}
-        for column in range(_LABEL_COLUMNS):
+        worded = [i for i, cell in enumerate(body[0].cells if body else ()) if cell[:1].isalpha()]
+        for column in dict.fromkeys([*range(_LABEL_COLUMNS), *worded[:_LABEL_COLUMNS]]):
             shared = len(above & {unaccented(row[column]) for row in body})
             if shared > max(best[0], 1) and 2 * shared >= len(body):
                 best = (shared, top, column)
@@ -170,14 +176,14 @@ def _from_matrix(grid: Grid, reading: Reading) -> Map:
 def _matrix_columns(
     header: Row, body: list[Row], label: int, draft: _Draft, problems: Problems, reading: Reading
 ) -> dict[int, str]:
-    """The regions above the matrix. A column without a row or a number is an extra one."""
+    """The regions above the matrix. One without a row is extra, or else its row is missing."""
     beside = {unaccented(row[label]) for row in body}
     columns: dict[int, str] = {}
     for column, cell in enumerate(header.cells):
-        if column <= label or not cell:
+        if column == label or not cell:
             continue
         numeric = any(row[column][:1].isdigit() for row in body)
-        if unaccented(cell) not in beside and not numeric:
+        if unaccented(cell) not in beside and (column < label or not numeric):
             reading.notify(f"{draft.file}: column not used: {quoted(cell)}.")
             continue
         try:

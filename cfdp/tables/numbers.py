@@ -33,12 +33,11 @@ class Numbers:
     """The numbers of one file. Those that are clear settle those that are not, such as 1,250."""
 
     def __init__(self, cells: Iterable[str], separator: str | None, mark: str | None) -> None:
-        self._forced = mark
         shown: set[str] = set()
         for cell in {cell for cell in cells if not (isinstance(cell, Number) or cell.isdigit())}:
             possible = [m for m in _PATTERNS if _value(cell, m) is not None]
             shown.update(possible if len(possible) == 1 else ())
-        self._mark = next(iter(shown)) if len(shown) == 1 else None
+        self._mark = mark or (next(iter(shown)) if len(shown) == 1 else None)
         self._plain_csv = separator == "," and not shown
 
     def read(self, cell: str) -> Fraction:
@@ -49,7 +48,7 @@ class Numbers:
         return value
 
     def _read(self, cell: str) -> Fraction:
-        marks = "." if isinstance(cell, Number) else self._forced or ".,"
+        marks = "." if isinstance(cell, Number) else ".,"
         values = {mark: value for mark in marks if (value := _value(cell, mark)) is not None}
         if not values:
             raise ValueError(f"{quoted(cell)} is not a number")

@@ -1,0 +1,50 @@
+"""Writing a benchmark's tables and charts into docs/."""
+
+import os
+import platform
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from audit import files
+from benchmarks.instances import DOCS
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [headings, ["---", *["--:"] * (len(headings) - 1)], *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def publish(page: str, section: str, text: str) -> None:
+    """Print the text, and put it between the section's two markers in the page."""
+    print(f"\n{text}\n", flush=True)
+    path, begin, end = DOCS / page, f"<!-- {section} -->", f"<!-- /{section} -->"
+    before, _, rest = path.read_text().partition(begin)
+    after = rest.partition(end)[2]
+    files.write(path, f"{before}{begin}\n{text}\n{end}{after}".encode(), replace=True)
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    processor = model[1] if model else platform.machine()
+    return f"{os.cpu_count()} cores ({processor}), {platform.system()}, Python {platform.python_version()}"
+
+
+def chart(x_label: str, y_label: str) -> Axes:
+    axes = Figure(figsize=(7, 3.6), layout="constrained").subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set(xlabel=x_label, ylabel=y_label)
+    return axes
+
+
+def save(axes: Axes, name: str) -> None:
+    axes.legend(frameon=False, fontsize=8)
+    figure = axes.get_figure(root=True)
+    assert figure
+    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
+        figure.savefig(DOCS / "images" / name, metadata={"Date": None, "Creator": None})

@@ -1,0 +1,216 @@
+"""`cfdp demo`, `solve` and `check`, as users meet them."""
+
+import json
+import os
+import signal
+import stat
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from cfdp.cli.main import app
+from cfdp.local.demo import EXAMPLE
+from tests.support.commands import ROOT, cfdp, cfdp_verify, invoke, outside
+
+INSTANCE = ROOT / "fixtures" / "tables" / "instance.json"
+TABLES = [f"--{name}={EXAMPLE / name}.csv" for name in ("orders", "trucks", "map")]
+
+
+def test_the_demo_solves_disputes_and_verifies(demo):
+    folder, result = demo
+    assert result.out.count("\nVERIFIED") == 2 and "Orders loaded" in result.err
+    assert "Pooling saved" in result.out and "Next: cfdp-verify show" in result.out
+    rides = json.loads((folder / "solution.json").read_text())["rides"]
+    [carrier] = [ride["haulier"] for ride in rides if "A-101" in ride["orders"]]
+    assert f"Carried by {carrier}" in result.out
+    secrets = [
+        p
+        for name in ("key.json", "store.sqlite*", "plan.json", "solution.json")
+        for p in folder.rglob(name)
+    ]
+    assert len(secrets) >= 14 and {stat.S_IMODE(p.stat().st_mode) for p in secrets} == {0o600}
+
+
+def test_an_earlier_result_is_never_overwritten(demo):
+    folder, _ = demo
+    before = (folder / "solution.json").read_bytes()
+    assert "never overwritten" in cfdp("solve", INSTANCE, "--out", folder, status=2).err
+    assert (folder / "solution.json").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing.json"], "missing.json: cannot read it"),
+        ([], "give either an INSTANCE.json"),
+        ([INSTANCE, "--nodes", "4"], "--nodes must be 3, 5 or 7"),
+        ([INSTANCE, "--unit", "0.01"], "holds 3,200 units; it must hold from 1 to 1,024"),
+        ([INSTANCE, "--unit", "0"], "not a positive number"),
+        ([INSTANCE, "--column", "volume"], "write NAME=HEADER"),
+    ],
+)
+def test_unusable_input_has_status_2_and_leaves_nothing(tmp_path, arguments, message):
+    result = invoke(app, "solve", *arguments, "--out", tmp_path / "out")
+    assert result.status == 2 and message in result.err
+    assert not list(tmp_path.iterdir())
+
+
+def test_rounding_is_told_and_an_oversized_order_has_its_reason(tmp_path):
+    result = cfdp("solve", INSTANCE, "--unit", 5, "--out", tmp_path)
+    assert "units of 5: 2 orders rounded up, 2 trucks rounded down" in result.err
+    solution = json.loads((tmp_path / "solution.json").read_text())
+    assert solution["unassigned"] == [
+        {"order": "4", "reason": "no truck holds it: it is larger than any truck"}
+    ]
+    assert f"Next: cfdp-verify transcript {tmp_path}/transcript.jsonl" in result.out
+
+
+def processes_in(folder):
+    commands = {}
+    for path in Path("/proc").glob("[0-9]*/cmdline"):
+        try:
+            commands[path] = path.read_bytes()
+        except OSError:
+            continue
+    return [path for path, command in commands.items() if os.fsencode(folder) in command]
+
+
+def eventually(condition):
+    for _ in range(1200):
+        if condition():
+            return True
+        time.sleep(0.05)
+    return False
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it looks for processes in /proc")
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_ending_the_command_leaves_no_process_behind(tmp_path, how):
+    command = [sys.executable, "-m", "cfdp", "simulate", "--runs", "999", "--out", tmp_path / "out"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert eventually(lambda: list(tmp_path.glob("out/*/notaries/*/store.sqlite")))
+            assert len(processes_in(tmp_path)) == 4
+            process.send_signal(how)
+            assert "Traceback" not in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert eventually(lambda: not processes_in(tmp_path))
+    assert how == signal.SIGKILL or not list(tmp_path.iterdir())
+
+
+def overload(solution):
+    rides = solution["rides"]
+    rides[0]["orders"] = [order for ride in rides for order in ride["orders"]]
+
+
+def give_up(solution):
+    order = next(ride for ride in solution["rides"] if ride["orders"])["orders"].pop()
+    solution["unassigned"].append({"order": order, "reason": ""})
+
+
+@pytest.mark.parametrize(
+    ("change", "messages"),
+    [
+        (lambda s: None, []),
+        (
+            overload,
+            [
+                "more than it holds",
+                "more than it may carry",
+                "mixes classes",
+                "another way",
+                "2 times",
+            ],
+        ),
+        (give_up, ["without a reason", "could serve order"]),
+        (
+            lambda s: s["rides"][0].update(origin="Brno", haulier="X"),
+            ["it jumps from", "it belongs to"],
+        ),
+        (lambda s: s["rides"][0].update(truck="X"), ["its truck or a region is unknown"]),
+        (lambda s: s.update(objective=0.01), ["the objective is"]),
+    ],
+)
+def test_check_finds_what_is_wrong_with_a_solution(demo, tmp_path, change, messages):
+    solution = json.loads((demo[0] / "solution.json").read_text())
+    change(solution)
+    (tmp_path / "s.json").write_text(json.dumps(solution))
+    result = invoke(app, "check", *TABLES, "--solution", tmp_path / "s.json")
+    assert result.status == bool(messages)
+    assert [message for message in messages if message not in result.err] == []
+
+
+def test_the_verifier_imports_neither_the_solver_nor_mpyc(demo, tmp_path):
+    folder, _ = demo
+    arguments = [
+        folder / "transcript.jsonl",
+        "--network",
+        folder / "network.json",
+        "--html",
+        tmp_path / "r",
+    ]
+    imports = cfdp_verify(
+        "transcript", *arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    ).err
+    packages = {line.split("|")[-1].strip().split(".")[0] for line in imports.splitlines()}
+    assert "audit" in packages and not packages & {"cfdp", "mpyc"}
+
+
+def solve_check_and_verify(folder, tables, *more):
+    cfdp("solve", *tables, *more, "--out", folder)
+    assert (
+        "The solution is valid"
+        in cfdp("check", *tables, "--solution", folder / "solution.json").out
+    )
+    cfdp_verify("transcript", folder / "transcript.jsonl", "--network", folder / "network.json")
+    return json.loads((folder / "solution.json").read_text())
+
+
+def test_the_danube_orders_run_from_the_files_as_they_are(tmp_path):
+    data = outside("data/danube")
+    cities = (data / "distances.csv").read_text().splitlines()[0].split(",")[1:]
+    kinds = ["90,24000,dry", "85,22000,dry/fresh", "45,12000,dry"]
+    fleet = [f"T{n},C{n % 20 + 1:02},{cities[n % 10]},{kinds[n % 3]}" for n in range(60)]
+    (tmp_path / "fleet.csv").write_text(
+        "\n".join(["truck,haulier,position,capacity,max_weight,classes", *fleet])
+    )
+    tables = [
+        "--orders",
+        data / "orders.csv",
+        "--trucks",
+        tmp_path / "fleet.csv",
+        "--map",
+        data / "distances.csv",
+    ]
+    solution = solve_check_and_verify(tmp_path, tables, "--split", "--empty-drives", 4)
+    assert solution["unassigned"] == [] and solution["pooled"]["orders"] > 1273
+
+
+def test_the_huawei_orders_run_from_the_files_as_they_are(tmp_path):
+    data = outside("data/huawei")
+    depot = (data / "route_info.csv").read_text().splitlines()[1].split(",")[0]
+    tables = [
+        "--orders",
+        data / "300_1.csv",
+        "--trucks",
+        data / "vehicle_info_20.csv",
+        "--map",
+        data / "route_info.csv",
+    ]
+    tables += [
+        "--column",
+        "volume=demand",
+        "--column",
+        "seconds=time",
+        "--position",
+        depot,
+        "--hauliers",
+        4,
+    ]
+    solution = solve_check_and_verify(tmp_path, tables)
+    assert solution["volume_unit"] == "0.25"
+    assert [entry["order"] for entry in solution["unassigned"]] == ["0001320002", "0825490090"]

@@ -1,0 +1,146 @@
+"""Real nodes that die, freeze, lie, or cannot write."""
+
+import shutil
+import signal
+
+import pytest
+
+from audit.errors import Error
+from cfdp.cli.main import app
+from tests.support.commands import invoke
+
+KILLED = -signal.SIGKILL
+
+
+def fail(deployment, fault, status, *more, others=1):
+    """Node 2 has the fault. Return what the other two said."""
+    deployment.submit_all()
+    nodes = [deployment.start(node, fault if node == 2 else "none", *more) for node in range(3)]
+    results = [deployment.wait(node, others) for node in nodes[:2]]
+    if status is None:
+        nodes[2].kill()
+    deployment.wait(nodes[2], status or KILLED)
+    return results
+
+
+def assert_no_plan(deployment):
+    assert not list(deployment.folder.rglob("*.output"))
+    with pytest.raises(Error):
+        deployment.plan("Anna")
+
+
+def assert_finishes(deployment, outcomes):
+    """The same command again, without a new submission. All nodes end with one history."""
+    results = deployment.run()
+    histories = [deployment.history(outbox) for outbox in deployment.outboxes]
+    assert histories[0] == histories[1] == histories[2]
+    assert [(run["attempt"], run["finished"]) for run in histories[0]] == list(
+        enumerate(outcomes, 1)
+    )
+    plans = [deployment.plan(haulier) for haulier in deployment.hauliers]
+    assert sum(len(ride.loads) for plan in plans for ride in plan.rides) == 5
+    return results
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "message", "timeout"),
+    [
+        ("kill:admission", KILLED, "N2 lost its connection", 60),
+        ("kill:round", KILLED, "N2 lost its connection", 60),
+        ("kill:sent-start", KILLED, "N2 lost its connection", 60),
+        ("freeze:round", None, "N2 did not answer in time", 2),
+        ("stall:round", 1, "N2 did not answer in time", 1),
+        ("interrupt:round", 1, "N2 was stopped by its notary", 60),
+        ("disk-full:tally", 1, "N2 could not write to its store", 60),
+        ("disk-full:commitments", 1, "N2 could not write to its store", 60),
+        ("miscount:round", 1, "N2 sent something that does not fit the run", 60),
+        ("oversize:round", 1, "(an oversized frame", 60),
+        ("wrong-share:admission", 1, "opened shares do not agree", 60),
+    ],
+)
+def test_a_fault_is_named_and_recorded_and_the_retry_succeeds(
+    deployment, fault, status, message, timeout
+):
+    results = fail(deployment, fault, status, "--timeout", timeout)
+    assert any(message in result.err for result in results)
+    assert all("on record as aborted" in result.err for result in results)
+    assert [run["finished"] for run in deployment.history()] == [False]
+    assert_no_plan(deployment)
+    assert_finishes(deployment, [False, True])
+
+
+@pytest.mark.parametrize(("fault", "status"), [("kill:end", KILLED), ("disk-full:end", 1)])
+def test_a_node_that_fails_before_signing_the_end_leaves_no_plan(deployment, fault, status):
+    for result in fail(deployment, fault, status):
+        assert "N2" in result.err and "the outcome is open" in result.err
+    assert_no_plan(deployment)
+    assert_finishes(deployment, [False, True])
+    aborted = (deployment.outboxes[0] / "transcripts" / "000001.jsonl").read_text().splitlines()
+    # Those who had signed the end did not sign the abort as well.
+    assert [node.card.signing_key in aborted[-1] for node in deployment.nodes] == [
+        False,
+        False,
+        True,
+    ]
+
+
+def test_a_node_that_dies_after_signing_the_end_recovers_the_finished_run(deployment):
+    fail(deployment, "kill:sent-end", KILLED, others=0)
+    assert [run["finished"] for run in deployment.history()] == [True]
+    with pytest.raises(Error, match="your output from N2 is missing"):
+        deployment.plan("Anna")
+    assert all("not run again" in result.out for result in assert_finishes(deployment, [True]))
+
+
+@pytest.mark.parametrize(("moment", "outcomes"), [("end", [True]), ("start", [False, True])])
+def test_signatures_that_nobody_collected_still_count(deployment, moment, outcomes):
+    deployment.submit_all()
+    for node in [deployment.start(node, f"kill:sent-{moment}") for node in range(3)]:
+        deployment.wait(node, KILLED)
+    assert_no_plan(deployment)
+    assert_finishes(deployment, outcomes)
+
+
+def test_a_node_that_lost_its_store_catches_up_from_signed_records(deployment):
+    fail(deployment, "kill:round", KILLED)
+    deployment.run()
+    for path in deployment.homes[1].glob("store.*"):
+        path.unlink()
+    shutil.rmtree(deployment.outboxes[1])
+    deployment.new_call()
+    deployment.submit_all()
+    deployment.run()
+    runs = deployment.history(deployment.outboxes[1])
+    assert [run["finished"] for run in runs] == [False, True, True]
+
+
+def test_a_finished_call_is_not_run_again_and_its_outputs_can_be_exported_again(deployment):
+    deployment.submit_all()
+    deployment.run()
+    plan = deployment.plan("Anna")
+    assert "not run again" in deployment.wait(deployment.start(0, "none", "--wait", 0.2)).out
+    shutil.rmtree(deployment.outboxes[0])
+    invoke(app, "node", "export", *deployment.notary_options(0), "--outbox", deployment.outboxes[0])
+    assert deployment.plan("Anna") == plan
+    assert len(deployment.history()) == 1
+
+
+def test_an_absent_peer_is_named_after_the_deadline(deployment):
+    result = deployment.wait(deployment.start(0, "none", "--wait", 0.5), 1)
+    assert "Waiting for N1" in result.err
+    assert "no connection with N1 (nothing answers at 127.0.0.1" in result.err
+
+
+@pytest.mark.parametrize("what", ["call", "arithmetic"])
+def test_nodes_that_disagree_compute_nothing(deployment, what):
+    other = deployment.folder / "other.json"
+    deployment.call.model_copy(update={"label": "Other"}).save(other)
+    odd = {"call": other, "arithmetic": "mpyc"}[what]
+    nodes = [
+        deployment.start(0),
+        deployment.start(1),
+        deployment.start(2, "none", f"--{what}", odd),
+    ]
+    errors = [deployment.wait(node, 1).err for node in nodes]
+    assert all("N2" in error and f"another {what}" in error for error in errors[:2])
+    assert not list(deployment.folder.rglob("*.jsonl"))
