@@ -8,7 +8,7 @@ import rfc8785
 
 from audit import limits
 from audit.checks import Check
-from audit.errors import CheckFailed, require
+from audit.errors import CheckFailed
 from audit.text import quoted
 
 MAX_INTEGER = 2**53 - 1
@@ -30,6 +30,8 @@ def decode(data: bytes) -> Any:
     except json.JSONDecodeError as error:
         detail = f"not JSON, or cut short: {error.msg} (character {error.pos})"
         raise CheckFailed(Check.FILE_JSON, detail) from None
+    except ValueError:
+        raise CheckFailed(Check.FILE_JSON, "an integer has thousands of digits") from None
     except RecursionError:
         raise CheckFailed(Check.FILE_LIMITS, _TOO_DEEP) from None
     _check_nesting(value)
@@ -44,7 +46,7 @@ def unmarked(data: bytes) -> bytes:
 def _check_nesting(value: Any) -> None:
     level = [value]
     for _ in range(limits.NESTING + 1):
-        nested = [item for item in level if isinstance(item, list | dict)]
+        nested = [item for item in level if type(item) in (list, dict)]
         if not nested:
             return
         level = [x for item in nested for x in (item.values() if isinstance(item, dict) else item)]
@@ -60,19 +62,12 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _integer(text: str) -> int:
-    in_range = len(text) <= 17 and abs(int(text)) <= MAX_INTEGER
-    require(in_range, Check.FILE_JSON, "an integer is beyond 2^53 - 1")
-    return int(text)
-
-
 def _not_an_integer(text: str) -> NoReturn:
     raise CheckFailed(Check.FILE_JSON, f"{quoted(text)} is not an integer")
 
 
 _DECODER = json.JSONDecoder(
     object_pairs_hook=_object,
-    parse_int=_integer,
     parse_float=_not_an_integer,
     parse_constant=_not_an_integer,
 )

@@ -19,12 +19,10 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from audit import canonical, files, limits
+from audit import FORMAT, canonical, files, limits
 from audit.checks import Check
 from audit.errors import CheckFailed, as_input, require
 from audit.text import quoted, valid_name, visible
-
-FORMAT = 1
 
 
 def _from_base64(value: object) -> bytes:

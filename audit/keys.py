@@ -10,8 +10,8 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
 from pydantic import Field, model_validator
 
-from audit import canonical
-from audit.documents import FORMAT, Blob, Document, Hex32, Name, sha256
+from audit import FORMAT, canonical
+from audit.documents import Blob, Document, Hex32, Name, sha256
 from audit.errors import Error
 from audit.text import slug
 

@@ -1,5 +1,6 @@
 """What both commands share: output that never interprets users' text, and one way to fail."""
 
+import gc
 import os
 import shlex
 import signal
@@ -77,6 +78,9 @@ def application(name: str, summary: str) -> typer.Typer:
 
 def run(app: typer.Typer) -> None:
     """Run a command. Users get a message and a status; a traceback only if they ask for one."""
+    gc.set_threshold(100_000)  # At the default, a tenth of a short command goes into collecting.
+    # The matrices are small, so further threads would only wait for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

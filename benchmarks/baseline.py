@@ -6,6 +6,7 @@ be timed. It reads the instance in the clear and uses comparisons that leak, so 
 
 import asyncio
 import functools
+import gc
 import json
 import sys
 import time
@@ -97,7 +98,6 @@ class Protocol3:
             for truck in self.trucks:
                 for order in self.orders:
                     self.fill_truck(truck, order)
-                await mpc.barrier()  # A short queue of pending operations is faster.
             processed = await mpc.output(mpc.sum([order.processed for order in self.orders]))
             rounds.append(processed - sum(rounds))
             if not rounds[-1]:
@@ -125,6 +125,7 @@ def main(path: str, party: str, *ports: str) -> None:
     sys.argv = ["baseline", "--no-log", "-I", party, *(f"-P127.0.0.1:{port}" for port in ports)]
     from mpyc.runtime import mpc
 
+    gc.disable()  # In the baseline's favour: collecting its many pending tasks is slow.
     mpc.run(_timed(mpc, json.loads(Path(path).read_text())))
 
 

@@ -9,7 +9,8 @@ from audit.call import Strategy
 from benchmarks import output
 from benchmarks.instances import solve_plainly
 from cfdp.local.simulation import random_days
-from verifier.fairness import Monitor, Observation
+from verifier.monitor import Monitor
+from verifier.shares import Observation
 
 PAGE = "fairness.md"
 HAULIERS, TRUCKS, ORDERS = 5, 3, 100

@@ -16,7 +16,8 @@ from tests.support.forger import INSTANCE, Forger
 from tests.support.instances import order, truck
 from verifier import betting
 from verifier.cli import app
-from verifier.fairness import Monitor, Observation
+from verifier.monitor import Monitor
+from verifier.shares import Observation
 
 
 def history(forger, count, instance=INSTANCE):

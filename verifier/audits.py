@@ -1,13 +1,15 @@
-"""The three audits, from files to a verdict. The checks themselves do no I/O."""
+"""The three audits, from files to a verdict. The checks themselves do no I/O.
+
+What needs numpy is imported where it is used: that takes longer than checking a run.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from audit import files, limits
 from audit.checks import Check
-from audit.dispute import Reveal
 from audit.documents import sha256
 from audit.envelope import Envelope
 from audit.errors import InputError, within
@@ -16,12 +18,12 @@ from audit.network import Network
 from audit.records import Abort, Tally
 from audit.text import counted, visible
 from audit.transcript import Transcript, read_transcript
-from verifier import fairness, history
+from verifier import history, shares
 from verifier.arithmetic import check_arithmetic
-from verifier.dispute import check_reveal
-from verifier.releases import open_releases, reconstruct
-from verifier.replay import replay
 from verifier.verdict import Subject, Verdict
+
+if TYPE_CHECKING:
+    from verifier.monitor import Monitor
 
 _RECORDS = ("file", "signature", "chain")
 _ARITHMETIC = ("start", "admission", "rounds", "tally", "commitments")
@@ -29,11 +31,11 @@ _ARITHMETIC = ("start", "admission", "rounds", "tally", "commitments")
 
 @dataclass(frozen=True)
 class HistoryAudit:
-    """There are runs and a monitor only if every check passed."""
+    """There are runs only if every check passed, and a monitor only if several finished."""
 
     verdict: Verdict
     runs: Sequence[Transcript] = ()
-    monitor: fairness.Monitor | None = None
+    monitor: "Monitor | None" = None
 
 
 def audit_history(
@@ -50,20 +52,23 @@ def audit_history(
     with verdict.auditing():
         runs = history.chain(_verified(_distinct(found), network, verdict), head)
         verdict.mark_passed("history")
-        monitor = fairness.Monitor(fairness.observe(runs), alpha, tolerance)
-        verdict.alarm = bool(monitor.alarms)
+        fairness, monitor = shares.assess(runs, alpha, tolerance)
+        verdict.alarm = fairness["alarm"]
         verdict.findings = {
             "network": runs[0].network.id,
             "head": runs[-1].head,
             "runs": [_summary(run) for run in runs],
             "warnings": _warnings(runs, head),
-            "fairness": fairness.findings(runs, monitor),
+            "fairness": fairness,
         }
         return HistoryAudit(verdict, runs, monitor)
     return HistoryAudit(verdict)
 
 
 def audit_dispute(reveal: Path, transcript: Path, network: Path) -> Verdict:
+    from audit.dispute import Reveal
+    from verifier.dispute import check_reveal
+
     verdict = _verdict("dispute", "dispute")
     with verdict.auditing():
         [run] = _verified([transcript], network, verdict)
@@ -74,6 +79,9 @@ def audit_dispute(reveal: Path, transcript: Path, network: Path) -> Verdict:
 
 
 def audit_replay(paths: list[Path], auditor: Identity, transcript: Path, network: Path) -> Verdict:
+    from verifier.releases import open_releases, reconstruct
+    from verifier.replay import replay
+
     verdict = _verdict("replay", "replay")
     with verdict.auditing():
         [run] = _verified([transcript], network, verdict)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 # Small stakes suit noisy shares, such as those of a few empty drives; large ones, steady shares.
-STAKES = np.array([0.05, 0.15, 0.25, 0.4, 0.7, 0.98])
+STAKES = np.array([0.05, 0.3, 0.5, 0.7, 0.9, 0.99])
 _HALVINGS = 14
 
 

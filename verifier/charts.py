@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from verifier.fairness import Alarm, Series
+from verifier.monitor import Alarm, Series
 
 _INK, _BLUE, _RED = "#333333", "#1f5f99", "#b3261e"
 _POINTS = 60

@@ -1,6 +1,5 @@
 """The `cfdp-verify` command."""
 
-import os
 import re
 from pathlib import Path
 from typing import Annotated
@@ -120,5 +119,4 @@ def _conclude(verdict: Verdict, as_json: bool) -> None:
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     terminal.run(app)

@@ -67,7 +67,7 @@ def _history(findings: Mapping[str, Any]) -> None:
                 n,
                 h["label"],
                 wording.truck_share(h),
-                *(wording.share(h[m], fairness["runs"]) for m in wording.MEASURE_NAMES),
+                *(wording.share(h[m]) for m in wording.MEASURE_NAMES),
             )
             for n, h in enumerate(fairness["hauliers"], 1)
         )

@@ -12,7 +12,7 @@ def render(audit: HistoryAudit) -> str:
     verdict, monitor = audit.verdict, audit.monitor
     rounds = [run["rounds"] for run in verdict.findings.get("runs", ()) if run["finished"]]
     shares = {}
-    if monitor and monitor.runs > 1:
+    if monitor:
         shares = {
             (key, measure): charts.share_chart(series, monitor.alarms.get((key, measure)))
             for key, measures in monitor.series.items()

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from audit import FORMAT
 from audit.checks import Check
-from audit.documents import FORMAT
 from audit.errors import CheckFailed
 
 Subject = Literal["transcript", "dispute", "replay"]

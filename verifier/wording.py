@@ -24,11 +24,11 @@ def coverage(findings: Mapping[str, Any]) -> str:
     return f"Covers {span}: {finished:,} finished, {len(runs) - finished:,} aborted."
 
 
-def share(measure: Mapping[str, Any] | None, runs: int) -> str:
+def share(measure: Mapping[str, Any] | None) -> str:
     if measure is None:
         return "-"
-    low, high = measure["interval"]
-    return f"{measure['share']:.1%}" + (f" ({low:.1%} to {high:.1%})" if runs > 1 else "")
+    interval = measure["interval"]
+    return f"{measure['share']:.1%}" + (" ({:.1%} to {:.1%})".format(*interval) if interval else "")
 
 
 def truck_share(haulier: Mapping[str, Any]) -> str:

@@ -1,7 +1,5 @@
 """The entry point of `cfdp`."""
 
-import os
-
 from audit import terminal
 from cfdp.cli import disputes, haulier, local, notary, setup
 
@@ -20,6 +18,4 @@ app.add_typer(disputes.app, name="dispute")
 
 
 def main() -> None:
-    # The solver's matrices are small: more threads would only wait for each other.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     terminal.run(app)

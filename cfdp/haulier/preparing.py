@@ -10,6 +10,8 @@ from cfdp.freight import Instance, Notify, ignore
 from cfdp.haulier.calling import Options, fit_terms
 from cfdp.haulier.splitting import Loads, largest_truck, split
 
+_SMALL_BATCH = 100
+
 
 @dataclass(frozen=True)
 class Prepared:
@@ -33,6 +35,12 @@ def prepare(instance: Instance, options: Options, notify: Notify = ignore) -> Pr
 
 def prepare_for_call(own: Instance, terms: Terms, notify: Notify, *, cut: bool) -> Instance:
     settings, largest = terms.settings, largest_truck(terms.settings)
+    if settings.strategy == "paper":
+        notify("This call does not shuffle: it favours the hauliers that it lists first.")
+    if settings.batch_size < _SMALL_BATCH:
+        notify(f"This call's batches of {settings.batch_size} make its public rounds tell more.")
+    if settings.disclosure == "always":
+        notify("In this call every owner learns who carries its orders.")
     if cut:
         own = replace(own, orders=split(own.orders, [largest], settings, notify)[0])
     elif oversize := sum(not largest.holds(replace(o, goods_class=None)) for o in own.orders):

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
+from audit import FORMAT
 from audit.call import Settings
-from audit.documents import FORMAT
 from cfdp.freight import Instance
 from cfdp.haulier.plan import Schedule
 from cfdp.haulier.splitting import Loads

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from audit.documents import FORMAT
+from audit import FORMAT
 from audit.errors import Error, InputError
 from audit.text import visible
 

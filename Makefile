@@ -1,0 +1,35 @@
+# Every target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark schemas
+
+demo: .venv/.product
+	$(BIN)/cfdp demo
+
+test: .venv/.development
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/.product
+	$(BIN)/python -m benchmarks.speed
+
+schemas: .venv/.product
+	$(BIN)/python docs/schemas/generate.py
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q audit cfdp verifier
+	touch $@
+
+.venv/.development: .venv/.product
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,41 @@
+"""Write a JSON Schema for every kind of document into this folder: `make schemas`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from audit import dispute, evidence, parcels, records, submission
+from audit.call import Call
+from audit.documents import Document, Model
+from audit.envelope import Envelope
+from audit.keyfile import KeyFile
+from audit.keys import Card
+from audit.network import Network
+from cfdp.haulier.encoding import Memo
+from cfdp.haulier.plan import Plan
+
+DOCUMENTS: list[type[Document]] = [
+    *(KeyFile, Card, Network, Call, Memo, Plan),
+    *(submission.Header, submission.Body, parcels.InputParcel, parcels.OutputParcel),
+    *records.RECORDS,
+    *(evidence.Leaf, evidence.Evidence, evidence.Output, evidence.Release),
+    *(dispute.Complaint, dispute.Answer, dispute.Decision, dispute.Reveal),
+]
+
+
+def schemas() -> dict[str, dict[str, Any]]:
+    models: dict[str, type[Model]] = {document.kind_name(): document for document in DOCUMENTS}
+    models["envelope"] = Envelope
+    return {name: _complete(model.model_json_schema()) for name, model in models.items()}
+
+
+def _complete(schema: dict[str, Any]) -> dict[str, Any]:
+    """A stored document spells out every field, even those that have a default in the code."""
+    for part in (schema, *schema.get("$defs", {}).values()):
+        part["required"] = list(part["properties"])
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+if __name__ == "__main__":
+    for name, schema in schemas().items():
+        Path(__file__).with_name(f"{name}.json").write_text(json.dumps(schema, indent=1) + "\n")
