@@ -30,6 +30,18 @@ class Matrix:
         self.shape: tuple[int, ...] = values.shape
 
 
+class Windows(Matrix):
+    """Entry [u, v] is values[u + v], and zero past the end. A product with it is a convolution."""
+
+    __slots__ = ()
+
+    def __init__(self, values: Array) -> None:
+        self.shape = (len(values), len(values))
+        padded = np.zeros(2 * len(values))
+        padded[: len(values)] = values % MODULUS
+        self.floats = np.ndarray(self.shape, np.float64, padded, strides=padded.strides * 2).copy()
+
+
 def integers(factor: Array | Matrix) -> Array:
     return factor.floats.astype(np.int64) if isinstance(factor, Matrix) else factor % MODULUS
 

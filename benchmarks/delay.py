@@ -54,15 +54,19 @@ def relay(destination: tuple[str, int]) -> Iterator[tuple[str, int]]:
 
 def round_trip() -> float:
     """What a relay really takes, in seconds."""
-    with socket.create_server(("127.0.0.1", 0)) as echo, relay(echo.getsockname()) as address:
-        with socket.create_connection(address) as near, echo.accept()[0] as far:
-            times = []
-            for _ in range(50):
-                began = time.perf_counter()
-                near.sendall(b"?")
-                far.sendall(far.recv(1))
-                near.recv(1)
-                times.append(time.perf_counter() - began)
+    times = []
+    with (
+        socket.create_server(("127.0.0.1", 0)) as echo,
+        relay(echo.getsockname()) as address,
+        socket.create_connection(address) as near,
+        echo.accept()[0] as far,
+    ):
+        for _ in range(50):
+            began = time.perf_counter()
+            near.sendall(b"?")
+            far.sendall(far.recv(1))
+            near.recv(1)
+            times.append(time.perf_counter() - began)
     return statistics.median(times)
 
 

@@ -33,7 +33,7 @@ def days(strategy: Strategy, generator: random.Random) -> list[Day]:
 def alarm_rates(
     pool: list[Day], generator: random.Random, diverted: tuple[float, float]
 ) -> list[str]:
-    """`diverted` are the chances that an order, and an empty drive, go to the first haulier instead."""
+    """`diverted` are the chances that an order, and an empty drive, go to the first haulier."""
     first_alarms = []
     for _ in range(HISTORIES):
         observations = []

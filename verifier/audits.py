@@ -160,8 +160,8 @@ def _warnings(runs: list[Transcript], head: str | None) -> list[str]:
         late = sum(bool(run.rounds) for run in aborted)
         numbers = ", ".join(str(run.start.number) for run in aborted[:20])
         warnings.append(
-            f"Repeated aborts: {counted(len(aborted), 'attempt')} ({numbers}), {late} of them after "
-            "planning had begun. An abort is a way to draw again, so ask why."
+            f"Repeated aborts: {counted(len(aborted), 'attempt')} ({numbers}), {late} of them "
+            "after planning began. An abort lets the nodes draw again; ask why."
         )
     if not runs[-1].finished:
         warnings.append(

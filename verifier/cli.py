@@ -31,9 +31,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")
 def transcript(
     paths: Annotated[
         list[Path],
-        typer.Argument(
-            metavar="FILE_OR_DIR...", help="Transcripts, or folders of them; any order."
-        ),
+        typer.Argument(metavar="FILE_OR_DIR", help="Transcripts, or folders of them; any order."),
     ],
     network: NetworkFile,
     head: Annotated[
@@ -71,7 +69,7 @@ def dispute(
     network: NetworkFile,
     json: Json = False,
 ) -> None:
-    """Check a reveal, and name the order and the haulier that carried it."""
+    """Check a reveal, and name the order and its carrier."""
     from verifier.audits import audit_dispute
 
     _conclude(audit_dispute(reveal, transcript, network), json)
@@ -80,7 +78,7 @@ def dispute(
 @app.command()
 def replay(
     releases: Annotated[
-        list[Path], typer.Argument(metavar="RELEASE...", help="From a majority of the notaries.")
+        list[Path], typer.Argument(metavar="RELEASE", help="From a majority of the notaries.")
     ],
     home: Annotated[Path, typer.Option(metavar="DIR", help="The auditor's folder of keys.")],
     transcript: TranscriptFile,

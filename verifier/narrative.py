@@ -41,9 +41,7 @@ def tell(run: Transcript) -> Iterator[Section]:
     if abort := run.find(Abort):
         who = "a node" if abort.node is None else f"the node of {nodes[abort.node].name}"
         signers = ", ".join(nodes[node].name for node in run.envelopes[-1].signers(nodes))
-        ending.append(
-            f"It was aborted without a plan. By {signers}'s account, {who} {CAUSES[abort.cause]}."
-        )
+        ending.append(f"It was aborted. By {signers}'s account, {who} {CAUSES[abort.cause]}.")
     else:
         ending.append("Every notary signed every step, and the end.")
     yield "How it ended", [*ending, f"Its head, which the next run builds on: {run.head}"]
@@ -56,7 +54,8 @@ def _rules(call: Call) -> Iterator[str]:
         yield "Trucks and orders were secretly shuffled; urgent and large orders were loaded first."
     else:
         yield "Trucks and orders were taken as listed, which favours whoever is listed first."
-    yield f"A truck holds up to {amount(s.volume_units, s.volume_unit)}, in steps of {s.volume_unit}."
+    capacity = amount(s.volume_units, s.volume_unit)
+    yield f"A truck holds up to {capacity}, in steps of {s.volume_unit}."
     if s.weight_units:
         yield f"It carries a weight of up to {amount(s.weight_units, s.weight_unit)}."
     if s.classes:

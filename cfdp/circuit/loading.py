@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from audit import layout
-from audit.field import Array, Matrix, matmul
+from audit.field import Matrix, Windows, matmul
 from cfdp.circuit import sorting
 from cfdp.circuit.batch import Batch
 from cfdp.circuit.gates import Dot, Open, Opening, Shared, Table, Times, named, together
@@ -56,7 +56,6 @@ class _Dock:
         self.matches: list[Shared] = []  # (N,) each: same destination and class as its load
         self.room = {measure: crew[measure][0] for measure in batch.measures}  # thermometers
         self.any_weight = crew["any_weight"][0] if "weight" in crew else None
-        self.windows = {m: _windows(len(room)) for m, room in self.room.items()}
         settings = batch.fleet.terms.settings
         most = min(settings.volume_units, batch.remaining) if settings.handling_minutes else -1
         self.count: Shared = np.eye(1, most + 1, dtype=np.int64)[0]
@@ -111,7 +110,7 @@ class _Dock:
         parts: dict[str, Awaitable[Shared]] = {}
         for measure, room in self.room.items():
             # There is room for u more if there was room for u plus the load: a convolution.
-            parts[measure] = Dot(np.append(room, 0)[self.windows[measure]], cargo[measure])
+            parts[measure] = Dot(cargo[measure], Windows(room))
         for trait in self.batch.traits:
             parts[trait] = Dot(self.batch.factors[trait], cargo[trait])
         if "any_weight" in self.crew:
@@ -120,11 +119,6 @@ class _Dock:
             # Safe to open: it is 1 at step n + S and no other, and the transcript records n.
             parts["over"] = Open(Opening.ROUND_OVER, leaving[-1:])
         return await named(parts)
-
-
-def _windows(size: int) -> Array:
-    """Entry [u, v] is u + v, or `size` where that is past the end."""
-    return np.minimum(np.add.outer(np.arange(size), np.arange(size)), size)
 
 
 async def _depart(batch: Batch, seats: Shared, crew: Table, log: _Log) -> Shared:

@@ -63,7 +63,7 @@ def answer(
     refuse: Annotated[str | None, o.option("REASON", "Refuse, and why.", parser=_reason)] = None,
     out: Annotated[Path | None, o.option("FILE", "Your signed decision, for the owner.")] = None,
 ) -> None:
-    """For a notary: read a complaint, and with --agree or --refuse decide it."""
+    """For a notary: read a complaint. With --agree or --refuse, decide it."""
     from audit.envelope import Envelope
     from cfdp.node.disclosure import Case
 
@@ -93,14 +93,14 @@ def answer(
 def combine(
     complaint: ComplaintFile,
     decisions: Annotated[
-        list[Path], typer.Argument(metavar="DECISION...", help="The notaries' decisions.")
+        list[Path], typer.Argument(metavar="DECISION", help="The notaries' decisions.")
     ],
     home: o.Home,
     network: o.NetworkFile,
     transcript: TranscriptPath,
     out: o.OutFile,
 ) -> None:
-    """For the order's owner: combine a majority's answers into a reveal that anybody can check."""
+    """For the owner: combine a majority's answers into a reveal."""
     from audit.dispute import Complaint
     from audit.envelope import Envelope
     from audit.keyfile import load_identity

@@ -32,7 +32,7 @@ def in_house(
     speed: o.Speed = None,
     position: o.Position = None,
 ) -> None:
-    """Plan alone first: keep the well-filled rides, and get files of what is left to submit."""
+    """Plan alone first. Keep the well-filled rides, and get files of what is left to submit."""
     from audit.call import Call
     from cfdp.cli.summaries import show_rides
     from cfdp.haulier import export
@@ -79,7 +79,7 @@ def submit(
     decimal: o.Decimal = None,
     position: o.Position = None,
 ) -> None:
-    """Seal your orders, your trucks or both into one file that is safe to send by mail."""
+    """Seal your orders, your trucks or both. The file is safe to send by mail."""
     from audit.call import Call
     from audit.keyfile import load_identity
     from audit.network import Network
@@ -106,7 +106,7 @@ def plan(
     outputs: Annotated[
         list[Path],
         typer.Argument(
-            metavar="FILE_OR_DIR...",
+            metavar="FILE_OR_DIR",
             help="The notaries' outboxes; or the transcript, and your output from every node.",
         ),
     ],
@@ -117,7 +117,7 @@ def plan(
     xlsx: Annotated[Path | None, o.option("FILE", "Write rides and own orders as XLSX.")] = None,
     out: Annotated[Path | None, o.option("FILE", "Write the whole plan as JSON.")] = None,
 ) -> None:
-    """Open your plan from the nodes' outputs, and check it against the transcript."""
+    """Open your plan from the nodes' outputs, and check it."""
     from audit.keyfile import load_identity
     from audit.network import Network
     from cfdp.cli.summaries import show_plan

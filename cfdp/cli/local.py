@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def demo(
     out: Annotated[Path | None, o.option("DIR", "[default: cfdp-demo, cfdp-demo-2, ...]")] = None,
 ) -> None:
-    """Pool a bundled example on three nodes, settle a dispute, and verify both."""
+    """Pool a bundled example, settle a dispute, and verify both."""
     out = out or _unused(Path("cfdp-demo"))
     with workspace(out, 3) as space:
         from cfdp.haulier.calling import Options
@@ -62,7 +62,7 @@ def solve(
     position: o.Position = None,
     hauliers: o.Hauliers = 1,
 ) -> None:
-    """Plan an instance or three tables privately, with every role on this machine."""
+    """Plan freight privately, with every role on this machine."""
     with workspace(out, nodes) as space:  # The nodes start while this process reads.
         from cfdp.haulier.calling import Options
 
@@ -95,7 +95,7 @@ def simulate(
     strategy: o.StrategyChoice = o.Strategy.packed,
     nodes: o.Nodes = 3,
 ) -> None:
-    """Make a history of real runs on random days, to try the fairness monitor on."""
+    """Make a history of real runs on random days."""
     if hauliers * trucks > limits.TRUCKS:
         raise InputError(f"that is {hauliers * trucks:,} trucks; the limit is {limits.TRUCKS:,}")
     with workspace(out, nodes) as space:
@@ -124,7 +124,7 @@ def check(
     position: o.Position = None,
     hauliers: o.Hauliers = 1,
 ) -> None:
-    """Validate input files, or a solution against them, without running anything."""
+    """Validate input files, or a solution against them."""
     from cfdp.cli.summaries import show_freight
     from cfdp.local.checking import Solution, check_solution
     from cfdp.tables.instance import load_some

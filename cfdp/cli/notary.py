@@ -71,7 +71,7 @@ def run(
 
 @app.command()
 def status(home: o.Home, network: o.NetworkFile) -> None:
-    """List the runs in the store, and every dispute decision and release."""
+    """List the runs, dispute decisions and releases in the store."""
     with open_notary(home, network) as notary:
         store = notary.store
         kept = store.with_shares()
@@ -89,7 +89,7 @@ def status(home: o.Home, network: o.NetworkFile) -> None:
 
 @app.command()
 def export(home: o.Home, network: o.NetworkFile, outbox: Outbox) -> None:
-    """Write all transcripts, and the outputs that are not erased, once more."""
+    """Write the transcripts and outputs once more."""
     with open_notary(home, network) as notary:
         notary.export(outbox)
     say(f"Exported to {outbox}.")

@@ -67,7 +67,7 @@ OutFolder = Annotated[Path, option("DIR", "The folder for the results.", "--out"
 Nodes = Annotated[int, option("N", "The number of nodes: 3, 5 or 7.")]
 
 InstanceFile = Annotated[
-    Path | None, typer.Argument(metavar="[INSTANCE.json]", help="An instance of the benchmark.")
+    Path | None, typer.Argument(metavar="INSTANCE.json", help="An instance of the benchmark.")
 ]
 OrdersFile = Annotated[Path | None, option("FILE", "The orders, as CSV, TSV or XLSX.")]
 TrucksFile = Annotated[Path | None, option("FILE", "The trucks, as CSV, TSV or XLSX.")]

@@ -48,7 +48,7 @@ def keygen(
 
 
 def network(
-    cards: Annotated[list[Path], typer.Argument(metavar="CARD...", help="Everyone's card.json.")],
+    cards: Annotated[list[Path], typer.Argument(metavar="CARD", help="Everyone's card.json.")],
     out: o.OutFile,
 ) -> None:
     """Make a network file from cards. Make it anew when hauliers or auditors join or leave."""
