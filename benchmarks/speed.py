@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -63,14 +64,17 @@ def run_baseline(path: Path) -> float:
     return float(results[0]["seconds"] / cells)
 
 
-def measure(name: str, path: Path, folder: Path, *options: object, repeats: int = 1) -> Measurement:
-    seconds = []
-    for _ in range(repeats):
-        out = Path(tempfile.mkdtemp(dir=folder))
-        seconds.append(timed("cfdp", "solve", path, "--out", out, *options))
+def measure(name: str, path: Path, folder: Path, *options: object) -> Measurement:
+    out = Path(tempfile.mkdtemp(dir=folder))
+    seconds = timed("cfdp", "solve", path, "--out", out, *options)
+    print(f"{name}: {seconds:.1f} s", file=sys.stderr, flush=True)
     cost = Cost(**json.loads((out / "solution.json").read_text())["node"])
-    print(f"{name}: {', '.join(f'{s:.1f}' for s in seconds)} s", file=sys.stderr, flush=True)
-    return Measurement(name, statistics.median(seconds), cost, protocol3(path)[0], out)
+    return Measurement(name, seconds, cost, protocol3(path)[0], out)
+
+
+def median(runs: Iterable[Measurement]) -> Measurement:
+    ranked = sorted(runs, key=lambda run: run.seconds)
+    return ranked[len(ranked) // 2]
 
 
 def verification_seconds(run: Measurement) -> float:
@@ -116,26 +120,29 @@ def main(folder: Path) -> None:
     small, large = public_instance(101), public_instance(224)
     paper = ("--strategy", "paper")
 
-    def random(orders: int, trucks: int, regions: int, repeats: int = 1) -> Measurement:
+    def random(orders: int, trucks: int, regions: int) -> Measurement:
         path = write_random(folder, orders, trucks, regions)
-        return measure(f"{orders:,} x {trucks} x {regions}", path, folder, repeats=repeats)
+        return measure(f"{orders:,} x {trucks} x {regions}", path, folder)
 
     # The baseline runs on both sides of the headline measurement, and its faster time counts.
     per_cell = run_baseline(small)
-    headline = measure("instance 224 (500 x 25 x 4), `paper`", large, folder, *paper, repeats=5)
+    headline = median(
+        measure("instance 224 (500 x 25 x 4), `paper`", large, folder, *paper) for _ in range(5)
+    )
     per_cell = min(per_cell, run_baseline(small))
+    # Sizes that are compared take turns, so that a drift in the machine's speed hits all alike.
+    compared = ((1000, 50, 4), (1000, 50, 60), (10_000, 50, 4))
+    turns = [[random(*size) for size in compared] for _ in range(REPEATS)]
+    usual, wide, long = (median(runs) for runs in zip(*turns, strict=True))
     grid = {
-        (orders, trucks): random(
-            orders, trucks, 4, REPEATS if (orders, trucks) == (1000, 50) else 1
-        )
+        (orders, trucks): usual if (orders, trucks) == (1000, 50) else random(orders, trucks, 4)
         for trucks in GRID_TRUCKS
         for orders in GRID_ORDERS
     }
-    usual, wide, long = grid[1000, 50], random(1000, 50, 60, REPEATS), random(10_000, 50, 4)
     path = write_random(folder, 1000, 50)
     others = [
         *(measure(f"{usual.name}, {n} nodes", path, folder, "--nodes", n) for n in (5, 7)),
-        measure("instance 224, `packed`", large, folder, repeats=REPEATS),
+        measure("instance 224, `packed`", large, folder),
         measure("instance 101 (50 x 6 x 4), `paper`", small, folder, *paper),
         measure(
             "instance 101, `paper`, MPyC's arithmetic",

@@ -6,6 +6,7 @@ the process ends at once, so it never outlives its parent.
 """
 
 import contextlib
+import gc
 import json
 import os
 import queue
@@ -25,6 +26,7 @@ from cfdp.node.run import Job, listen, run_call
 
 
 def main(home: Path, name: str) -> None:
+    gc.set_threshold(100_000)  # As for the commands.
     jobs: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
     threading.Thread(target=_read_jobs, args=(jobs,), daemon=True).start()
     listener = listen("127.0.0.1:0")
