@@ -1,5 +1,6 @@
 """The verifier against a forger who holds every key."""
 
+import base64
 import codecs
 import contextlib
 import json
@@ -13,10 +14,9 @@ from audit import limits
 from audit.checks import Check
 from audit.errors import CheckFailed
 from audit.transcript import authenticate
-from tests.support import gallery
+from tests.gallery import GALLERY, Case, disclosures, envelopes
 from tests.support.commands import cfdp_verify, invoke
 from tests.support.forger import Forger, b64
-from tests.support.gallery import GALLERY, Case
 from verifier.arithmetic import check_arithmetic
 from verifier.cli import app
 
@@ -53,7 +53,7 @@ def test_every_check_has_a_forgery():
 
 
 def test_markup_in_a_name_is_printed_as_it_is(tmp_path):
-    gallery.a_name_with_markup_that_imitates_a_verdict(case := Case())
+    envelopes.a_name_with_markup_that_imitates_a_verdict(case := Case())
     result = cfdp_verify(*case.arguments("transcript", tmp_path), status=1)
     assert "the totals of [/][bold green]VERIFIED[/] differ" in result.out
 
@@ -61,8 +61,8 @@ def test_markup_in_a_name_is_printed_as_it_is(tmp_path):
 @pytest.mark.parametrize(
     "bias",
     [
-        gallery.the_hauliers_results_swapped,
-        gallery.a_competitors_truck_shrunk_inside_the_computation,
+        disclosures.the_hauliers_results_swapped,
+        disclosures.a_competitors_truck_shrunk_inside_the_computation,
     ],
 )
 def test_a_biased_result_that_all_nodes_sign_passes_transcript_and_fails_replay(tmp_path, bias):
@@ -96,7 +96,7 @@ def test_an_unassigned_order_is_reported_as_such(tmp_path):
 
 
 def test_an_unknown_version_is_called_that(tmp_path):
-    gallery.a_format_from_the_future(case := Case())
+    envelopes.a_format_from_the_future(case := Case())
     assert (
         'unknown format version "2"' in verdict(case, "transcript", tmp_path)["failure"]["detail"]
     )
@@ -140,7 +140,7 @@ def check(lines):
 @given(st.integers(0, len(RUN.lines) - 1), st.data())
 @settings(max_examples=200)
 def test_no_change_to_a_signed_payload_is_accepted(number, data):
-    payload = gallery.base64.b64decode(RUN.lines[number]["payload"])
+    payload = base64.b64decode(RUN.lines[number]["payload"])
     start = data.draw(st.integers(0, len(payload)))
     changed = (
         payload[:start]
