@@ -60,15 +60,14 @@ def parties(nodes):
 
 
 @pytest.mark.parametrize("nodes", [3, 5, 7])
-def test_prss_gives_shares_of_degree_t_at_our_points(nodes):
-    everyone = parties(nodes)
-    shares = {party.index: party.random_shares(b"1", 4) for party in everyone}
-    assert shamir.consistent(shares, nodes // 2).all()
-    assert not shamir.consistent(shares, nodes // 2 - 1).any()
-    assert not np.array_equal(shares[0], everyone[0].random_shares(b"2", 4))
+def test_mpyc_puts_its_shares_at_our_points(nodes):
+    field = parties(nodes)[0]._secure.field
+    split = adapter.thresha.random_split(field, [field(7), field(8)], nodes // 2, nodes)
+    shares = {node: np.array(row, np.int64) for node, row in enumerate(split)}
+    assert shamir.reconstruct(shares, nodes // 2).tolist() == [7, 8]
 
 
-def test_only_its_members_know_a_sets_permutation():
+def test_only_its_members_know_a_sets_randomness():
     everyone = parties(5)
     sets = list(everyone[0].majorities())
     for minority in itertools.combinations(range(5), 2):
@@ -76,6 +75,9 @@ def test_only_its_members_know_a_sets_permutation():
     for members in sets:
         [permutation] = {tuple(everyone[n].permutation(members, b"1", 30)) for n in members}
         assert sorted(permutation) == list(range(30)) != list(permutation)
+        [draws] = {tuple(everyone[n].draws(members, b"1", 200, 3)) for n in members}
+        assert set(draws) == {0, 1, 2}
+        assert draws != tuple(everyone[members[0]].draws(members, b"2", 200, 3))
         with pytest.raises(KeyError):
             everyone[min(set(range(5)) - set(members))].permutation(members, b"1", 30)
 

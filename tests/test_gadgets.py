@@ -1,14 +1,17 @@
 """The circuit's building blocks, against Python's own arithmetic."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from audit.errors import Error
 from audit.field import P
 from audit.layout import bits
 from cfdp.circuit import logic, numbers, sorting
 from cfdp.circuit.gates import Times, together
 from cfdp.circuit.keystream import Keystream
+from cfdp.circuit.search import Search
 from cfdp.engine.clear import ClearEngine, TracingEngine
 
 
@@ -25,6 +28,32 @@ def test_first_and_some(flags):
     expected = [flag and not any(flags[:place]) for place, flag in enumerate(flags)]
     assert (compute(logic.first(np.array(flags, np.int64))) % P).tolist() == expected
     assert compute(logic.some(np.array([flags], np.int64))) % P == [any(flags)]
+
+
+@pytest.mark.parametrize("size", [1, 16, 17, 24, 25, 26, 150])
+def test_a_search_finds_the_first_one_wherever_it_is(size):
+    search, generator = Search(size), np.random.default_rng(1)
+    for place in range(size + 1):  # At last there is none.
+        expected = np.arange(size) == place
+        flags = expected + (np.arange(size) > place) * generator.integers(0, 2, size)
+        assert np.array_equal(compute(search.first(flags)) % P, expected)
+
+
+def test_a_search_begins_again_if_a_mask_is_zero():
+    class Unlucky(TracingEngine):
+        async def random(self, count):
+            masks = await super().random(count)
+            masks[-2:] = 0
+            return masks
+
+    engine, flags = Unlucky(), np.arange(40) // 33
+    assert np.flatnonzero(engine.compute(Search(40).first(flags)) % P).tolist() == [33]
+    assert len(engine.trace.openings) == 2
+
+
+def test_a_search_among_spoilt_bits_is_an_error():
+    with pytest.raises(Error, match="no answer"):
+        compute(Search(40).first(np.full(40, 2)))
 
 
 @given(st.integers(1, 9), st.data())

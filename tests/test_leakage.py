@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from audit.field import P
 from audit.records import Tally
 from cfdp.circuit.admission import admit
 from cfdp.circuit.gates import Opening
+from cfdp.circuit.search import Search
 from cfdp.engine.clear import TracingEngine
 from cfdp.freight import Instance
 from cfdp.haulier.calling import Options, fit_terms
@@ -84,6 +86,43 @@ def test_the_same_public_values_give_the_same_gates_and_shapes(options, extended
     assert any(len(counts) > 1 for counts in rides.values())
 
 
+def test_so_do_instances_that_are_large_enough_for_a_masked_search():
+    def trace(way, volume):
+        engine = TracingEngine()
+        orders = [order(f"o{n}", "AB" if n < 20 else way, 1 + volume * (n % 2)) for n in range(40)]
+        trucks = (truck("s", "A", 60), truck("t", way[0], 60))
+        run = solve_clear(Instance(MAP, tuple(orders), trucks), PAPER, engine, terms)
+        return public(run), engine.trace.exchanges, len(run.solution["rides"])
+
+    terms = fit_terms(Instance(MAP, (order("o40", "AB", 1),), (truck("s", "A", 60),)), PAPER)
+    one, two = trace("AB", 0), trace("CA", 1)
+    assert one[:2] == two[:2] and one[2] != two[2]
+    assert [("Open", Opening.SEARCH, (7, 7))] in one[1]
+
+
+def assert_disguised(squares):
+    """One zero in each, at a uniform place, among uniform values that never come again."""
+    squares = np.array(squares)
+    count, side, _ = squares.shape
+    zeros = squares == 0
+    assert (zeros.sum(axis=(1, 2)) == 1).all()
+    # Chi-square, with 24 degrees of freedom: 80 is passed less than once in ten million.
+    assert side == 5
+    places = zeros.reshape(count, -1).argmax(axis=1)
+    for observed in (places, np.diff(places) % 25, squares[~zeros] * 25 // P):
+        counts = np.bincount(observed, minlength=25)
+        assert ((counts - counts.mean()) ** 2).sum() / counts.mean() < 80
+    assert len(np.unique(squares)) > 0.99 * np.count_nonzero(squares)
+
+
+@pytest.mark.parametrize("ones", [[], [0], [7, 8, 19]])
+def test_what_a_search_opens_does_not_depend_on_the_bits(ones):
+    engine, search = TracingEngine(), Search(20)
+    for _ in range(500):
+        engine.compute(search.first(np.isin(np.arange(20), ones).astype(np.int64)))
+    assert_disguised([values for _, values in engine.trace.openings])
+
+
 def assert_accounted_for(openings, rounds, slots):
     """`rounds` and `slots` are the transcript's."""
     opened = defaultdict(list)
@@ -97,6 +136,7 @@ def assert_accounted_for(openings, rounds, slots):
     assert found.count([0]) == len(found) - found.count([1]) <= sum(not r.loaded for r in rounds)
     assert opened.pop(Opening.SLOTS) == [[0 if h is None else h + 1 for h in s] for s in slots]
     assert all(sorted(p) == list(range(len(p))) for p in opened.pop(Opening.PERMUTATION))
+    assert all((np.array(square) == 0).sum() == 1 for square in opened.pop(Opening.SEARCH, []))
     assert not np.any(opened.pop(Opening.WELL_FORMED))
     assert len(opened.pop(Opening.COINS)) == 1
     assert not opened
@@ -145,6 +185,16 @@ def test_real_nodes_send_the_same_sizes_and_open_only_what_is_recorded(tmp_path)
     assert sorted(seen_one["sent"]) == sorted(seen_two["sent"])
     tally = one.the(Tally)
     assert_accounted_for(seen_one["opened"], one.rounds, (tally.order_slots, tally.drive_slots))
+
+
+def test_real_nodes_disguise_their_searches(tmp_path):
+    """Nearly every step of the first round finds nothing, so only the disguise varies."""
+    orders = tuple(order(f"o{n}", "AB", 1) for n in range(20))
+    trucks = (truck("s", "A", 20), *(truck(f"t{n}", "C", 20) for n in range(300)))
+    transcript, seen, _ = observed(tmp_path / "run", orders, trucks)
+    assert_disguised([values for kind, values in seen["opened"] if kind == Opening.SEARCH])
+    tally = transcript.the(Tally)
+    assert_accounted_for(seen["opened"], transcript.rounds, (tally.order_slots, tally.drive_slots))
 
 
 def test_the_tally_does_not_follow_the_order_of_upload():

@@ -5,7 +5,7 @@ from collections.abc import Awaitable
 import numpy as np
 
 from audit.field import Matrix
-from cfdp.circuit import numbers, sorting
+from cfdp.circuit import numbers, search, sorting
 from cfdp.circuit.fleet import Fleet
 from cfdp.circuit.gates import Dot, Shared, Table, Times, named, together
 from cfdp.circuit.logic import all_of, one_hot, some
@@ -81,9 +81,9 @@ class Batch:
         return crew, await Times(here, wanted)
 
     async def compact(self) -> None:
-        """Drop the loaded orders from view, once that saves a level of `first` or enough work."""
+        """Drop the loaded orders from view, once that saves an exchange a step or enough work."""
         size, remaining = len(self.open), self.remaining
-        shallower = (remaining - 1).bit_length() < (size - 1).bit_length()
+        shallower = search.depth(remaining) < search.depth(size)
         if size <= _SMALL or not remaining or not (shallower or remaining < _COMPACT_BELOW * size):
             return
         both = {"orders": sorting.packed(self.orders), "view": sorting.packed(self.view)}
@@ -105,7 +105,8 @@ class Batch:
         self.orders = sorting.part(orders, np.s_[: self.remaining])
 
     def _index(self) -> None:
-        """Convert the factors that every step uses."""
+        """Prepare what every step uses."""
+        self.search = search.Search(len(self.open))
         names = [*self.measures, *self.traits]
         self.factors = {name: Matrix(self.view[name]) for name in names}
         self.cargo: Table = {

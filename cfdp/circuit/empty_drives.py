@@ -14,7 +14,7 @@ from cfdp.circuit import numbers
 from cfdp.circuit.batch import Batch
 from cfdp.circuit.fleet import Fleet
 from cfdp.circuit.gates import Dot, Open, Opening, Shared, Times, together
-from cfdp.circuit.logic import all_of, first, some, widened
+from cfdp.circuit.logic import all_of, some, widened
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ async def drive_empty(batch: Batch) -> list[Drive]:
     drives: list[Drive] = []
     while True:
         servable = await some(serves) if drives or batch.limited else batch.orders["held"][:, 0]
-        order = await first(await Times(wanted, servable))
+        order = await batch.search.first(await Times(wanted, servable))
         # Safe to open: the transcript records the number of drives.
         found, origin, destination, able = await together(
             Open(Opening.DRIVE_FOUND, order.sum(keepdims=True)),

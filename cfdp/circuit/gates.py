@@ -25,6 +25,7 @@ class Opening(StrEnum):
     CONSISTENT = "consistent"
     WELL_FORMED = "well-formed"
     PERMUTATION = "permutation"
+    SEARCH = "search"
     ROUND_OVER = "round-over"
     DRIVE_FOUND = "drive-found"
     SLOTS = "slots"
@@ -82,6 +83,14 @@ class Random(Gate[Shared]):
     """Shares of uniform values that nobody knows."""
 
     count: int
+
+
+@dataclass(slots=True)
+class RandomPlaces(Gate[Shared]):
+    """(count, size): one-hot rows, each at a uniform place that no minority of nodes knows."""
+
+    count: int
+    size: int
 
 
 @dataclass(slots=True)

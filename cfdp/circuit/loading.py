@@ -15,7 +15,7 @@ from audit.field import Matrix, Windows, matmul
 from cfdp.circuit import sorting
 from cfdp.circuit.batch import Batch
 from cfdp.circuit.gates import Dot, Open, Opening, Shared, Table, Times, named, together
-from cfdp.circuit.logic import all_of, first, shifted
+from cfdp.circuit.logic import all_of, shifted
 
 
 async def fill_trucks(batch: Batch, seats: Shared) -> tuple[int, Shared]:
@@ -63,7 +63,7 @@ class _Dock:
     async def step(self) -> bool:
         """Load one order or move on. Return whether the round is over."""
         suitable = await self._suitable()
-        load, next_truck = await together(first(suitable), self._next_truck())
+        load, next_truck = await together(self.batch.search.first(suitable), self._next_truck())
         moves_on = 1 - load.sum(keepdims=True)
         picks: list[Awaitable[Shared]] = [
             Dot(load, self.batch.cargo_factor),

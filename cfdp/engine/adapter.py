@@ -13,6 +13,7 @@ import struct
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -127,7 +128,6 @@ class Party:
         loop.set_exception_handler(handler)
         self.index, self.nodes, self.threshold = index, nodes, options.threshold
         sectypes.runtime = asyncoro.runtime = self.runtime
-        self._secure = sectypes.SecFld(P)
 
         def reconcile(declared: Any, task: "asyncio.Task[Any]") -> None:
             # MPyC would stop the event loop here, and leave every peer waiting.
@@ -162,12 +162,10 @@ class Party:
         keys = thresha.PRF(self.runtime._prss_keys[members], 1 << 128)(b"shuffle" + label, size)
         return np.array(sorted(range(size), key=keys.__getitem__), np.int64)
 
-    def random_shares(self, label: bytes, count: int) -> Array:
-        prfs = {members: thresha.PRF(key, P) for members, key in self.runtime._prss_keys.items()}
-        shares = thresha.np_pseudorandom_share(
-            self._secure.field, self.nodes, self.index, prfs, b"random" + label, count
-        )
-        return np.array(shares.value, np.int64)
+    def draws(self, members: tuple[int, ...], label: bytes, count: int, bound: int) -> Array:
+        """Pseudorandom numbers below `bound` that just the `members` can compute."""
+        function = thresha.PRF(self.runtime._prss_keys[members], bound)
+        return np.array(function(b"draws" + label, count), np.int64)
 
     async def multiply(self, gates: Sequence[Product]) -> list[Array]:
         """Evaluate the gates with MPyC's own secure arrays and resharing."""
@@ -179,11 +177,16 @@ class Party:
             results.append(product)
         return results
 
+    @cached_property
+    def _secure(self) -> Any:
+        return sectypes.SecFld(P)
+
     def _product(self, gate: Product) -> Any:
         a, b = integers(gate.a), integers(gate.b)
         if not (a.size and b.size):  # MPyC cannot reshare an empty array.
             return local_product(gate)
-        x, y = (self._secure.array(self._secure.field.array(v.astype(object))) for v in (a, b))
+        secure = self._secure
+        x, y = (secure.array(secure.field.array(v.astype(object))) for v in (a, b))
         if isinstance(gate, Dot):
             return x @ y
         return x * y if gate.axis is None else (x * y).sum(axis=gate.axis)

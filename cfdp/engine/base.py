@@ -12,6 +12,7 @@ from cfdp.circuit.gates import (
     Open,
     Product,
     Random,
+    RandomPlaces,
     RoundEnded,
     Shared,
     Shuffle,
@@ -39,7 +40,10 @@ class Engine(ABC):
     async def shuffle(self, rows: Shared) -> Shared: ...
 
     @abstractmethod
-    def random(self, count: int) -> Shared: ...
+    async def random(self, count: int) -> Shared: ...
+
+    @abstractmethod
+    async def random_places(self, count: int, size: int) -> Shared: ...
 
     async def run(self, circuit: Coroutine[Any, Any, T], on_round: OnRound | None = None) -> T:
         replies: Sequence[Any] | None = None
@@ -71,7 +75,9 @@ class Engine(ABC):
             if isinstance(gate, Shuffle):
                 results[id(gate)] = await self.shuffle(gate.rows)
             elif isinstance(gate, Random):
-                results[id(gate)] = self.random(gate.count)
+                results[id(gate)] = await self.random(gate.count)
+            elif isinstance(gate, RandomPlaces):
+                results[id(gate)] = await self.random_places(gate.count, gate.size)
             elif isinstance(gate, Consistent):
                 results[id(gate)] = await self.consistent(gate.value)
             elif isinstance(gate, RoundEnded) and on_round:

@@ -43,8 +43,11 @@ class ClearEngine(Engine):
         order = secrets.SystemRandom().sample(range(len(rows)), len(rows))
         return rows[np.array(order, np.int64)] % P
 
-    def random(self, count: int) -> Shared:
+    async def random(self, count: int) -> Shared:
         return uniform(count, os.urandom)
+
+    async def random_places(self, count: int, size: int) -> Shared:
+        return np.eye(size, dtype=np.int64)[[secrets.randbelow(size) for _ in range(count)]]
 
 
 @dataclass

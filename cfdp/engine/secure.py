@@ -1,12 +1,13 @@
 """The engine of a node: Shamir shares of degree t among m = 2t + 1 parties on MPyC's runtime."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
 
 from audit import shamir
-from audit.field import MODULUS, Array, P, to_bytes
+from audit.field import MODULUS, Array, P, to_bytes, uniform
 from cfdp.circuit.gates import Open, Product, Shared
 from cfdp.engine.base import Engine, local_product
 from cfdp.engine.dealing import Dealer
@@ -52,18 +53,34 @@ class SecureEngine(Engine):
         return shamir.consistent(shares, self._party.threshold).reshape(value.shape)
 
     async def shuffle(self, rows: Shared) -> Shared:
-        """Each set of m - t nodes permutes in turn. Any t nodes are left out of one such set."""
-        party, rows = self._party, rows % P
-        for members in party.majorities():
+        def permute(rows: Shared, members: tuple[int, ...], label: bytes) -> Shared:
+            return rows[self._party.permutation(members, label, len(rows))]
+
+        return await self._in_turns(rows % P, permute)
+
+    async def random(self, count: int) -> Shared:
+        """A weighted sum of values that each node draws for itself."""
+        return await self._reshare(
+            uniform(count, os.urandom), self._everyone, self._product_weights
+        )
+
+    async def random_places(self, count: int, size: int) -> Shared:
+        def roll(rows: Shared, members: tuple[int, ...], label: bytes) -> Shared:
+            amounts = self._party.draws(members, label, count, size)
+            return np.take_along_axis(rows, (np.arange(size) + amounts[:, None]) % size, axis=1)
+
+        return await self._in_turns(np.eye(1, size, dtype=np.int64).repeat(count, axis=0), roll)
+
+    async def _in_turns(
+        self, rows: Shared, move: Callable[[Shared, tuple[int, ...], bytes], Shared]
+    ) -> Shared:
+        """Each set of m - t nodes moves the entries in turn. Any t nodes are left out of one."""
+        for members in self._party.majorities():
             label, weights = self._label(), None
-            if party.index in members:
-                rows = rows[party.permutation(members, label, len(rows))]
-                weights = self._weights(members)
+            if self._party.index in members:
+                rows, weights = move(rows, members, label), self._weights(members)
             rows = (await self._reshare(rows.ravel(), members, weights)).reshape(rows.shape)
         return rows
-
-    def random(self, count: int) -> Shared:
-        return self._party.random_shares(self._label(), count)
 
     async def _reshare(
         self, values: Array, dealers: tuple[int, ...], weights: list[Array] | None

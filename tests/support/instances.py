@@ -52,7 +52,7 @@ def instances(draw, extended=False):
             goods_class=maybe(classes, st.sampled_from(CLASSES)),
             details=f"détails {number}" * extended,
         )
-        for number in range(draw(st.integers(1, 16)))
+        for number in range(draw(st.integers(1, 16) | st.sampled_from([17, 25])))
     ]
     trucks = [
         truck(
