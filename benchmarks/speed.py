@@ -9,8 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks import delay, output
@@ -21,7 +20,7 @@ from cfdp.tables.instance import load_json
 PAGE = "benchmarks.md"
 GRID_ORDERS = (10, 50, 100, 500, 1000)
 GRID_TRUCKS = (5, 50, 500)
-REPEATS = 3
+TURNS = 3
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,7 @@ class Measurement:
     cost: Cost
     cells: int  # trucks x orders x Protocol 3's rounds
     out: Path
+    spread: str = ""
 
 
 def timed(*arguments: object) -> float:
@@ -72,9 +72,11 @@ def measure(name: str, path: Path, folder: Path, *options: object) -> Measuremen
     return Measurement(name, seconds, cost, protocol3(path)[0], out)
 
 
-def median(runs: Iterable[Measurement]) -> Measurement:
-    ranked = sorted(runs, key=lambda run: run.seconds)
-    return ranked[len(ranked) // 2]
+def averaged(runs: list[Measurement]) -> Measurement:
+    """The mean. A median would flatter short runs, which can fall between a host's busy spells."""
+    times = [run.seconds for run in runs]
+    spread = f" ({min(times):.1f} to {max(times):.1f})"
+    return replace(runs[0], seconds=statistics.mean(times), spread=spread)
 
 
 def verification_seconds(run: Measurement) -> float:
@@ -91,7 +93,7 @@ def results_table(measurements: list[Measurement], per_cell: float) -> str:
         (
             (
                 m.name,
-                f"{m.seconds:.1f}",
+                f"{m.seconds:.1f}{m.spread}",
                 f"{m.cost.exchanges:,}",
                 f"{m.cost.bytes_sent / 1e6:,.1f}",
                 f"{m.cost.memory / 1e6:.0f}",
@@ -124,16 +126,17 @@ def main(folder: Path) -> None:
         path = write_random(folder, orders, trucks, regions)
         return measure(f"{orders:,} x {trucks} x {regions}", path, folder)
 
-    # The baseline runs on both sides of the headline measurement, and its faster time counts.
-    per_cell = run_baseline(small)
-    headline = median(
-        measure("instance 224 (500 x 25 x 4), `paper`", large, folder, *paper) for _ in range(5)
-    )
-    per_cell = min(per_cell, run_baseline(small))
-    # Sizes that are compared take turns, so that a drift in the machine's speed hits all alike.
+    # What is compared takes turns, so that a drift in the machine's speed hits both sides alike.
+    name = "instance 224 (500 x 25 x 4), `paper`"
+    cell_times, headlines = [], []
+    for _ in range(TURNS):
+        cell_times.append(run_baseline(small))
+        headlines += [measure(name, large, folder, *paper) for _ in range(3)]
+    per_cell, headline = statistics.mean(cell_times), averaged(headlines)
     compared = ((1000, 50, 4), (1000, 50, 60), (10_000, 50, 4))
-    turns = [[random(*size) for size in compared] for _ in range(REPEATS)]
-    usual, wide, long = (median(runs) for runs in zip(*turns, strict=True))
+    turn = [compared[place] for place in (0, 1, 0, 2, 0, 1, 0)]
+    runs = [(size, random(*size)) for size in turn * TURNS]
+    usual, wide, long = (averaged([run for s, run in runs if s == size]) for size in compared)
     grid = {
         (orders, trucks): usual if (orders, trucks) == (1000, 50) else random(orders, trucks, 4)
         for trucks in GRID_TRUCKS
@@ -158,7 +161,8 @@ def main(folder: Path) -> None:
     delayed = Measurement(name, seconds, cost, usual.cells, folder / "delayed")
     rows = [headline, *grid.values(), wide, long, *others, delayed]
     measured = (
-        f"Measured on {output.hardware()}. The baseline took {per_cell * 1000:.1f} ms a cell, or "
+        f"Measured on {output.hardware()}. The baseline took {per_cell * 1000:.1f} ms a cell "
+        f"({min(cell_times) * 1000:.1f} to {max(cell_times) * 1000:.1f}), or "
         f"{per_cell * protocol3(small)[0]:.1f} s for instance 101."
     )
     output.publish(PAGE, "speed", f"{measured}\n\n{results_table(rows, per_cell)}")
