@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from audit import limits
 
@@ -32,6 +33,12 @@ def valid_name(name: str) -> str:
     if _UNSAFE.search(name):
         raise ValueError(f"{quoted(name)} holds a line break or a control character")
     return name
+
+
+@lru_cache(maxsize=1024)
+def folded(name: str) -> str:
+    """The form in which names are compared: case, spacing and Unicode form do not count."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def slug(name: str) -> str:

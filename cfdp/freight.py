@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from audit.call import Map
+from audit.text import folded
 
 Notify = Callable[[str], None]
 
@@ -42,7 +43,7 @@ class Truck:
     driving_minutes: int | None = None
 
     def carries(self, goods_class: str | None) -> bool:
-        return goods_class is None or goods_class.casefold() in map(str.casefold, self.classes)
+        return goods_class is None or folded(goods_class) in map(folded, self.classes)
 
     def holds(self, order: Order) -> bool:
         light = self.max_weight is None or order.weight <= self.max_weight

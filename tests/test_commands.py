@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import stat
 import subprocess
@@ -24,8 +25,9 @@ def test_the_demo_solves_disputes_and_verifies(demo):
     assert result.out.count("\nVERIFIED") == 2 and "Orders loaded" in result.err
     assert "Pooling saved" in result.out and "Next: cfdp-verify show" in result.out
     rides = json.loads((folder / "solution.json").read_text())["rides"]
-    [carrier] = [ride["haulier"] for ride in rides if "A-101" in ride["orders"]]
-    assert f"Carried by {carrier}" in result.out
+    [(order, owner)] = re.findall(r'Order "(.+)" of (.+), from', result.out)
+    [carrier] = [ride["haulier"] for ride in rides if order in ride["orders"]]
+    assert f"Carried by {carrier}" in result.out and carrier != owner
     secrets = [
         p
         for name in ("key.json", "store.sqlite*", "plan.json", "solution.json")

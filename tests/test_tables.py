@@ -18,6 +18,7 @@ from cfdp.haulier.units import choose_unit
 from cfdp.tables.instance import load_json, load_map, load_tables
 from cfdp.tables.source import Reading
 from cfdp.tables.writing import write_csv, write_xlsx
+from tests.support.clear import faults, solve_clear
 from tests.support.commands import ROOT, outside
 
 TABLES = ROOT / "fixtures" / "tables"
@@ -247,6 +248,16 @@ def test_matrices_as_they_come(tmp_path, text):
     (tmp_path / "map").write_text(text)
     map = load_map(tmp_path / "map", Reading(), timed=False)
     assert (map.regions, map.distances) == (["A", "B"], [[0, 5], [7, 0]])
+
+
+def test_a_class_matches_however_each_table_spells_it(load):
+    instance = load(
+        orders=f"{HEADER},class\n1,München,Köln,1,tief geku\u0308hlt\n2,München,Köln,1,gekühlt",
+        trucks="truck,position,capacity,classes\nT,München,9,Tief\xa0Gekühlt",
+    )
+    solution = solve_clear(instance).solution
+    assert [ride["orders"] for ride in solution["rides"]] == [["1"]]
+    assert faults(instance, solution) == []
 
 
 def test_the_turkish_matrix_loads_and_says_what_it_assumed():

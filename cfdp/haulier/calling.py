@@ -13,7 +13,7 @@ from audit.documents import explain, salt
 from audit.errors import InputError
 from audit.network import Network
 from audit.quantities import decimal
-from audit.text import quoted
+from audit.text import folded, quoted
 from cfdp.freight import Instance
 from cfdp.haulier.units import choose_unit, count_units, round_unit
 
@@ -70,7 +70,7 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
         options = replace(
             options, weight_unit=options.weight_unit or choose_unit(payloads, weights)
         )
-    classes = {o.goods_class.casefold(): o.goods_class for o in orders if o.goods_class}
+    classes = {folded(o.goods_class): o.goods_class for o in orders if o.goods_class}
     if len(classes) > limits.CLASSES:
         raise InputError(f"the orders have {len(classes)} classes; the limit is {limits.CLASSES}")
     scarcest_first = sorted(classes, key=lambda c: (sum(t.carries(c) for t in trucks), c))

@@ -12,7 +12,7 @@ from audit.call import Settings, Terms
 from audit.documents import Document, Model
 from audit.errors import InputError
 from audit.layout import order_layout, pack_texts, truck_layout
-from audit.text import quoted
+from audit.text import folded, quoted
 from cfdp.circuit.admission import Input
 from cfdp.freight import Instance, Order, Routes, Truck
 
@@ -66,7 +66,7 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
 def _check_fit(settings: Settings, orders: Sequence[Order], trucks: Sequence[Truck]) -> None:
     """Refuse what the call cannot express, where dropping it would make a wrong plan."""
     problems = []
-    classes = [name.casefold() for name in settings.classes]
+    classes = [folded(name) for name in settings.classes]
     for order in orders:
         for name, text, most in (
             ("id", order.id, settings.id_bytes),
@@ -74,7 +74,7 @@ def _check_fit(settings: Settings, orders: Sequence[Order], trucks: Sequence[Tru
         ):
             if len(text.encode()) > most:
                 problems.append(f"order {quoted(order.id)}: the call allows {most} bytes of {name}")
-        if order.goods_class and order.goods_class.casefold() not in classes:
+        if order.goods_class and folded(order.goods_class) not in classes:
             known = ", ".join(settings.classes) or "none"
             problems.append(
                 f"order {quoted(order.id)}: the call has no class {quoted(order.goods_class)}; "
@@ -90,7 +90,7 @@ def _check_fit(settings: Settings, orders: Sequence[Order], trucks: Sequence[Tru
 
 
 def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
-    classes = [name.casefold() for name in settings.classes]
+    classes = [folded(name) for name in settings.classes]
     return {
         "origin": regions[order.origin],
         "destination": regions[order.destination],
@@ -99,7 +99,7 @@ def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> 
         "priority": min(order.priority - 1, settings.priorities)
         if order.priority
         else settings.priorities,
-        "class": classes.index(order.goods_class.casefold()) if order.goods_class else len(classes),
+        "class": classes.index(folded(order.goods_class)) if order.goods_class else len(classes),
     }
 
 

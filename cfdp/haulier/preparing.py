@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from audit.call import Settings, Terms
 from audit.quantities import amount
-from audit.text import counted
+from audit.text import counted, folded
 from cfdp.freight import Instance, Notify, ignore
 from cfdp.haulier.calling import Options, fit_terms
 from cfdp.haulier.splitting import Loads, largest_truck, split
@@ -77,6 +77,6 @@ def _tell_changes(settings: Settings, freight: Instance, notify: Notify) -> None
         notify(
             f"Priorities past {most} count as least urgent." if most else "Priorities play no part."
         )
-    known = {name.casefold() for name in settings.classes}
-    if unknown := sorted({c for t in trucks for c in t.classes if c.casefold() not in known}):
+    known = {folded(name) for name in settings.classes}
+    if unknown := sorted({c for t in trucks for c in t.classes if folded(c) not in known}):
         notify(f"Trucks list classes that this run does not use: {', '.join(unknown)}.")

@@ -14,7 +14,7 @@ from audit.call import Unit
 from audit.documents import explain
 from audit.errors import InputError, as_input
 from audit.quantities import decimal
-from audit.text import quoted, visible
+from audit.text import folded, quoted, visible
 from cfdp.freight import Instance, Order, Routes, Truck
 
 _Part = Annotated[str, Field(pattern=r"^[1-9][0-9]{0,60}(/[1-9][0-9]{0,60})?$")]
@@ -123,7 +123,7 @@ def _faults(tour: _Tour, ride: _Ride, cargo: list[Order]) -> list[str]:
         f"a volume of {decimal(volume)} is more than it holds": volume > truck.capacity,
         f"a weight of {decimal(weight)} is more than it may carry": truck.max_weight is not None
         and weight > truck.max_weight,
-        "it mixes classes": len({(o.goods_class or "").casefold() for o in cargo}) > 1,
+        "it mixes classes": len({folded(o.goods_class or "") for o in cargo}) > 1,
         "it cannot carry this class": not all(truck.carries(o.goods_class) for o in cargo),
         f"{tour.driven} minutes are past its driving limit": truck.driving_minutes is not None
         and tour.driven > truck.driving_minutes,

@@ -20,10 +20,12 @@ def example() -> Instance:
 
 
 def dispute(solved: Solved, folder: Path) -> None:
-    """The first haulier disputes its first placed order. All notaries answer, for that one leaf."""
+    """The first haulier disputes an order that it did not carry itself. All notaries answer."""
     pool, transcript = solved.pool, solved.run.transcript
     owner, plan = next(iter(solved.run.plans.items()))
-    order = next(own.order for own in plan.orders if not own.reason)
+    on_own_trucks = {load.order for ride in plan.rides for load in ride.loads}
+    placed = [own.order for own in plan.orders if not own.reason]
+    order = min(placed, key=on_own_trucks.__contains__)
     evidence = folder / "dispute" / "evidence.txt"
     files.write(evidence, f"Delivery note for {order}: two pallets arrived crushed.\n".encode())
     sent = solved.run.sent[owner]

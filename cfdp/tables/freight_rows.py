@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from audit import limits
 from audit.errors import InputError
-from audit.text import quoted, visible
+from audit.text import folded, quoted, visible
 from cfdp.freight import Order, Truck
-from cfdp.tables.source import Row, folded
+from cfdp.tables.source import Row
 from cfdp.tables.table import Table, name
 
 Region = Callable[[str], str]

@@ -8,13 +8,13 @@ from pathlib import Path
 from audit import limits
 from audit.call import Map
 from audit.errors import InputError
-from audit.text import quoted
+from audit.text import folded, quoted
 from cfdp.freight import Instance, Order, Truck
 from cfdp.tables import maps
 from cfdp.tables.benchmark_json import read_json
 from cfdp.tables.freight_rows import Owners, Region, check_count, read_orders, read_trucks
 from cfdp.tables.headers import MAP, ORDERS, SCHEMAS, TRUCKS, Schema
-from cfdp.tables.source import DEFAULT_SPEED, Grid, Problems, Reading, Row, folded
+from cfdp.tables.source import DEFAULT_SPEED, Grid, Problems, Reading, Row
 from cfdp.tables.table import Table, best_sheet, header_row, read_grids
 
 _PLAIN = Reading()

@@ -12,10 +12,10 @@ from audit import limits
 from audit.call import Map
 from audit.errors import InputError
 from audit.quantities import decimal
-from audit.text import quoted, visible
+from audit.text import folded, quoted, visible
 from cfdp.tables.headers import MAP
 from cfdp.tables.numbers import Numbers
-from cfdp.tables.source import Grid, Problems, Reading, Row, Unreadable, folded, unaccented
+from cfdp.tables.source import Grid, Problems, Reading, Row, Unreadable, unaccented
 from cfdp.tables.table import TITLE_ROWS, Table, best_sheet, header_row, name, read_grids
 
 _MISSING_SHOWN = 20

@@ -7,7 +7,7 @@ from typing import Literal
 
 from audit import files, limits
 from audit.errors import InputError, as_input
-from audit.text import visible
+from audit.text import folded, visible
 from cfdp.freight import Notify, ignore
 
 DEFAULT_SPEED = 70
@@ -70,11 +70,6 @@ class Problems:
 def read_bytes(path: Path) -> bytes:
     with as_input(visible(path)):
         return files.read(path, limits.TABLE_BYTES)
-
-
-def folded(name: str) -> str:
-    """The form in which names are compared: without regard to case or to runs of spaces."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def unaccented(name: str) -> str:

@@ -9,13 +9,13 @@ from typing import TypeVar
 
 from audit import limits
 from audit.errors import InputError
-from audit.text import quoted, valid_name, visible
+from audit.text import folded, quoted, valid_name, visible
 from cfdp.tables import headers
 from cfdp.tables.decoding import decode
 from cfdp.tables.delimited import read_delimited
 from cfdp.tables.headers import Schema
 from cfdp.tables.numbers import Numbers
-from cfdp.tables.source import Grid, Problems, Reading, Row, Unreadable, folded, read_bytes
+from cfdp.tables.source import Grid, Problems, Reading, Row, Unreadable, read_bytes
 
 T = TypeVar("T")
 
