@@ -7,7 +7,7 @@ from typing import Literal
 
 from audit import field
 from audit.call import Terms
-from audit.documents import Blob, Document, Hex32
+from audit.documents import Blob, Document, Hex32, salt
 from audit.field import Array
 from audit.layout import facts_width, order_layout, text_width, truck_layout
 
@@ -19,6 +19,10 @@ class Details(Document):
     kind: Literal["details"] = "details"
     salt: Hex32
     shares: Blob
+
+    @classmethod
+    def salted(cls, shares: Array) -> "Details":
+        return cls(salt=salt(), shares=field.to_bytes(shares))
 
     def array(self, terms: Terms, orders: int) -> Array:
         return field.from_bytes(self.shares, orders, text_width(terms.settings.details_bytes))

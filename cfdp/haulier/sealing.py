@@ -57,7 +57,7 @@ def seal_shares(
 
 
 def _parcel(shares: Input) -> InputParcel:
-    details = Details(salt=salt(), shares=field.to_bytes(shares.details))
+    details = Details.salted(shares.details)
     rows = InputShares(
         salt=salt(),
         orders=field.to_bytes(shares.orders),

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
-from audit import files, limits
+from audit import canonical, files, limits
 from audit.call import Unit
 from audit.documents import explain
 from audit.errors import InputError, as_input
@@ -49,7 +49,7 @@ class Solution(BaseModel):
         with as_input(visible(path)):
             data = files.read(path, limits.TABLE_BYTES)
         try:
-            return cls.model_validate_json(data.removeprefix(b"\xef\xbb\xbf"))
+            return cls.model_validate_json(canonical.unmarked(data))
         except ValidationError as error:
             raise InputError(f"{visible(path)}: not a solution: {explain(error)}") from None
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from audit import FORMAT
 from audit.call import Settings
-from cfdp.freight import Instance
+from cfdp.freight import Instance, Order
 from cfdp.haulier.plan import Schedule
 from cfdp.haulier.splitting import Loads
 
@@ -77,13 +77,15 @@ def assemble(
         ],
         "volume_unit": settings.volume_unit,
         "weight_unit": settings.weight_unit,
-        "split": {
-            order: {load.id: str(load.volume / sum(x.volume for x in cut)) for load in cut}
-            for order, cut in loads.items()
-        },
+        "split": {order: _parts(cut) for order, cut in loads.items()},
         "pooled": asdict(measured),
         "hauliers": {
             haulier: asdict(quality(instance, {haulier: schedule}))
             for haulier, schedule in schedules.items()
         },
     }
+
+
+def _parts(loads: list[Order]) -> dict[str, str]:
+    whole = sum(load.volume for load in loads)
+    return {load.id: str(load.volume / whole) for load in loads}

@@ -67,7 +67,7 @@ async def deliver(
 
 
 def _parcel(shares: HaulierShares) -> OutputParcel:
-    details = Details(salt=salt(), shares=field.to_bytes(shares.details))
+    details = Details.salted(shares.details)
     output = OutputShares(
         salt=salt(),
         carried=field.to_bytes(shares.carried),

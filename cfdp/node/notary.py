@@ -37,9 +37,9 @@ class Notary:
     def transcript(self, number: int) -> Transcript:
         return authenticate(self.store.lines(number), self.network)
 
-    def export(self, outbox: Path, first: int = 1, last: int | None = None) -> None:
+    def export(self, outbox: Path, first: int = 1) -> None:
         """Write the transcripts of closed attempts, and the outputs of finished ones."""
-        for number in range(max(first, 1), (last or self.store.latest()) + 1):
+        for number in range(max(first, 1), self.store.latest() + 1):
             attempt = self.store.attempt(number)
             if attempt is None or attempt.state == "open":
                 continue

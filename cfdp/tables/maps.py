@@ -94,9 +94,12 @@ def read_map(path: Path, reading: Reading) -> tuple[Map, Row]:
     grid = best_sheet(
         grids, MAP, lambda g: header_row(g, MAP, reading)[1] // 2 or min(1, _corner(g)[0])
     )
-    if header_row(grid, MAP, reading)[1] < 3 and _corner(grid)[0]:
-        return _from_matrix(grid, reading), Row("", [])
-    if header_row(grid, MAP, reading)[1] == 0:
+    _, named = header_row(grid, MAP, reading)
+    if named < len(MAP.required):
+        shared, top, label = _corner(grid)
+        if shared:
+            return _from_matrix(grid, top, label, reading), Row("", [])
+    if not named:
         raise InputError(
             f"{visible(grid.name)}: not a map. A map is a matrix with the regions' names above and "
             "beside it, or has the columns origin, destination and distance (see --column)"
@@ -144,8 +147,7 @@ def _corner(grid: Grid) -> tuple[int, int, int]:
     return best
 
 
-def _from_matrix(grid: Grid, reading: Reading) -> Map:
-    _, top, label = _corner(grid)
+def _from_matrix(grid: Grid, top: int, label: int, reading: Reading) -> Map:
     header, body = grid.rows[top], grid.rows[top + 1 :]
     draft, problems = _Draft(grid.name), Problems()
     if folded(header[0]) == folded(body[0][label]) and len(header.cells) < len(body[0].cells):
@@ -165,9 +167,7 @@ def _from_matrix(grid: Grid, reading: Reading) -> Map:
             try:
                 if isinstance(cell, Unreadable):
                     raise ValueError(f"the cell {cell}")
-                if (distance := numbers.read(cell)) < 0:
-                    raise ValueError(f"{quoted(cell)} is negative")
-                draft.ways[origin, destination] = (distance, None)
+                draft.ways[origin, destination] = (numbers.not_negative(cell), None)
             except ValueError as error:
                 problems.add(grid.name, row.place, f"column {quoted(destination)}", str(error))
     return draft.finish(problems)

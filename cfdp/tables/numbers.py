@@ -47,6 +47,12 @@ class Numbers:
             raise ValueError(f"{quoted(cell)} is more than the limit of {LARGEST:,}")
         return value
 
+    def not_negative(self, cell: str) -> Fraction:
+        value = self.read(cell)
+        if value < 0:
+            raise ValueError(f"{quoted(cell)} is negative")
+        return value
+
     def _read(self, cell: str) -> Fraction:
         marks = "." if isinstance(cell, Number) else ".,"
         values = {mark: value for mark in marks if (value := _value(cell, mark)) is not None}

@@ -123,10 +123,7 @@ class Table:
         return None
 
     def number(self, cell: str) -> Fraction:
-        value = self._numbers.read(cell)
-        if value < 0:
-            raise ValueError(f"{quoted(cell)} is negative")
-        return value
+        return self._numbers.not_negative(cell)
 
     def positive(self, cell: str) -> Fraction:
         value = self._numbers.read(cell)
