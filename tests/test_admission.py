@@ -18,7 +18,7 @@ from cfdp.freight import Instance
 from cfdp.haulier.calling import fit_terms, make_call
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.sealing import seal, seal_shares
-from cfdp.node.inbox import choose
+from cfdp.node.inbox import choose, read_inbox
 from tests.support.clear import PACKED
 from tests.support.deployment import Deployment
 from tests.support.forger import Forger
@@ -144,6 +144,16 @@ def test_a_field_out_of_range_is_found(table, column, encoded):
     layout = {"orders": order_layout, "trucks": truck_layout}[table](terms)
     layout.blocks(getattr(inputs[1], table))[column][0] = np.array(encoded)
     assert ClearEngine().compute(admit(terms, inputs)) == {1: "malformed-fields"}
+
+
+def test_nothing_of_a_stray_file_is_kept_to_pass_on(tmp_path):
+    forger = Forger()
+    call = forger.run().call
+    (tmp_path / "orders.csv").write_text("A-101,Vienna,Linz,12\n")
+    held = read_inbox(tmp_path, call, forger.network)
+    assert list(held.values()) == [b""]
+    chosen, [refusal] = choose(held, call, forger.network)
+    assert (chosen, refusal.haulier, refusal.reason) == ([], None, "unreadable")
 
 
 def test_choosing_among_files(monkeypatch):

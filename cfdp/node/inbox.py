@@ -55,6 +55,8 @@ def read_inbox(inbox: Path, call: Call, network: Network) -> dict[str, bytes]:
         verdict = _examine(digest, held[digest], call, network)
         if isinstance(verdict, Candidate) and path.stat().st_size <= limits.SHARES_BYTES:
             held[digest] = files.read(path, limits.SHARES_BYTES)
+        elif verdict == Refusal(file=digest, haulier=None, reason="unreadable"):
+            held[digest] = b""  # It may be a table sent by mistake, and must not reach the peers.
     return held
 
 
