@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from audit.network import Network
+from audit.formats.network import Network
 from cfdp.haulier.calling import Options, fit_terms, make_call
 from cfdp.local.cluster import Cost
 from cfdp.local.pool import Pool

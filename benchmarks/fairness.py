@@ -5,12 +5,12 @@ import random
 from collections import Counter
 from statistics import mean, stdev
 
-from audit.call import Strategy
+from audit.formats.call import Strategy
 from benchmarks import output
 from benchmarks.instances import solve_plainly
 from cfdp.local.simulation import random_days
-from verifier.monitor import Monitor
-from verifier.shares import Observation
+from verifier.fairness.monitor import Monitor
+from verifier.fairness.shares import Observation
 
 PAGE = "fairness.md"
 HAULIERS, TRUCKS, ORDERS = 5, 3, 100

@@ -5,10 +5,10 @@ import os
 import random
 from pathlib import Path
 
-from audit.call import Settings, Strategy, Terms
+from audit.formats.call import Settings, Strategy, Terms
 from cfdp.freight import Instance
 from cfdp.local.simulation import random_days
-from verifier import plain
+from verifier.replay import plain
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"

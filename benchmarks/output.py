@@ -10,7 +10,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from audit import files
+from audit.system import files
 from benchmarks.instances import DOCS
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from audit.call import Map
-from audit.text import folded
+from audit.formats.call import Map
+from audit.system.text import folded
 
 Notify = Callable[[str], None]
 

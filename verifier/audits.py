@@ -8,22 +8,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from audit import files, limits
+from audit import limits
 from audit.checks import Check
-from audit.documents import sha256
-from audit.envelope import Envelope
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Identity
+from audit.encoding.documents import sha256
 from audit.errors import InputError, within
-from audit.keys import Identity
-from audit.network import Network
-from audit.records import Abort, Tally
-from audit.text import counted, visible
-from audit.transcript import Transcript, read_transcript
-from verifier import history, shares
-from verifier.arithmetic import check_arithmetic
+from audit.formats.network import Network
+from audit.formats.records import Abort, Tally
+from audit.formats.transcript import Transcript, read_transcript
+from audit.system import files
+from audit.system.text import counted, visible
+from verifier.checks import history
+from verifier.checks.arithmetic import check_arithmetic
+from verifier.fairness.assessment import assess
 from verifier.verdict import Subject, Verdict
 
 if TYPE_CHECKING:
-    from verifier.monitor import Monitor
+    from verifier.fairness.monitor import Monitor
 
 _RECORDS = ("file", "signature", "chain")
 _ARITHMETIC = ("start", "admission", "rounds", "tally", "commitments")
@@ -52,7 +54,7 @@ def audit_history(
     with verdict.auditing():
         runs = history.chain(_verified(_distinct(found), network, verdict), head)
         verdict.mark_passed("history")
-        fairness, monitor = shares.assess(runs, alpha, tolerance)
+        fairness, monitor = assess(runs, alpha, tolerance)
         verdict.alarm = fairness["alarm"]
         verdict.findings = {
             "network": runs[0].network.id,
@@ -66,8 +68,8 @@ def audit_history(
 
 
 def audit_dispute(reveal: Path, transcript: Path, network: Path) -> Verdict:
-    from audit.dispute import Reveal
-    from verifier.dispute import check_reveal
+    from audit.formats.dispute import Reveal
+    from verifier.checks.dispute import check_reveal
 
     verdict = _verdict("dispute", "dispute")
     with verdict.auditing():
@@ -79,8 +81,8 @@ def audit_dispute(reveal: Path, transcript: Path, network: Path) -> Verdict:
 
 
 def audit_replay(paths: list[Path], auditor: Identity, transcript: Path, network: Path) -> Verdict:
-    from verifier.releases import open_releases, reconstruct
-    from verifier.replay import replay
+    from verifier.replay.comparison import replay
+    from verifier.replay.releases import open_releases, reconstruct
 
     verdict = _verdict("replay", "replay")
     with verdict.auditing():

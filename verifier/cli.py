@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from audit import files, terminal
 from audit.errors import InputError
-from audit.text import visible
-from verifier.printing import print_conclusion, print_json, print_verdict
+from audit.system import files, terminal
+from audit.system.text import visible
+from verifier.report.printing import print_conclusion, print_json, print_verdict
 from verifier.verdict import Verdict
 
 app = terminal.application(
@@ -55,7 +55,7 @@ def transcript(
         )
     audit = audit_history(paths, network, head and head.lower(), alpha, tolerance)
     if html:
-        from verifier.report import render
+        from verifier.report.page import render
 
         files.write(html, render(audit).encode(), replace=True)
         terminal.note(f"The report is in {html}.")
@@ -86,7 +86,7 @@ def replay(
     json: Json = False,
 ) -> None:
     """Recompute a released run from its hauliers' signed inputs."""
-    from audit.keyfile import load_identity
+    from audit.crypto.keyfile import load_identity
     from verifier.audits import audit_replay
 
     _conclude(audit_replay(releases, load_identity(home, "auditor"), transcript, network), json)
@@ -99,7 +99,7 @@ def show(
 ) -> None:
     """Check a transcript, and tell it in plain words."""
     from verifier.audits import audit_run
-    from verifier.narrative import tell
+    from verifier.report.narrative import tell
 
     verdict, run = audit_run(transcript, network)
     for title, lines in tell(run) if run else ():

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audit import field, layout
-from audit.call import Terms
-from audit.layout import Layout, order_layout, truck_layout
-from audit.records import RefusalReason
-from cfdp.circuit import numbers
+from audit.crypto import field
+from audit.formats import layout
+from audit.formats.call import Terms
+from audit.formats.layout import Layout, order_layout, truck_layout
+from audit.formats.records import RefusalReason
+from cfdp.circuit.gadgets import numbers
 from cfdp.circuit.gates import Consistent, Open, Opening, Random, Shared, Times, together
 from cfdp.circuit.keystream import Keystream
 
@@ -23,7 +24,7 @@ _SEED_ELEMENTS = 9
 
 @dataclass(frozen=True)
 class Input:
-    """One haulier's rows, laid out as in audit.layout."""
+    """One haulier's rows, laid out as in audit.formats.layout."""
 
     haulier: int
     orders: Shared

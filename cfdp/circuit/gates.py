@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Generic, TypeAlias, TypeVar
 
-from audit.field import Array, Matrix
+from audit.crypto.field import Array, Matrix
 
 Shared: TypeAlias = Array
 Table: TypeAlias = dict[str, Shared]  # Named blocks of columns, with the same rows.

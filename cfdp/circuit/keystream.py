@@ -5,8 +5,8 @@ import hashlib
 import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from audit import field
-from audit.field import Array
+from audit.crypto import field
+from audit.crypto.field import Array
 
 _BLOCK = 1 << 15
 

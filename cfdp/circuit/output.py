@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audit.call import Terms
-from audit.field import Array
-from audit.layout import order_layout, text_width
-from cfdp.circuit import sorting
+from audit.crypto.field import Array
+from audit.formats.call import Terms
+from audit.formats.layout import order_layout, text_width
 from cfdp.circuit.admission import Input
+from cfdp.circuit.direct.solver import assign, stacked
+from cfdp.circuit.gadgets import sorting
 from cfdp.circuit.gates import Open, Opening, Shared, Shuffle, Times, together
-from cfdp.circuit.solver import assign, stacked
 
 
 @dataclass(frozen=True)
 class HaulierShares:
-    """As audit.parcels.OutputShares, with the details of the carried orders."""
+    """As audit.formats.parcels.OutputShares, with the details of the carried orders."""
 
     carried: Shared
     drives: Shared
@@ -31,7 +31,7 @@ class Outcome:
     order_slots: list[int | None]
     drive_slots: list[int]
     outputs: list[HaulierShares]  # one for each input
-    leaves: Shared  # as audit.evidence.Leaf
+    leaves: Shared  # as audit.formats.evidence.Leaf
     order_sequence: Shared
     truck_sequence: Shared
 

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from audit import files, limits
+from audit import limits
 from audit.errors import Error, InputError, as_input
-from audit.terminal import next_command, note, say
-from audit.text import quoted, visible
+from audit.system import files
+from audit.system.terminal import next_command, note, say
+from audit.system.text import quoted, visible
 from cfdp.cli import options as o
 from cfdp.cli.haulier import SubmissionFile
 from cfdp.cli.notary import open_notary
@@ -41,8 +42,8 @@ def file(
     out: o.OutFile,
 ) -> None:
     """For the order's owner: sign a complaint."""
-    from audit.keyfile import load_identity
-    from audit.network import Network
+    from audit.crypto.keyfile import load_identity
+    from audit.formats.network import Network
     from cfdp.haulier.dispute import file_complaint
     from cfdp.haulier.opening import find_transcript
     from cfdp.haulier.sealing import Sent
@@ -64,7 +65,7 @@ def answer(
     out: Annotated[Path | None, o.option("FILE", "Your signed decision, for the owner.")] = None,
 ) -> None:
     """For a notary: read a complaint. With --agree or --refuse, decide it."""
-    from audit.envelope import Envelope
+    from audit.crypto.envelope import Envelope
     from cfdp.node.disclosure import Case
 
     if (agree and refuse) or bool(agree or refuse) != bool(out):
@@ -101,10 +102,10 @@ def combine(
     out: o.OutFile,
 ) -> None:
     """For the owner: combine a majority's answers into a reveal."""
-    from audit.dispute import Complaint
-    from audit.envelope import Envelope
-    from audit.keyfile import load_identity
-    from audit.network import Network
+    from audit.crypto.envelope import Envelope
+    from audit.crypto.keyfile import load_identity
+    from audit.formats.dispute import Complaint
+    from audit.formats.network import Network
     from cfdp.haulier import dispute
     from cfdp.haulier.opening import find_transcript
 

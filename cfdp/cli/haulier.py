@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from audit import files
 from audit.errors import InputError
-from audit.terminal import note, say
-from audit.text import counted, quoted
+from audit.system import files
+from audit.system.terminal import note, say
+from audit.system.text import counted, quoted
 from cfdp.cli import options as o
 
 SubmissionFile = Annotated[Path, o.option("FILE", "The submission that you sent.", "--submission")]
@@ -33,7 +33,7 @@ def in_house(
     position: o.Position = None,
 ) -> None:
     """Plan alone first. Keep the well-filled rides, and get files of what is left to submit."""
-    from audit.call import Call
+    from audit.formats.call import Call
     from cfdp.cli.summaries import show_rides
     from cfdp.haulier import export
     from cfdp.haulier.calling import Options
@@ -80,9 +80,9 @@ def submit(
     position: o.Position = None,
 ) -> None:
     """Seal your orders, your trucks or both. The file is safe to send by mail."""
-    from audit.call import Call
-    from audit.keyfile import load_identity
-    from audit.network import Network
+    from audit.crypto.keyfile import load_identity
+    from audit.formats.call import Call
+    from audit.formats.network import Network
     from cfdp.haulier.encoding import encode
     from cfdp.haulier.preparing import prepare_for_call
     from cfdp.haulier.sealing import seal
@@ -118,8 +118,8 @@ def plan(
     out: Annotated[Path | None, o.option("FILE", "Write the whole plan as JSON.")] = None,
 ) -> None:
     """Open your plan from the nodes' outputs, and check it."""
-    from audit.keyfile import load_identity
-    from audit.network import Network
+    from audit.crypto.keyfile import load_identity
+    from audit.formats.network import Network
     from cfdp.cli.summaries import show_plan
     from cfdp.haulier.export import placements_sheet, rides_sheet
     from cfdp.haulier.opening import find_transcript, open_plan

@@ -7,8 +7,8 @@ import typer
 
 from audit import limits
 from audit.errors import Error, InputError
-from audit.terminal import next_command, note, say
-from audit.text import counted
+from audit.system.terminal import next_command, note, say
+from audit.system.text import counted
 from cfdp.cli import options as o
 from cfdp.local.workspace import Workspace, workspace
 

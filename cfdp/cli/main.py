@@ -1,6 +1,6 @@
 """The entry point of `cfdp`."""
 
-from audit import terminal
+from audit.system import terminal
 from cfdp.cli import disputes, haulier, local, notary, setup
 
 app = terminal.application(

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from audit import files
-from audit.terminal import note, say, table
-from audit.text import counted, quoted
+from audit.system import files
+from audit.system.terminal import note, say, table
+from audit.system.text import counted, quoted
 from cfdp.cli import options as o
 
 if TYPE_CHECKING:
@@ -24,8 +24,8 @@ Outbox = Annotated[Path, o.option("DIR", "Where transcripts and sealed outputs g
 
 @contextlib.contextmanager
 def open_notary(home: Path, network: Path) -> Iterator["Notary"]:
-    from audit.keyfile import load_identity
-    from audit.network import Network
+    from audit.crypto.keyfile import load_identity
+    from audit.formats.network import Network
     from cfdp.node.notary import Notary
 
     with Notary.open(home, load_identity(home, "notary"), Network.trusted(network)) as notary:
@@ -49,7 +49,7 @@ def run(
     arithmetic: o.ArithmeticChoice = o.Arithmetic.int64,
 ) -> None:
     """Take part in one call. After a failure, give the same command again on every node."""
-    from audit.call import Call
+    from audit.formats.call import Call
     from cfdp.cli.progress import progress_bar
     from cfdp.engine.peers import Deadlines
     from cfdp.node import run as node

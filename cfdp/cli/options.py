@@ -9,8 +9,8 @@ import typer
 
 from audit import limits
 from audit.errors import InputError
-from audit.terminal import note
-from audit.text import quoted, valid_name
+from audit.system.terminal import note
+from audit.system.text import quoted, valid_name
 
 if TYPE_CHECKING:
     from cfdp.tables.source import Reading

@@ -9,8 +9,8 @@ import typer
 
 from audit import limits
 from audit.errors import InputError, as_input
-from audit.terminal import say, table
-from audit.text import counted, quoted
+from audit.system.terminal import say, table
+from audit.system.text import counted, quoted
 from cfdp.cli import options as o
 
 
@@ -32,8 +32,8 @@ def keygen(
     """Make your keys, and the public card that you hand over."""
     from pydantic import ValidationError
 
-    from audit.keyfile import CARD_FILE, KEY_FILE, ask_passphrase, save_identity
-    from audit.keys import Identity
+    from audit.crypto.keyfile import CARD_FILE, KEY_FILE, ask_passphrase, save_identity
+    from audit.crypto.keys import Identity
 
     if (role is Role.notary) != (address is not None):
         raise InputError("a notary needs --address HOST:PORT, and no other role takes it")
@@ -52,8 +52,8 @@ def network(
     out: o.OutFile,
 ) -> None:
     """Make a network file from cards. Make it anew when hauliers or auditors join or leave."""
-    from audit.keys import Card
-    from audit.network import Network
+    from audit.crypto.keys import Card
+    from audit.formats.network import Network
 
     with as_input("the cards"):
         made = Network.of([Card.load(path) for path in cards])
@@ -111,7 +111,7 @@ def call(
     """State one run's map, hauliers and settings. All of it is public."""
     import datetime
 
-    from audit.network import Network
+    from audit.formats.network import Network
     from cfdp.haulier.calling import Options, make_call, make_terms
     from cfdp.tables.instance import load_map
 

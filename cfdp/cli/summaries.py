@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from audit.call import Map
-from audit.quantities import amount, decimal
-from audit.terminal import say, table
-from audit.text import counted
+from audit.encoding.quantities import amount, decimal
+from audit.formats.call import Map
+from audit.system.terminal import say, table
+from audit.system.text import counted
 from cfdp.freight import Order, Truck
 from cfdp.haulier.export import clock
 from cfdp.haulier.plan import BREAK, SAME_REGION, Load, Plan, Ride

@@ -1,7 +1,7 @@
 """The one module that touches MPyC. It leans on private names of version 0.11.
 
-docs/architecture.md lists each behaviour of MPyC that is handled here, and tests/test_adapter.py
-tests each assumption.
+docs/architecture.md lists each behaviour of MPyC that is handled here, and
+tests/engine/test_adapter.py tests each assumption.
 """
 
 import asyncio
@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from audit import limits
-from audit.field import Array, P, integers
+from audit.crypto.field import Array, P, integers
 from cfdp.circuit.gates import Dot, Product
 from cfdp.engine.base import local_product
 

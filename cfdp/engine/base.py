@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Any, TypeVar
 
-from audit.field import MODULUS, Array, P, matmul
+from audit.crypto.field import MODULUS, Array, P, matmul
 from cfdp.circuit.gates import (
     Consistent,
     Dot,

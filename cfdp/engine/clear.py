@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from audit.field import Array, Matrix, P, uniform
+from audit.crypto.field import Array, Matrix, P, uniform
 from cfdp.circuit.gates import Gate, Open, Opening, Product, RoundEnded, Shared
 from cfdp.engine.base import Engine, OnRound, T, local_product
 

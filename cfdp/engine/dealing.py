@@ -9,8 +9,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from audit.field import Array, P
-from audit.shamir import lagrange
+from audit.crypto.field import Array, P
+from audit.crypto.shamir import lagrange
 from cfdp.circuit.keystream import Keystream
 
 _BLOCK = 1 << 14

@@ -1,8 +1,8 @@
 """The one way in which a run among nodes fails."""
 
 from audit.errors import Error
-from audit.network import Network
-from audit.records import CAUSES, Cause
+from audit.formats.network import Network
+from audit.formats.records import CAUSES, Cause
 
 
 class Failure(Error):

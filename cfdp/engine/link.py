@@ -8,8 +8,8 @@ import asyncio
 import secrets
 from typing import Protocol
 
-from audit.network import Network
-from audit.records import CAUSES
+from audit.formats.network import Network
+from audit.formats.records import CAUSES
 from cfdp.engine.adapter import Exchanger, Party
 from cfdp.engine.failure import Failure
 

@@ -8,9 +8,9 @@ from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from audit.crypto.keys import Identity
 from audit.errors import Error
-from audit.keys import Identity
-from audit.network import Network
+from audit.formats.network import Network
 from cfdp.engine import tls
 from cfdp.engine.adapter import Party
 from cfdp.engine.failure import Failure

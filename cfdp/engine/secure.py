@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from audit import shamir
-from audit.field import MODULUS, Array, P, to_bytes, uniform
+from audit.crypto import shamir
+from audit.crypto.field import MODULUS, Array, P, to_bytes, uniform
 from cfdp.circuit.gates import Open, Product, Shared
 from cfdp.engine.base import Engine, local_product
 from cfdp.engine.dealing import Dealer

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives import serialization
 
-from audit import files
+from audit.crypto.keys import Card, Identity
 from audit.errors import InputError
-from audit.keys import Card, Identity
+from audit.system import files
 
 
 def context(identity: Identity, trusted: Sequence[Card], *, server: bool) -> ssl.SSLContext:

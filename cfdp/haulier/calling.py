@@ -8,12 +8,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from audit import limits
-from audit.call import Call, Disclosure, Map, Settings, Strategy, Terms
-from audit.documents import explain, salt
+from audit.encoding.documents import explain, salt
+from audit.encoding.quantities import decimal
 from audit.errors import InputError
-from audit.network import Network
-from audit.quantities import decimal
-from audit.text import folded, quoted
+from audit.formats.call import Call, Disclosure, Map, Settings, Strategy, Terms
+from audit.formats.network import Network
+from audit.system.text import folded, quoted
 from cfdp.freight import Instance
 from cfdp.haulier.units import choose_unit, count_units, round_unit
 

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from audit import files
 from audit.checks import Check
-from audit.dispute import Complaint, Decision, Dispute, Reveal
-from audit.envelope import Envelope
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Identity, context
 from audit.errors import Error, InputError, require
-from audit.keys import Identity, context
-from audit.text import quoted, visible
-from audit.transcript import Transcript
+from audit.formats.dispute import Complaint, Decision, Dispute, Reveal
+from audit.formats.transcript import Transcript
+from audit.system import files
+from audit.system.text import quoted, visible
 from cfdp.freight import Notify
 from cfdp.haulier.sealing import Sent
 

@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from audit.call import Settings, Terms
-from audit.documents import Document, Model
+from audit.encoding.documents import Document, Model
 from audit.errors import InputError
-from audit.layout import order_layout, pack_texts, truck_layout
-from audit.text import folded, quoted
+from audit.formats.call import Settings, Terms
+from audit.formats.layout import order_layout, pack_texts, truck_layout
+from audit.system.text import folded, quoted
 from cfdp.circuit.admission import Input
 from cfdp.freight import Instance, Order, Routes, Truck
 

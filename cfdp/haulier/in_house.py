@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from audit.call import Terms
+from audit.formats.call import Terms
 from cfdp.circuit.output import solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance, Routes

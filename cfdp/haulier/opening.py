@@ -11,18 +11,21 @@
 import contextlib
 from pathlib import Path
 
-from audit import canonical, files, limits, shamir
-from audit.documents import parse
-from audit.envelope import Envelope
+from audit import limits
+from audit.crypto import shamir
+from audit.crypto.envelope import Envelope
+from audit.crypto.field import Array
+from audit.crypto.keys import context
+from audit.encoding import canonical
+from audit.encoding.documents import parse
 from audit.errors import CheckFailed, Error, InputError, within
-from audit.evidence import Output
-from audit.field import Array
-from audit.keys import context
-from audit.network import Network
-from audit.parcels import OutputParcel
-from audit.records import Commitments, Start, Tally
-from audit.text import visible
-from audit.transcript import Transcript, read_transcript
+from audit.formats.evidence import Output
+from audit.formats.network import Network
+from audit.formats.parcels import OutputParcel
+from audit.formats.records import Commitments, Start, Tally
+from audit.formats.transcript import Transcript, read_transcript
+from audit.system import files
+from audit.system.text import visible
 from cfdp.circuit.output import HaulierShares
 from cfdp.haulier.plan import Plan, read_schedule
 from cfdp.haulier.sealing import Sent

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal
 
-from audit.call import Settings, Terms
-from audit.documents import Document, Hex32, Model
+from audit.encoding.documents import Document, Hex32, Model
+from audit.encoding.quantities import amount
 from audit.errors import Error
-from audit.layout import FACTS, unpack_text
-from audit.parcels import NO_TIME, NO_TRUCK, PLACED
-from audit.quantities import amount
-from audit.text import quoted
+from audit.formats.call import Settings, Terms
+from audit.formats.layout import FACTS, unpack_text
+from audit.formats.parcels import NO_TIME, NO_TRUCK, PLACED
+from audit.system.text import quoted
 from cfdp.circuit.output import HaulierShares
 from cfdp.haulier.encoding import Memo, MemoTruck
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from audit.call import Settings, Terms
-from audit.quantities import amount
-from audit.text import counted, folded
+from audit.encoding.quantities import amount
+from audit.formats.call import Settings, Terms
+from audit.system.text import counted, folded
 from cfdp.freight import Instance, Notify, ignore
 from cfdp.haulier.calling import Options, fit_terms
 from cfdp.haulier.splitting import Loads, largest_truck, split

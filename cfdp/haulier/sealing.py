@@ -4,18 +4,20 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from audit import field, files, limits, shamir
-from audit.call import Call
-from audit.documents import parse, salt, sha256
-from audit.envelope import Envelope
+from audit import limits
+from audit.crypto import field, shamir
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Identity, context
+from audit.encoding.documents import parse, salt, sha256
 from audit.errors import Error, InputError, as_input
-from audit.keys import Identity, context
-from audit.network import Network
-from audit.parcels import Details, InputParcel, InputShares
-from audit.records import REFUSALS, Admission
-from audit.submission import Body, Header, Submission
-from audit.text import visible
-from audit.transcript import Entry, Transcript
+from audit.formats.call import Call
+from audit.formats.network import Network
+from audit.formats.parcels import Details, InputParcel, InputShares
+from audit.formats.records import REFUSALS, Admission
+from audit.formats.submission import Body, Header, Submission
+from audit.formats.transcript import Entry, Transcript
+from audit.system import files
+from audit.system.text import visible
 from cfdp.circuit.admission import Input
 from cfdp.haulier.encoding import Encoded, Memo
 

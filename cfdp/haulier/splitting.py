@@ -6,9 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from audit import limits
-from audit.call import Settings
 from audit.errors import InputError
-from audit.text import counted, quoted
+from audit.formats.call import Settings
+from audit.system.text import counted, quoted
 from cfdp.freight import Notify, Order, Truck
 
 Loads = dict[str, list[Order]]  # By the id of the order that they were cut from.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from audit import limits
+from audit.encoding.quantities import PLACES, decimal
 from audit.errors import InputError
-from audit.quantities import PLACES, decimal
 
 _ROUNDED_UNITS = 256  # Where rounding cannot be avoided: at most 0.8% of a truck for an order.
 

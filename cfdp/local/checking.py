@@ -9,12 +9,14 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
-from audit import canonical, files, limits
-from audit.call import Unit
-from audit.documents import explain
+from audit import limits
+from audit.encoding import canonical
+from audit.encoding.documents import explain
+from audit.encoding.quantities import decimal
 from audit.errors import InputError, as_input
-from audit.quantities import decimal
-from audit.text import folded, quoted, visible
+from audit.formats.call import Unit
+from audit.system import files
+from audit.system.text import folded, quoted, visible
 from cfdp.freight import Instance, Order, Routes, Truck
 
 _Part = Annotated[str, Field(pattern=r"^[1-9][0-9]{0,60}(/[1-9][0-9]{0,60})?$")]

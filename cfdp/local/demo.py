@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from audit import files
-from audit.keyfile import load_identity
+from audit.crypto.keyfile import load_identity
+from audit.system import files
 from cfdp.freight import Instance, ignore
 from cfdp.haulier.dispute import combine, file_complaint
 from cfdp.local.solving import Solved

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from audit import files
-from audit.call import Call
-from audit.keyfile import CARD_FILE, save_identity
-from audit.keys import Card, Identity
-from audit.network import Network
-from audit.submission import SUFFIX
-from audit.text import slug
-from audit.transcript import Transcript
+from audit.crypto.keyfile import CARD_FILE, save_identity
+from audit.crypto.keys import Card, Identity
+from audit.formats.call import Call
+from audit.formats.network import Network
+from audit.formats.submission import SUFFIX
+from audit.formats.transcript import Transcript
+from audit.system import files
+from audit.system.text import slug
 from cfdp.freight import Instance
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.opening import find_transcript, open_plan

@@ -5,9 +5,9 @@ import shutil
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from audit import files
-from audit.call import Map, Strategy
-from audit.transcript import Transcript, file_name
+from audit.formats.call import Map, Strategy
+from audit.formats.transcript import Transcript, file_name
+from audit.system import files
 from cfdp.freight import Instance, Order, Truck
 from cfdp.haulier.calling import Options, fit_terms, make_call
 from cfdp.local.pool import Pool

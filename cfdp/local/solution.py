@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from audit import FORMAT
-from audit.call import Settings
+from audit.formats.call import Settings
 from cfdp.freight import Instance, Order
 from cfdp.haulier.plan import Schedule
 from cfdp.haulier.splitting import Loads

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from audit import files
+from audit.system import files
 from cfdp.haulier.calling import make_call
 from cfdp.haulier.in_house import plan_alone
 from cfdp.haulier.preparing import Prepared

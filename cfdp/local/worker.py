@@ -16,11 +16,11 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from audit.call import Call
+from audit.crypto.keyfile import save_identity
+from audit.crypto.keys import Identity
 from audit.errors import Error
-from audit.keyfile import save_identity
-from audit.keys import Identity
-from audit.network import Network
+from audit.formats.call import Call
+from audit.formats.network import Network
 from cfdp.node.notary import Notary
 from cfdp.node.run import Job, listen, run_call
 

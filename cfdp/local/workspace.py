@@ -10,7 +10,7 @@ from pathlib import Path
 
 from audit import limits
 from audit.errors import InputError
-from audit.text import visible
+from audit.system.text import visible
 from cfdp.local.cluster import Cluster
 
 _RESULTS = (

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from audit.call import Call
-from audit.documents import Count, Model, parse
+from audit.crypto.keys import context
+from audit.encoding.documents import Count, Model, parse
 from audit.errors import Error
-from audit.keys import context
-from audit.parcels import InputParcel, InputShares
-from audit.records import Admission, RefusalReason
-from audit.submission import Body
+from audit.formats.call import Call
+from audit.formats.parcels import InputParcel, InputShares
+from audit.formats.records import Admission, RefusalReason
+from audit.formats.submission import Body
 from cfdp.circuit.admission import Input, admit
 from cfdp.engine.base import Engine
 from cfdp.engine.peers import Peers

@@ -12,13 +12,14 @@ import itertools
 from dataclasses import dataclass
 from typing import TypeVar
 
-from audit import VERSION, canonical
-from audit.call import Call
-from audit.documents import Blob, Count, Model
-from audit.envelope import Envelope
+from audit import VERSION
+from audit.crypto.envelope import Envelope
+from audit.encoding import canonical
+from audit.encoding.documents import Blob, Count, Model
 from audit.errors import CheckFailed
-from audit.records import End, Start
-from audit.transcript import Transcript, authenticate
+from audit.formats.call import Call
+from audit.formats.records import End, Start
+from audit.formats.transcript import Transcript, authenticate
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.node.notary import Notary

@@ -2,14 +2,14 @@
 
 from collections import Counter
 
-from audit import field
-from audit.call import Call
-from audit.documents import salt
-from audit.envelope import Envelope
-from audit.evidence import Evidence, Output, ShuffleShares
-from audit.keys import context
-from audit.parcels import Details, OutputParcel, OutputShares
-from audit.records import Commitments, End, Tally, Total
+from audit.crypto import field
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import context
+from audit.encoding.documents import salt
+from audit.formats.call import Call
+from audit.formats.evidence import Evidence, Output, ShuffleShares
+from audit.formats.parcels import Details, OutputParcel, OutputShares
+from audit.formats.records import Commitments, End, Tally, Total
 from cfdp.circuit.output import HaulierShares, Outcome
 from cfdp.engine.peers import Peers
 from cfdp.node.admission import Admitted

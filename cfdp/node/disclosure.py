@@ -3,14 +3,14 @@
 import time
 from dataclasses import dataclass
 
-from audit import merkle
-from audit.dispute import Answer, Complaint, Decision, Dispute
-from audit.documents import parse
-from audit.envelope import Envelope
+from audit.crypto import merkle
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import context
+from audit.encoding.documents import parse
 from audit.errors import Error, InputError
-from audit.evidence import Evidence, Release
-from audit.keys import context
-from audit.text import quoted
+from audit.formats.dispute import Answer, Complaint, Decision, Dispute
+from audit.formats.evidence import Evidence, Release
+from audit.system.text import quoted
 from cfdp.node.notary import Notary
 
 _ABOUT = {"network", "run", "attempt"}

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from audit import files, limits
-from audit.call import Call
-from audit.documents import Hex32, Model, sha256
+from audit import limits
+from audit.encoding.documents import Hex32, Model, sha256
 from audit.errors import CheckFailed, InputError
-from audit.network import Network
-from audit.records import Refusal, RefusalReason
-from audit.submission import HEADER_BYTES, Header, Submission
-from audit.text import visible
+from audit.formats.call import Call
+from audit.formats.network import Network
+from audit.formats.records import Refusal, RefusalReason
+from audit.formats.submission import HEADER_BYTES, Header, Submission
+from audit.system import files
+from audit.system.text import visible
 from cfdp.engine.peers import Peers
 from cfdp.node.agreement import share
 

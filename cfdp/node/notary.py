@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from audit import files
-from audit.envelope import Envelope
-from audit.keys import Identity
-from audit.network import Network
-from audit.transcript import Transcript, authenticate, file_name
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Identity
+from audit.formats.network import Network
+from audit.formats.transcript import Transcript, authenticate, file_name
+from audit.system import files
 from cfdp.node.store import Store
 
 

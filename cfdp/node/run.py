@@ -9,12 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from audit.call import Call
+from audit.crypto.keys import split_address
 from audit.errors import Error, InputError
-from audit.keys import split_address
-from audit.network import Network
-from audit.records import REFUSALS, Round
-from audit.text import counted
+from audit.formats.call import Call
+from audit.formats.network import Network
+from audit.formats.records import REFUSALS, Round
+from audit.system.text import counted
 from cfdp.circuit.gates import RoundEnded
 from cfdp.circuit.output import solve
 from cfdp.engine.failure import Failure

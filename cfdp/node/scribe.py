@@ -6,10 +6,10 @@ before they leave, and once it has signed the end it will not sign an abort.
 
 from typing import Any
 
-from audit.call import Call
-from audit.envelope import Envelope, Signature, is_valid, signed_bytes
-from audit.records import RECORDS, Abort, End, Start
-from audit.transcript import R
+from audit.crypto.envelope import Envelope, Signature, is_valid, signed_bytes
+from audit.formats.call import Call
+from audit.formats.records import RECORDS, Abort, End, Start
+from audit.formats.transcript import R
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.node.notary import Notary

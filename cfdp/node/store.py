@@ -10,7 +10,7 @@ from typing import Any, Literal, Self
 
 from audit import FORMAT
 from audit.errors import Error, InputError
-from audit.text import visible
+from audit.system.text import visible
 
 STORE_FILE = "store.sqlite"
 State = Literal["open", "finished", "aborted"]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from audit.errors import InputError
-from audit.text import quoted, visible
+from audit.system.text import quoted, visible
 from cfdp.tables.decoding import decode
 from cfdp.tables.headers import SCHEMAS, Schema
 from cfdp.tables.source import Grid, Number, Reading, Row, Unreadable, read_bytes

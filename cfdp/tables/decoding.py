@@ -4,7 +4,7 @@ import codecs
 import re
 
 from audit.errors import InputError
-from audit.text import quoted, visible
+from audit.system.text import quoted, visible
 from cfdp.tables.source import Reading
 
 _MARKS = (

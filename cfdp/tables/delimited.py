@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 from audit import limits
 from audit.errors import InputError
-from audit.text import visible
+from audit.system.text import visible
 from cfdp.tables.source import Grid, Row
 
 MOST_ROWS = limits.REGIONS**2 + 1_000

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from audit import limits
 from audit.errors import InputError
-from audit.text import folded, quoted, visible
+from audit.system.text import folded, quoted, visible
 from cfdp.freight import Order, Truck
 from cfdp.tables.source import Row
 from cfdp.tables.table import Table, name

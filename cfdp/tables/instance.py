@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from audit import limits
-from audit.call import Map
 from audit.errors import InputError
-from audit.text import folded, quoted
+from audit.formats.call import Map
+from audit.system.text import folded, quoted
 from cfdp.freight import Instance, Order, Truck
 from cfdp.tables import maps
 from cfdp.tables.benchmark_json import read_json

@@ -9,10 +9,10 @@ from fractions import Fraction
 from pathlib import Path
 
 from audit import limits
-from audit.call import Map
+from audit.encoding.quantities import decimal
 from audit.errors import InputError
-from audit.quantities import decimal
-from audit.text import folded, quoted, visible
+from audit.formats.call import Map
+from audit.system.text import folded, quoted, visible
 from cfdp.tables.headers import MAP
 from cfdp.tables.numbers import Numbers
 from cfdp.tables.source import Grid, Problems, Reading, Row, Unreadable, unaccented

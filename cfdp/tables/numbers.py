@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
-from audit.quantities import PLACES
-from audit.text import quoted
+from audit.encoding.quantities import PLACES
+from audit.system.text import quoted
 from cfdp.tables.source import Number
 
 LARGEST = 10**9

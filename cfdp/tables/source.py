@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from audit import files, limits
+from audit import limits
 from audit.errors import InputError, as_input
-from audit.text import folded, visible
+from audit.system import files
+from audit.system.text import folded, visible
 from cfdp.freight import Notify, ignore
 
 DEFAULT_SPEED = 70

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from audit import limits
 from audit.errors import InputError
-from audit.text import folded, quoted, valid_name, visible
+from audit.system.text import folded, quoted, valid_name, visible
 from cfdp.tables import headers
 from cfdp.tables.decoding import decode
 from cfdp.tables.delimited import read_delimited

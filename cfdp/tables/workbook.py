@@ -12,7 +12,7 @@ from openpyxl.utils import range_boundaries
 
 from audit import limits
 from audit.errors import InputError
-from audit.text import visible
+from audit.system.text import visible
 from cfdp.tables.delimited import MOST_ROWS
 from cfdp.tables.source import Grid, Number, Row, Unreadable
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TypeAlias
 
-from audit import files
-from audit.quantities import decimal
-from audit.text import visible
+from audit.encoding.quantities import decimal
+from audit.system import files
+from audit.system.text import visible
 
 Cell: TypeAlias = str | int | Fraction | None
 Sheet: TypeAlias = Sequence[Sequence[Cell]]

@@ -4,13 +4,13 @@ import json
 from pathlib import Path
 from typing import Any
 
-from audit import dispute, evidence, parcels, records, submission
-from audit.call import Call
-from audit.documents import Document, Model
-from audit.envelope import Envelope
-from audit.keyfile import KeyFile
-from audit.keys import Card
-from audit.network import Network
+from audit.crypto.envelope import Envelope
+from audit.crypto.keyfile import KeyFile
+from audit.crypto.keys import Card
+from audit.encoding.documents import Document, Model
+from audit.formats import dispute, evidence, parcels, records, submission
+from audit.formats.call import Call
+from audit.formats.network import Network
 from cfdp.haulier.encoding import Memo
 from cfdp.haulier.plan import Plan
 

@@ -4,7 +4,7 @@ import base64
 import json
 from dataclasses import dataclass, field
 
-from audit import canonical
+from audit.encoding import canonical
 from tests.support.forger import Forger, envelope
 
 GALLERY = []

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from audit.documents import salt
-from audit.field import P, to_bytes
-from audit.keys import Identity
+from audit.crypto.field import P, to_bytes
+from audit.crypto.keys import Identity
+from audit.encoding.documents import salt
 from cfdp.haulier.calling import Options
 from tests.gallery.case import forgery
 from tests.support.clear import solve_clear

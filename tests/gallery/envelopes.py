@@ -2,8 +2,8 @@
 
 import json
 
-from audit import canonical
-from audit.network import Network
+from audit.encoding import canonical
+from audit.formats.network import Network
 from tests.gallery.case import forgery
 from tests.support.forger import Forger, b64, envelope
 

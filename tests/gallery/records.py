@@ -1,7 +1,7 @@
 """Forged chains of records, and of runs."""
 
-from audit import canonical
-from audit.documents import salt
+from audit.encoding import canonical
+from audit.encoding.documents import salt
 from tests.gallery.case import forgery
 from tests.support.forger import b64, document
 

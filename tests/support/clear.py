@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from audit.call import Terms
+from audit.formats.call import Terms
 from cfdp.circuit.output import Outcome, solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.haulier.calling import Options

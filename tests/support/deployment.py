@@ -9,10 +9,10 @@ import socket
 import subprocess
 import sys
 
-from audit import files
-from audit.keyfile import save_identity
-from audit.keys import Identity
-from audit.network import Network
+from audit.crypto.keyfile import save_identity
+from audit.crypto.keys import Identity
+from audit.formats.network import Network
+from audit.system import files
 from cfdp.haulier.calling import fit_terms, make_call
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.opening import find_transcript, open_plan

@@ -5,14 +5,15 @@ import json
 
 import numpy as np
 
-from audit import canonical, field, merkle, shamir
-from audit.documents import salt, sha256
-from audit.envelope import payload_type, signed_bytes
-from audit.evidence import Evidence, ShuffleShares
-from audit.keyfile import save_identity
-from audit.keys import Identity, context
-from audit.network import Network
-from audit.parcels import InputShares, OutputShares
+from audit.crypto import field, merkle, shamir
+from audit.crypto.envelope import payload_type, signed_bytes
+from audit.crypto.keyfile import save_identity
+from audit.crypto.keys import Identity, context
+from audit.encoding import canonical
+from audit.encoding.documents import salt, sha256
+from audit.formats.evidence import Evidence, ShuffleShares
+from audit.formats.network import Network
+from audit.formats.parcels import InputShares, OutputShares
 from cfdp.freight import Instance
 from cfdp.haulier.calling import make_call
 from tests.support.clear import PAPER, solve_clear

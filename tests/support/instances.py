@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from audit.call import Map
+from audit.formats.call import Map
 from cfdp.freight import Instance, Order, Truck
 from cfdp.haulier.calling import Options
 

@@ -1,0 +1,1 @@
+"""The field, shares, Merkle trees, keys and envelopes."""

@@ -1,0 +1,1 @@
+"""How any document is written: strict JSON, versioned models and exact quantities."""

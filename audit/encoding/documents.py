@@ -1,0 +1,140 @@
+"""The base of every format: strict models that name their kind and format version."""
+
+import base64
+import hashlib
+import json
+import secrets
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+)
+
+from audit import FORMAT, limits
+from audit.checks import Check
+from audit.encoding import canonical
+from audit.errors import CheckFailed, as_input, require
+from audit.system import files
+from audit.system.text import quoted, valid_name, visible
+
+
+def _from_base64(value: object) -> bytes:
+    if isinstance(value, bytes):
+        return value
+    if isinstance(value, str) and value.isascii():
+        data = base64.b64decode(value, validate=True)
+        if base64.b64encode(data).decode() == value:
+            return data
+    raise ValueError("not padded standard base64")
+
+
+Blob = Annotated[
+    bytes,
+    PlainValidator(_from_base64),
+    PlainSerializer(lambda data: base64.b64encode(data).decode()),
+    WithJsonSchema({"type": "string", "contentEncoding": "base64"}),
+]
+Hex32 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+Name = Annotated[str, Field(max_length=limits.NAME_CHARACTERS), AfterValidator(valid_name)]
+Count = Annotated[int, Field(ge=0, le=canonical.MAX_INTEGER)]
+Ordinal = Annotated[int, Field(ge=1, le=canonical.MAX_INTEGER)]
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def salt() -> str:
+    return secrets.token_hex(32)
+
+
+def explain(error: ValidationError) -> str:
+    """The first problem that pydantic found, without the offending value."""
+    if error.error_count() > 1000:  # Listing them would take long.
+        return "over a thousand fields are wrong"
+    first = error.errors()[0]
+    place = ".".join(str(part)[:40] for part in first["loc"])
+    cause = first["msg"].removeprefix("Value error, ")
+    return visible(f"{place}: {cause}" if place else cause)
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid", frozen=True, defer_build=True)
+
+    @classmethod
+    def from_json(cls, value: object) -> Self:
+        try:
+            return cls.model_validate(value)
+        except ValidationError as error:
+            raise CheckFailed(Check.FILE_SCHEMA, explain(error)) from None
+
+    def encode(self) -> bytes:
+        """The canonical bytes: what is hashed and signed."""
+        return canonical.encode(self.model_dump())
+
+    def save(self, path: Path, *, secret: bool = False, replace: bool = False) -> None:
+        text = json.dumps(self.model_dump(), indent=1, ensure_ascii=False) + "\n"
+        files.write(path, text.encode(), secret=secret, replace=replace)
+
+
+class Document(Model):
+    """Something that is stored, hashed or signed on its own."""
+
+    LIMIT: ClassVar[int] = limits.DOCUMENT_BYTES
+
+    format: Literal[1] = 1
+    kind: str
+
+    @classmethod
+    def kind_name(cls) -> str:
+        return str(cls.model_fields["kind"].default)
+
+    @cached_property
+    def digest(self) -> str:
+        return sha256(self.encode())
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        """Read a file in any JSON layout; what is wrong with it is a failed check."""
+        return _select(canonical.decode(canonical.unmarked(files.read(path, cls.LIMIT))), cls)
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        """Read a file of the user's own; what is wrong with it is unusable input."""
+        with as_input(visible(path)):
+            return cls.read(path)
+
+
+D = TypeVar("D", bound=Document)
+
+
+def parse(payload: bytes, *kinds: type[D]) -> D:
+    """Parse canonical bytes as one of `kinds`."""
+    document = _select(canonical.decode(payload), *kinds)
+    require(document.encode() == payload, Check.FILE_JSON, "the payload is not canonical JSON")
+    return document
+
+
+def _select(value: Any, *kinds: type[D]) -> D:
+    names = {kind.kind_name(): kind for kind in kinds}
+    expected = f"expected a cfdp document of kind {' or '.join(names)}"
+    require(isinstance(value, dict) and "format" in value, Check.FILE_TYPE, expected)
+    version, name = value["format"], value.get("kind")
+    if type(version) is not int or version != FORMAT:
+        raise CheckFailed(
+            Check.FILE_VERSION,
+            f"unknown format version {quoted(version)}; this release reads version {FORMAT}, "
+            "so a newer release of cfdp may be needed",
+        )
+    if not isinstance(name, str) or name not in names:
+        raise CheckFailed(Check.FILE_TYPE, f"{expected}, found {quoted(name)}")
+    return names[name].from_json(value)

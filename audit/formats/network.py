@@ -1,0 +1,90 @@
+"""The network file: the one source of trusted keys."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, Self
+
+from audit import limits
+from audit.checks import Check
+from audit.crypto.keys import Card, Role
+from audit.encoding import canonical
+from audit.encoding.documents import Document, sha256
+from audit.errors import CheckFailed, InputError, as_input, require
+from audit.system.text import quoted, visible
+
+
+class Network(Document):
+    kind: Literal["network"] = "network"
+    nodes: list[Card]
+    hauliers: list[Card]
+    auditors: list[Card]
+
+    @classmethod
+    def of(cls, cards: Sequence[Card]) -> Self:
+        """Nodes are numbered by name, so the same cards in any order make the same network."""
+        network = cls(
+            nodes=sorted((c for c in cards if c.role == "notary"), key=lambda card: card.name),
+            hauliers=[card for card in cards if card.role == "haulier"],
+            auditors=[card for card in cards if card.role == "auditor"],
+        )
+        network.check()
+        return network
+
+    @classmethod
+    def trusted(cls, path: Path) -> Self:
+        network = cls.load(path)
+        with as_input(visible(path)):
+            network.check()
+        return network
+
+    @cached_property
+    def id(self) -> str:
+        """It depends on the nodes alone, so that hauliers and auditors can join and leave."""
+        return sha256(canonical.encode(["cfdp network", *(node.identity for node in self.nodes)]))
+
+    @property
+    def threshold(self) -> int:
+        """t: the most nodes that together learn nothing."""
+        return (len(self.nodes) - 1) // 2
+
+    def node_index(self, card: Card) -> int:
+        for index, node in enumerate(self.nodes):
+            if node.identity == card.identity:
+                return index
+        raise InputError(f"{card.name} ({card.fingerprint}) is not a notary of this network")
+
+    def check(self) -> None:
+        require(
+            len(self.nodes) in limits.NODES,
+            Check.NETWORK_KEYS,
+            f"a network needs 3, 5 or 7 notaries, not {len(self.nodes)}",
+        )
+        groups: dict[Role, list[Card]] = {
+            "notary": self.nodes,
+            "haulier": self.hauliers,
+            "auditor": self.auditors,
+        }
+        for role, cards in groups.items():
+            check_members(cards, role, Check.NETWORK_KEYS)
+        check_keys_differ([*self.nodes, *self.hauliers, *self.auditors], Check.NETWORK_KEYS)
+
+
+def check_members(cards: Sequence[Card], role: Role, check: Check) -> None:
+    """All have the role, and no two have one name."""
+    names: set[str] = set()
+    for card in cards:
+        require(card.role == role, check, f"{quoted(card.name)} does not have the role {role}")
+        require(card.name not in names, check, f"the name {quoted(card.name)} is listed twice")
+        names.add(card.name)
+
+
+def check_keys_differ(cards: Sequence[Card], check: Check) -> None:
+    holders: dict[str, Card] = {}
+    for card in cards:
+        certificates = [card.certificate.hex()] if card.certificate else []
+        for key in (card.signing_key, card.sealing_key, *certificates):
+            if key in holders:
+                names = f"{quoted(holders[key].name)} and {quoted(card.name)}"
+                raise CheckFailed(check, f"{names} have the same key")
+            holders[key] = card

@@ -1,0 +1,80 @@
+"""Salted shares on their way from a haulier to a node, and back.
+
+Details stand apart, under a salt of their own, so that a replay can open all else without them.
+"""
+
+from typing import Literal
+
+from audit.crypto import field
+from audit.crypto.field import Array
+from audit.encoding.documents import Blob, Document, Hex32, salt
+from audit.formats.call import Terms
+from audit.formats.layout import facts_width, order_layout, text_width, truck_layout
+
+# What an owner learns of each order that it submitted.
+PLACED, NO_TRUCK, NO_TIME = 0, 1, 2
+
+
+class Details(Document):
+    kind: Literal["details"] = "details"
+    salt: Hex32
+    shares: Blob
+
+    @classmethod
+    def salted(cls, shares: Array) -> "Details":
+        return cls(salt=salt(), shares=field.to_bytes(shares))
+
+    def array(self, terms: Terms, orders: int) -> Array:
+        return field.from_bytes(self.shares, orders, text_width(terms.settings.details_bytes))
+
+
+class InputShares(Document):
+    """One node's shares of one haulier's rows. The haulier's header holds the digest."""
+
+    kind: Literal["input-shares"] = "input-shares"
+    salt: Hex32
+    orders: Blob
+    trucks: Blob
+    details: Hex32
+
+    def arrays(self, terms: Terms, orders: int, trucks: int) -> tuple[Array, Array]:
+        return (
+            field.from_bytes(self.orders, orders, order_layout(terms).width),
+            field.from_bytes(self.trucks, trucks, truck_layout(terms).width),
+        )
+
+
+class OutputShares(Document):
+    """One node's shares of one haulier's plan. The transcript holds the digest.
+
+    carried: truck, ride number, facts. drives: truck, ride number, origin, destination.
+    owned: status, and the carrier plus one if the call discloses it.
+    """
+
+    kind: Literal["output-shares"] = "output-shares"
+    salt: Hex32
+    carried: Blob
+    drives: Blob
+    owned: Blob
+    details: Hex32
+
+    def arrays(
+        self, terms: Terms, carried: int, drives: int, owned: int
+    ) -> tuple[Array, Array, Array]:
+        return (
+            field.from_bytes(self.carried, carried, 2 + facts_width(terms)),
+            field.from_bytes(self.drives, drives, 4),
+            field.from_bytes(self.owned, owned, 2),
+        )
+
+
+class InputParcel(Document):
+    kind: Literal["input-parcel"] = "input-parcel"
+    shares: InputShares
+    details: Details
+
+
+class OutputParcel(Document):
+    kind: Literal["output-parcel"] = "output-parcel"
+    shares: OutputShares
+    details: Details

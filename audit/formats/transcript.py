@@ -1,0 +1,203 @@
+"""Authenticating a transcript. The rules, record by record:
+
+1. Every signature is valid and by a node of the reader's own network file.
+2. Every node signed, unless the record is an abort.
+3. The record is of this network, and of the start record's run and attempt.
+4. It has the next sequence number and the digest of the record before.
+5. The kinds go: start, admission, rounds, tally, commitments, end. An abort may cut that short.
+
+Then the call must be the one that names the run, and each admitted header its haulier's own.
+Whether the numbers add up is the verifier's business.
+"""
+
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+from audit import limits
+from audit.checks import Check
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Card
+from audit.encoding import canonical
+from audit.errors import CheckFailed, Error, require, within
+from audit.formats.call import Call
+from audit.formats.network import Network
+from audit.formats.records import RECORDS, Abort, Admission, End, Record, Round, Start
+from audit.formats.submission import Header
+from audit.system import files
+from audit.system.text import visible
+
+R = TypeVar("R", bound=Record)
+
+_MAY_FOLLOW = {
+    None: {"start"},
+    "start": {"admission", "abort"},
+    "admission": {"round", "tally", "abort"},
+    "round": {"round", "tally", "abort"},
+    "tally": {"commitments", "abort"},
+    "commitments": {"end", "abort"},
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An admitted submission. `orders` and `trucks` are the run's numbers for its rows."""
+
+    haulier: int
+    card: Card
+    header: Header
+    orders: range
+    trucks: range
+
+
+@dataclass(frozen=True)
+class Transcript:
+    """Records that obey the rules above. Only `authenticate` makes one."""
+
+    network: Network
+    envelopes: list[Envelope]
+    records: list[Record]
+
+    @cached_property
+    def start(self) -> Start:
+        return self.the(Start)
+
+    @property
+    def call(self) -> Call:
+        return self.start.call
+
+    @property
+    def head(self) -> str:
+        return self.envelopes[-1].digest
+
+    @property
+    def finished(self) -> bool:
+        return isinstance(self.records[-1], End)
+
+    @property
+    def closed(self) -> bool:
+        return isinstance(self.records[-1], End | Abort)
+
+    @property
+    def rounds(self) -> list[Round]:
+        return [record for record in self.records if isinstance(record, Round)]
+
+    def encode(self) -> bytes:
+        return b"".join(envelope.encode() + b"\n" for envelope in self.envelopes)
+
+    def find(self, kind: type[R]) -> R | None:
+        return next((record for record in self.records if isinstance(record, kind)), None)
+
+    def the(self, kind: type[R]) -> R:
+        record = self.find(kind)
+        if record is None:
+            raise Error(f"the run was aborted before its {kind.kind_name()} record")
+        return record
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        admission = self.find(Admission)
+        return open_headers(admission.headers if admission else [], self.call, self.network)
+
+    @property
+    def orders(self) -> int:
+        return self.entries[-1].orders.stop if self.entries else 0
+
+    @property
+    def trucks(self) -> int:
+        return self.entries[-1].trucks.stop if self.entries else 0
+
+    def agrees_with(self, other: "Transcript") -> bool:
+        """Whether the records that all nodes signed are the same, as far as both go."""
+        pairs = zip(self.records, self.envelopes, other.records, other.envelopes, strict=False)
+        return all(
+            a.payload == b.payload or isinstance(one, Abort) or isinstance(two, Abort)
+            for one, a, two, b in pairs
+        )
+
+    def check_call_and_headers(self) -> None:
+        start = self.start
+        require(start.run == self.call.digest, Check.START_CALL, "the run's id is not its call's")
+        require(
+            (start.previous is None) == (start.number == 1) and start.attempt <= start.number,
+            Check.START_CALL,
+            f"attempt {start.attempt} cannot be run {start.number} with such a predecessor",
+        )
+        self.call.check(self.network)
+        hauliers = [entry.haulier for entry in self.entries]
+        require(
+            hauliers == sorted(set(hauliers)),
+            Check.ADMISSION_ENTRIES,
+            "a haulier is admitted twice, or out of the call's order",
+        )
+        within_limits = self.orders <= limits.ORDERS and self.trucks <= limits.TRUCKS
+        require(within_limits, Check.ADMISSION_ENTRIES, "too many orders or trucks are admitted")
+
+
+def open_headers(envelopes: list[Envelope], call: Call, network: Network) -> list[Entry]:
+    entries: list[Entry] = []
+    orders = trucks = range(0)
+    for place, envelope in enumerate(envelopes, 1):
+        with within(f"header {place}", Check.ADMISSION_HEADERS):
+            header, haulier = envelope.open_single(call.hauliers, Header)
+            ours = (header.network, header.run) == (network.id, call.digest)
+            require(ours, Check.ADMISSION_HEADERS, "it was signed for another call")
+            complete = len(header.shares) == len(network.nodes)
+            require(complete, Check.ADMISSION_HEADERS, "it needs one hash for each node")
+        orders = range(orders.stop, orders.stop + header.orders)
+        trucks = range(trucks.stop, trucks.stop + header.trucks)
+        entries.append(Entry(haulier, call.hauliers[haulier], header, orders, trucks))
+    return entries
+
+
+def authenticate(lines: Iterable[bytes], network: Network, *, closed: bool = True) -> Transcript:
+    """Apply rules 1 to 5. Only nodes, among themselves, accept a run that is not `closed`."""
+    envelopes: list[Envelope] = []
+    records: list[Record] = []
+    for number, line in enumerate(lines, 1):
+        with within(f"line {number}"):
+            short = len(line) <= limits.DOCUMENT_BYTES
+            require(short, Check.FILE_LIMITS, "the line is longer than the limit of 8 MiB")
+            envelope = Envelope.decode(line)
+            record, signers = envelope.open(network.nodes, *RECORDS)
+            absent = [node.name for i, node in enumerate(network.nodes) if i not in signers]
+            if absent and not isinstance(record, Abort):
+                raise CheckFailed(Check.SIGNATURE_QUORUM, f"not signed by {', '.join(absent)}")
+            require(record.network == network.id, Check.CHAIN_RUN, "it is of another network")
+            _check_place(record, records, envelopes)
+        envelopes.append(envelope)
+        records.append(record)
+    require(records, Check.CHAIN_COMPLETE, "there is no record")
+    transcript = Transcript(network, envelopes, records)
+    if closed and not transcript.closed:
+        detail = f"it stops after line {len(records)} without an end or abort: the tail is missing"
+        raise CheckFailed(Check.CHAIN_COMPLETE, detail)
+    return transcript
+
+
+def _check_place(record: Record, earlier: list[Record], envelopes: list[Envelope]) -> None:
+    last = earlier[-1] if earlier else None
+    if last:
+        same = (record.run, record.attempt) == (last.run, last.attempt)
+        require(same, Check.CHAIN_RUN, "it is of another run or attempt")
+        linked = record.previous == envelopes[-1].digest
+        require(linked, Check.CHAIN_LINKS, "it does not continue the record before")
+    in_place = record.sequence == len(earlier)
+    require(in_place, Check.CHAIN_LINKS, f"it is record {record.sequence}, not {len(earlier)}")
+    allowed = record.kind in _MAY_FOLLOW.get(last.kind if last else None, ())
+    after = last.kind if last else "nothing"
+    require(allowed, Check.CHAIN_ORDER, f"{record.kind} cannot follow {after}")
+
+
+def read_transcript(path: Path, network: Network) -> Transcript:
+    """Authenticate a file. A byte-order mark, CRLF and blank lines at the end do no harm."""
+    with within(visible(path)):
+        data = canonical.unmarked(files.read(path, limits.TRANSCRIPT_BYTES))
+        return authenticate(io.BytesIO(data.rstrip()), network)
+
+
+def file_name(number: int) -> str:
+    return f"{number:06}.jsonl"

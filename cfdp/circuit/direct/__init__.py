@@ -1,0 +1,1 @@
+"""The strategies `paper` and `packed`: every order rides straight to its destination."""

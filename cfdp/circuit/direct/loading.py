@@ -1,0 +1,149 @@
+"""One round of filling trucks: the paper's Sub-routine 1, without its scan of trucks x orders.
+
+A step looks at all orders at once. It either loads the first that suits the truck in the current
+seat, or moves on to the next seat, and nobody learns which. So a round that loads n orders onto S
+seats takes exactly n + S steps, and its length tells n and nothing else.
+"""
+
+from collections.abc import Awaitable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from audit.crypto.field import Matrix, Windows, matmul
+from audit.formats import layout
+from cfdp.circuit.direct.batch import Batch
+from cfdp.circuit.gadgets import sorting
+from cfdp.circuit.gadgets.logic import all_of, shifted
+from cfdp.circuit.gates import Dot, Open, Opening, Shared, Table, Times, named, together
+
+
+async def fill_trucks(batch: Batch, seats: Shared) -> tuple[int, Shared]:
+    """Load the seated trucks and drive them. Return the orders loaded, and (S,) who drove."""
+    crew, loadable = await batch.loadable(seats)
+    dock = _Dock(batch, crew, loadable)
+    while not await dock.step():
+        pass
+    loaded = len(dock.log.loads) - len(seats)
+    if not loaded:
+        return 0, np.zeros(len(seats), np.int64)
+    return loaded, await _depart(batch, seats, crew, dock.log)
+
+
+@dataclass
+class _Log:
+    """What each step did. The round's results are sums over it."""
+
+    seats: list[Shared] = field(default_factory=list)  # (S,) whose turn it was
+    loads: list[Shared] = field(default_factory=list)  # (N,) the order loaded, or zeros
+    cargo: list[Shared] = field(default_factory=list)  # that order's row of Batch.cargo
+    counts: list[Shared] = field(default_factory=list)  # one-hot: orders on board afterwards
+    leaves: list[Shared] = field(default_factory=list)  # (S,) the seat moved on from, or zeros
+
+
+class _Dock:
+    """The truck that is being loaded. All of its state is secret."""
+
+    def __init__(self, batch: Batch, crew: Table, loadable: Shared) -> None:
+        self.batch = batch
+        self.crew = crew
+        self.log = _Log()
+        self.open = batch.open
+        self.seat: Shared = np.eye(1, len(loadable), dtype=np.int64)[0]
+        self.waiting: Table = {"candidates": loadable, **{m: crew[m] for m in batch.measures}}
+        self.queue = Matrix(sorting.packed(self.waiting))
+        self.candidates = loadable[0]  # (N,) orders that suited the truck so far
+        self.matches: list[Shared] = []  # (N,) each: same destination and class as its load
+        self.room = {measure: crew[measure][0] for measure in batch.measures}  # thermometers
+        self.any_weight = crew["any_weight"][0] if "weight" in crew else None
+        settings = batch.fleet.terms.settings
+        most = min(settings.volume_units, batch.remaining) if settings.handling_minutes else -1
+        self.count: Shared = np.eye(1, most + 1, dtype=np.int64)[0]
+
+    async def step(self) -> bool:
+        """Load one order or move on. Return whether the round is over."""
+        suitable = await self._suitable()
+        load, next_truck = await together(self.batch.search.first(suitable), self._next_truck())
+        moves_on = 1 - load.sum(keepdims=True)
+        picks: list[Awaitable[Shared]] = [
+            Dot(load, self.batch.cargo_factor),
+            Times(moves_on, next_truck),
+            Times(moves_on, self.seat),
+        ]
+        if len(self.count):
+            picks.append(Times(1 - moves_on, shifted(self.count)))
+        cargo, arrival, leaving, *count = await together(*picks)
+        if count:
+            self.count = count[0]
+            self.count[:1] += moves_on
+        self.log.seats.append(self.seat)
+        self.log.loads.append(load)
+        self.log.cargo.append(cargo)
+        self.log.counts.append(self.count)
+        self.log.leaves.append(leaving)
+        self.open = self.open - load
+        self.seat = self.seat - leaving + shifted(leaving)
+        # After a move nothing was suitable or loaded, so each sum below has one live term.
+        arrived = sorting.unpacked(arrival, self.waiting)
+        self.candidates = suitable - load + arrived["candidates"]
+        updated = await self._after_loading(sorting.unpacked(cargo, self.batch.cargo), leaving)
+        self.room = {measure: updated[measure] + arrived[measure] for measure in self.room}
+        self.matches = [updated[trait] + moves_on for trait in self.batch.traits]
+        self.any_weight = updated.get("any_weight")
+        return "over" in updated and bool(updated["over"][0])
+
+    async def _suitable(self) -> Shared:
+        """(N,): open, starting here, going the same way, and fitting into the room left."""
+        fits = [Dot(self.batch.factors[measure], room) for measure, room in self.room.items()]
+        factors = await together(all_of([self.candidates, *self.matches]), *fits)
+        if self.any_weight is not None:
+            factors[-1] = factors[-1] + self.any_weight
+        return await all_of(factors)
+
+    async def _next_truck(self) -> Shared:
+        """The next seat's row of `waiting`, fetched while the search for an order runs."""
+        row = await Dot(shifted(self.seat), self.queue)
+        orders = len(self.open)
+        return np.concatenate([await Times(row[:orders], self.open), row[orders:]])
+
+    async def _after_loading(self, cargo: Table, leaving: Shared) -> Table:
+        parts: dict[str, Awaitable[Shared]] = {}
+        for measure, room in self.room.items():
+            # There is room for u more if there was room for u plus the load: a convolution.
+            parts[measure] = Dot(cargo[measure], Windows(room))
+        for trait in self.batch.traits:
+            parts[trait] = Dot(self.batch.factors[trait], cargo[trait])
+        if "any_weight" in self.crew:
+            parts["any_weight"] = Dot(self.seat, self.crew["any_weight"])
+        if len(self.log.loads) >= len(self.seat):
+            # Safe to open: it is 1 at step n + S and no other, and the transcript records n.
+            parts["over"] = Open(Opening.ROUND_OVER, leaving[-1:])
+        return await named(parts)
+
+
+async def _depart(batch: Batch, seats: Shared, crew: Table, log: _Log) -> Shared:
+    """Record who carries what, and drive the trucks that loaded anything."""
+    # A truck's last load, if any, is in the step just before the one that leaves its seat.
+    last_load = np.array(log.leaves[1:]).T  # (S, steps - 1)
+    cargo = sorting.unpacked(np.array(log.cargo[:-1]), batch.cargo)
+    ride: Table = {name: cargo[name] for name in ("destination", "journey") if name in cargo}
+    ride["count"] = np.array(log.counts[:-1])
+    by_seat, tags = await together(
+        Dot(last_load, sorting.packed(ride)), Dot(np.array(log.seats), crew["tag"])
+    )
+    ride = sorting.unpacked(by_seat, ride)
+    handling = ride["count"]
+    if minutes := batch.fleet.terms.settings.handling_minutes:
+        by_count = layout.bits(minutes * np.arange(handling.shape[1]), crew["clock"].shape[1])
+        handling = matmul(handling, by_count)
+    loads = np.array(log.loads)  # (steps, N)
+    carriers, _ = await together(
+        Dot(loads.T, tags),
+        batch.fleet.drive(
+            seats, crew, ride["destination"], ride.get("journey", handling), handling
+        ),
+    )
+    batch.orders["ride"] = batch.orders["ride"] + carriers
+    batch.orders["open"] = batch.orders["open"] - loads.sum(axis=0)[:, None]
+    drove: Shared = ride["destination"].sum(axis=1)
+    return drove

@@ -1,0 +1,115 @@
+"""The paper's Protocol 3, with its preparation and its batches."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from audit.formats.call import Terms
+from audit.formats.layout import order_layout, truck_layout
+from cfdp.circuit.admission import Input
+from cfdp.circuit.direct.batch import Batch
+from cfdp.circuit.direct.empty_drives import drive_empty
+from cfdp.circuit.direct.fleet import Fleet
+from cfdp.circuit.direct.loading import fill_trucks
+from cfdp.circuit.gadgets import sorting
+from cfdp.circuit.gates import RoundEnded, Shared, Table
+
+
+@dataclass
+class Assignment:
+    """The solver's result, all of it still secret."""
+
+    order_sequence: Shared  # (N, 1) the orders' numbers, as the solver took them
+    truck_sequence: Shared  # (T, 1)
+    orders: list[Table] = field(default_factory=list)  # as Batch.orders, in no useful order
+    drives: list[Shared] = field(default_factory=list)  # as Drive.row
+
+
+async def assign(terms: Terms, inputs: Sequence[Input]) -> Assignment:
+    settings = terms.settings
+    orders, trucks = _orders(terms, inputs), _trucks(terms, inputs)
+    if settings.strategy == "packed":
+        orders, trucks = await sorting.shuffle(orders), await sorting.shuffle(trucks)
+    elif settings.ranks:
+        orders = await sorting.sort(orders, orders["rank"])
+        trucks = await sorting.sort(trucks, trucks["rank"])
+    result = Assignment(orders["index"], trucks["index"])
+    if sorting.rows(orders) and sorting.rows(trucks):
+        fleet = await Fleet.prepare(terms, trucks, sorting.rows(orders))
+        orders = await _plan(fleet, orders, result)
+    result.orders.append(orders)
+    return result
+
+
+async def _plan(fleet: Fleet, orders: Table, result: Assignment) -> Table:
+    """Plan pass by pass and batch by batch. Return the orders that stay unassigned."""
+    settings = fleet.terms.settings
+    packed = settings.strategy == "packed"
+    if packed and settings.priorities and sorting.rows(orders) > settings.batch_size:
+        orders = await sorting.sort(orders, orders["priority"])
+    passes = batches = 0
+    while True:
+        passes += 1
+        before, left_over = sorting.rows(orders), []
+        for span in settings.batches(before):
+            batches += 1
+            chosen = sorting.part(orders, span)
+            if packed:
+                urgency = [chosen["priority"]] if settings.priorities else []
+                chosen = await sorting.sort(chosen, np.hstack([1 - chosen["volume"], *urgency]))
+            batch = await Batch.prepare(fleet, chosen, passes)
+            await _rounds(batch, batches, result.drives)
+            left_over.append(await batch.close())
+            result.orders += batch.finished
+        orders = sorting.joined(left_over)
+        if not settings.another_pass(passes, before, sorting.rows(orders)):
+            return orders
+
+
+async def _rounds(batch: Batch, number: int, drives: list[Shared]) -> None:
+    """A truck that loaded nothing stays idle until an empty drive moves it, so it needs no seat.
+
+    How many trucks drove is secret. The seats are as many as the public counts allow.
+    """
+    seats: Shared = np.eye(batch.fleet.size, dtype=np.int64)
+    while batch.remaining:
+        loaded, drove = await fill_trucks(batch, seats)
+        batch.remaining -= loaded
+        moved = [] if loaded else await drive_empty(batch)
+        await RoundEnded(number, loaded, len(moved))
+        if moved:
+            seats = np.array([drive.seat for drive in moved])
+            drives += [drive.row for drive in moved]
+        elif not loaded:
+            return
+        elif batch.remaining and loaded < len(seats):
+            seats = (await sorting.partition({"seats": seats}, drove))["seats"][:loaded]
+        await batch.compact()
+
+
+def _orders(terms: Terms, inputs: Sequence[Input]) -> Table:
+    shape = order_layout(terms)
+    rows = stacked([i.orders for i in inputs], shape.width)
+    state = {"open": (1, 1), "held": (1, 0), "ride": (3, 0)}
+    return {
+        **shape.blocks(rows),
+        **{name: np.full((len(rows), width), value) for name, (width, value) in state.items()},
+        "index": sorting.numbered(len(rows)),
+    }
+
+
+def _trucks(terms: Terms, inputs: Sequence[Input]) -> Table:
+    shape = truck_layout(terms)
+    rows = stacked([i.trucks for i in inputs], shape.width)
+    tags = [(i.haulier + 1, number, 0) for i in inputs for number in range(len(i.trucks))]
+    return {
+        **shape.blocks(rows),
+        "tag": np.array(tags, np.int64).reshape(-1, 3),
+        "index": sorting.numbered(len(rows)),
+    }
+
+
+def stacked(blocks: Sequence[Shared], width: int) -> Shared:
+    """`vstack` that also takes no blocks at all."""
+    return np.vstack([np.zeros((0, width), np.int64), *blocks])

@@ -1,0 +1,76 @@
+"""Secret numbers as bits along the last axis, least significant first.
+
+MPyC's own comparisons leak part of their operands (docs/architecture.md), so these open nothing.
+"""
+
+import math
+
+import numpy as np
+
+from cfdp.circuit.gadgets.logic import every, prefix_levels
+from cfdp.circuit.gates import Shared, Times
+
+_ALL_PAIRS = 24
+
+
+async def less(a: Shared, b: Shared) -> Shared:
+    """a < b."""
+    both = await Times(a, b)
+    lower, equal = b - both, 1 - a - b + 2 * both
+    while (paired := lower.shape[-1] // 2 * 2) > 0:
+        low, high = np.s_[..., 0:paired:2], np.s_[..., 1:paired:2]
+        decided, tied = await Times(equal[high], np.stack([lower[low], equal[low]]))
+        lower = np.concatenate([lower[high] + decided, lower[..., paired:]], axis=-1)
+        equal = np.concatenate([tied, equal[..., paired:]], axis=-1)
+    return lower[..., 0]
+
+
+async def equal(a: Shared, b: Shared) -> Shared:
+    return await every(1 - a - b + 2 * await Times(a, b))
+
+
+async def add(a: Shared, b: Shared) -> Shared:
+    """a + b, with one more bit."""
+    carry = await Times(a, b)
+    odd = a + b - 2 * carry
+    passes = odd.copy()
+    for targets, sources in prefix_levels(odd.shape[-1]):
+        carried, passed = await Times(
+            passes[..., targets], np.stack([carry[..., sources], passes[..., sources]])
+        )
+        carry[..., targets] += carried
+        passes[..., targets] = passed
+    upper = odd[..., 1:] + carry[..., :-1] - 2 * await Times(odd[..., 1:], carry[..., :-1])
+    return np.concatenate([odd[..., :1], upper, carry[..., -1:]], axis=-1)
+
+
+async def subtract(a: Shared, b: Shared) -> tuple[Shared, Shared]:
+    """a - b, and 1 where that fell below zero and wrapped."""
+    total = await add(1 - a, b)
+    return 1 - total[..., :-1], total[..., -1]
+
+
+async def earliest_minimum(keys: Shared) -> Shared:
+    """(count, B) -> one-hot (count,). Long lists play in groups, and then the groups' winners."""
+    count = len(keys)
+    if count <= _ALL_PAIRS:
+        winner: Shared = (await _winners(keys[None]))[0]
+        return winner
+    size = math.isqrt(count - 1) + 1
+    padding = np.ones((-count % size, keys.shape[1]), np.int64)
+    groups = np.vstack([keys, padding]).reshape(-1, size, keys.shape[1])
+    within = await _winners(groups)
+    best = await Times(within[:, :, None], groups, axis=1)
+    among = await _winners(best[None])
+    return (await Times(within, among.T)).ravel()[:count]
+
+
+async def _winners(groups: Shared) -> Shared:
+    """(groups, size, B) -> one-hot (groups, size), by comparing all pairs at once."""
+    count, size, _ = groups.shape
+    earlier, later = np.triu_indices(size, 1)
+    later_wins = await less(groups[:, later], groups[:, earlier])
+    beats = np.ones((count, size, size), np.int64)
+    beats[:, later, earlier] = later_wins
+    beats[:, earlier, later] = 1 - later_wins
+    return await every(beats)

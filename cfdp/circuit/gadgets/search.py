@@ -1,0 +1,70 @@
+"""The first 1 among many secret bits, in four exchanges however many there are.
+
+With running sums s, the value s[i - 1] + s[i] - 1 is zero at the first 1 and nowhere else. These
+values are laid out in a square, turned along both axes by secret random amounts, multiplied by
+secret random masks, and opened. The place of the zero, turned back in secret, is the answer.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from audit.errors import Error
+from cfdp.circuit.gadgets import logic
+from cfdp.circuit.gates import Dot, Open, Opening, Random, RandomPlaces, Shared, Times
+
+_EXCHANGES = 4
+_DISGUISES_AT_ONCE = 64
+
+
+def depth(size: int) -> int:
+    """The exchanges of a search. Among few bits a prefix product is as quick."""
+    return min((size - 1).bit_length(), _EXCHANGES)
+
+
+@dataclass(frozen=True)
+class _Disguise:
+    """The randomness of one search. Using it twice would show how far apart two answers are."""
+
+    down: Shared  # (A,) one-hot: by how many rows the square turns
+    across: Shared  # (A,) and by how many columns
+    corner: Shared  # (A, A) one-hot: both, which is the place that turns to [0, 0]
+    masks: Shared  # (A, A)
+
+
+class Search:
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._side = side = math.isqrt(size) + 1  # So the square has a place to spare.
+        self._rolled = (np.arange(side) - np.arange(side)[:, None]) % side  # row k rolls by k
+        self._stock: list[_Disguise] = []
+
+    async def first(self, bits: Shared) -> Shared:
+        """(size,): keep only the first 1."""
+        if self._size <= 1 << _EXCHANGES:
+            return await logic.first(bits)
+        side, rolled = self._side, self._rolled
+        padded = np.ones(side * side, np.int64)  # There is always a first 1, if only a spare one.
+        padded[: self._size] = bits
+        square = (2 * padded.cumsum() - padded - 1).reshape(side, side)
+        while True:
+            if not self._stock:
+                await self._restock()
+            disguise = self._stock.pop()
+            turned = await Dot(await Dot(disguise.down[rolled], square), disguise.across[rolled].T)
+            # Safe to open: one zero at a uniform place, among uniform values, whatever the bits.
+            opened = await Open(Opening.SEARCH, await Times(turned, disguise.masks))
+            rows, columns = np.nonzero(opened == 0)
+            if not len(rows):
+                raise Error("the opened search has no answer")
+            if len(rows) == 1:  # Otherwise a mask was zero, as one in 2^31 is.
+                found: Shared = disguise.corner[rolled[rows[0], :, None], rolled[columns[0]]]
+                return found.ravel()[: self._size]
+
+    async def _restock(self) -> None:
+        count, side = _DISGUISES_AT_ONCE, self._side
+        down, across = (await RandomPlaces(2 * count, side)).reshape(2, count, side)
+        corners = await Times(down[:, :, None], across[:, None, :])
+        masks = (await Random(corners.size)).reshape(corners.shape)
+        self._stock = list(map(_Disguise, down, across, corners, masks))

@@ -1,0 +1,198 @@
+"""A haulier's own checks, and disputes from the command line."""
+
+import json
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from audit.crypto.envelope import Envelope
+from audit.crypto.keyfile import load_identity
+from audit.crypto.keys import context
+from audit.encoding.documents import parse, salt
+from audit.errors import Error, InputError
+from audit.formats.evidence import Output
+from audit.formats.network import Network
+from audit.formats.parcels import OutputParcel
+from audit.formats.records import Commitments, Tally, Total
+from cfdp.cli.main import app
+from cfdp.haulier.calling import fit_terms
+from cfdp.haulier.encoding import encode
+from cfdp.haulier.opening import find_transcript, open_plan
+from cfdp.haulier.plan import read_schedule
+from cfdp.haulier.sealing import Sent
+from tests.support.clear import PAPER, solve_clear
+from tests.support.commands import invoke
+from tests.support.forger import INSTANCE
+from tests.support.instances import order, truck
+from verifier.api import verify_dispute
+
+ALPINE, DANUBE = "1-alpine-haulage", "2-danube-cargo"
+
+
+@pytest.fixture
+def run(demo, tmp_path, monkeypatch):
+    shutil.copytree(demo[0], tmp_path / "run")
+    monkeypatch.chdir(tmp_path / "run")
+    return tmp_path / "run"
+
+
+def do(words, status=0):
+    result = invoke(app, *words.split(), "--network", "network.json")
+    assert result.status == status, result.err
+    return result.out + result.err
+
+
+def own(haulier):
+    return f"--home hauliers/{haulier} --submission inbox/{haulier}.submission"
+
+
+class Lying:
+    """The first node changes the first haulier's output, with or without committing to it."""
+
+    def __init__(self, run):
+        self.run, self.node = run, load_identity(run / "notaries/notary-1", "notary")
+        self.haulier = load_identity(run / "hauliers" / ALPINE, "haulier")
+        self.sent = Sent.load(run / "inbox" / f"{ALPINE}.submission", self.haulier)
+        self.transcript = find_transcript(
+            [run], Network.load(run / "network.json"), self.sent.header.run
+        )
+
+    def change(self, commit, **fields):
+        [path] = self.run.glob("outbox/notary-1/outputs/alpine*/*")
+        output = Envelope.read(path).unverified(Output)
+        info = context("output", output.run, 1, 0)
+        parcel = parse(self.haulier.unseal(output.sealed, info), OutputParcel)
+        changes = {name: change(getattr(parcel.shares, name)) for name, change in fields.items()}
+        parcel = parcel.model_copy(update={"shares": parcel.shares.model_copy(update=changes)})
+        sealed = self.haulier.card.seal(parcel.encode(), info)
+        path.write_bytes(
+            Envelope.sign(output.model_copy(update={"sealed": sealed}), self.node).encode()
+        )
+        if commit:
+            self.transcript.the(Commitments).nodes[0].outputs[0] = parcel.shares.digest
+
+    def open(self):
+        return open_plan(self.sent, self.transcript, [self.run / "outbox"])
+
+
+def test_an_output_that_was_not_committed_to_is_refused(run):
+    (lying := Lying(run)).change(False, salt=lambda _: salt())
+    with pytest.raises(Error, match="Notary 1: it is not the one that the node committed to"):
+        lying.open()
+
+
+def test_outputs_that_disagree_are_refused(run):
+    (lying := Lying(run)).change(True, owned=lambda shares: bytes(len(shares)))
+    with pytest.raises(Error, match="contradict each other"):
+        lying.open()
+
+
+def test_outputs_that_differ_from_the_tally_are_refused(run):
+    (lying := Lying(run)).transcript.the(Tally).totals[0] = Total(orders=99, empty_drives=0)
+    with pytest.raises(Error, match="does not match your line of the tally"):
+        lying.open()
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "message"),
+    [
+        (0, 5, "not yours"),
+        (1, 9, "is missing"),
+        (2, 2, "jump|wrong way"),
+        (4, 11, "too full"),
+        (7, 3, "class"),
+    ],
+)
+def test_rides_that_cannot_be_driven_are_refused(column, value, message):
+    solved = solve_clear(INSTANCE, PAPER)
+    rows = solved.outcome.outputs[0]
+    rows.carried[rows.carried[:, 1].argmin(), column] = value
+    with pytest.raises(Error, match=message):
+        read_schedule(solved.terms, encode(solved.terms, INSTANCE.of("Anna")).memo, rows)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"orders": (order("long id", "AB", 1),)}, "the call allows 2 bytes of id"),
+        ({"orders": (order("o", "AB", 1, details="x"),)}, "0 bytes of details"),
+        ({"orders": (order("o", "AB", 1, goods_class="cold"),)}, 'no class "cold"'),
+        ({"trucks": (truck("t", "A", 1, driving_minutes=5),)}, "it has a driving limit"),
+    ],
+)
+def test_what_the_call_cannot_express_is_not_dropped(change, message):
+    with pytest.raises(InputError, match=message):
+        encode(fit_terms(INSTANCE, PAPER), replace(INSTANCE, **change))
+
+
+def test_details_reach_only_the_carrier(run):
+    rides = json.loads((run / "solution.json").read_text())["rides"]
+    [carrier] = [ride["haulier"] for ride in rides if "A-101" in ride["orders"]]
+    plans = {
+        json.loads(p.read_text())["haulier"]: p.read_text()
+        for p in run.glob("hauliers/*/plan.json")
+    }
+    [details] = [
+        x["details"]
+        for r in json.loads(plans[carrier])["rides"]
+        for x in r["loads"]
+        if x["order"] == "A-101"
+    ]
+    assert [haulier for haulier, plan in plans.items() if details in plan] == [carrier]
+    assert all(
+        own["carrier"] is None for plan in plans.values() for own in json.loads(plan)["orders"]
+    )
+
+
+def test_a_plan_shows_a_timetable_for_each_truck(run):
+    shown = do(f"plan outbox {own('3-morava-freight')}")
+    assert (
+        "Truck MF-1" in shown and "Depart" in shown and "Unassigned: M-117 (no truck holds" in shown
+    )
+    assert "not an intact submission of Danube" in do(
+        f"plan outbox {own(ALPINE)} --home hauliers/{DANUBE}", 2
+    )
+
+
+def test_a_refusal_is_recorded_and_a_majority_is_needed(run):
+    filing = "dispute file --transcript outbox --reason Late --evidence call.json --out c"
+    assert "only its owner can file" in do(f"{filing} --order A-102 {own(DANUBE)}", 2)
+    do(f"{filing} --order A-102 {own(ALPINE)}")
+    assert "not the evidence" in do(
+        "dispute answer c --home notaries/notary-1 --evidence reveal.json", 1
+    )
+    do("dispute answer c --home notaries/notary-1 --refuse Unfounded --out d1")
+    assert "refused (Unfounded)" in do("node status --home notaries/notary-1")
+    do("dispute answer c --home notaries/notary-2 --agree --out d2")
+    combining = (
+        "dispute combine c --transcript outbox --out r d1 d2 d2 dispute/notary-3.json call.json"
+    )
+    assert "needs 2 good answers, and there are 1" in do(f"{combining} --home hauliers/{ALPINE}", 1)
+    do("dispute answer c --home notaries/notary-3 --agree --out d3")
+    assert "sealed to Alpine Haulage" in do(f"{combining} d3 --home hauliers/{DANUBE}", 2)
+    told = do(f"{combining} d3 --home hauliers/{ALPINE}")
+    assert "refused, because: Unfounded" in told and "decides another complaint" in told
+    verdict = verify_dispute("r", transcript="transcript.jsonl", network="network.json")
+    assert (verdict["dispute"]["order"], verdict["dispute"]["answered"]) == (
+        "A-102",
+        ["Notary 2", "Notary 3"],
+    )
+
+
+def test_erasing_removes_the_shares_and_keeps_the_transcript(run):
+    home = "--home notaries/notary-1"
+
+    def stored():
+        return b"".join(path.read_bytes() for path in run.glob("notaries/notary-1/store.*"))
+
+    assert "of 0 runs" in do(f"node erase {home} --older-than 1")
+    assert b"leaf_salts" in stored()
+    assert "of 1 run" in do(f"node erase {home} --older-than 0")
+    assert b"leaf_salts" not in stored() and b"cfdp.output" not in stored()
+    do(f"node export {home} --outbox again")
+    assert [path.name for path in run.glob("again/*/*")] == ["000001.jsonl"]
+    assert "no longer holds shares" in do(
+        f"dispute answer dispute/complaint.json {home} --agree --out d", 1
+    )
+    assert "no auditor" in do(f"node release {home} --run 1 --auditor Nobody --out d", 2)

@@ -1,0 +1,181 @@
+"""Bad submissions are refused on record, and everybody else gets a plan."""
+
+import base64
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from audit import limits
+from audit.crypto import shamir
+from audit.crypto.keys import Identity
+from audit.errors import Error
+from audit.formats.layout import order_layout, truck_layout
+from audit.formats.records import Admission
+from cfdp.circuit.admission import Input, admit
+from cfdp.engine.clear import ClearEngine
+from cfdp.freight import Instance
+from cfdp.haulier.calling import fit_terms, make_call
+from cfdp.haulier.encoding import encode
+from cfdp.haulier.sealing import seal, seal_shares
+from cfdp.node.inbox import choose, read_inbox
+from tests.support.clear import PACKED
+from tests.support.deployment import Deployment
+from tests.support.forger import Forger
+from tests.support.instances import order, road_map, truck
+
+EXPECTED = {
+    "good": [],
+    "orders only": [],
+    "trucks only": [],
+    "corrected": ["replaced"],
+    "impersonated": ["bad-signature"],
+    "inconsistent": ["inconsistent-shares"],
+    "inconsistent details": ["inconsistent-shares"],
+    "two-hot": ["malformed-fields"],
+    "negative": ["malformed-fields"],
+    "short parcel": ["cannot-open"],
+    "bad signature": ["bad-signature"],
+    "other call": ["other-call"],
+    "truncated": ["damaged"],
+}
+ADMITTED = list(EXPECTED)[:5]
+INSTANCE = Instance(
+    road_map([[0, 1, 1], [1, 0, 1], [1, 1, 0]]),
+    tuple(
+        order(name, "AB", 3, name, goods_class="cold", details="x", priority=2)
+        for name in EXPECTED
+        if name != "trucks only"
+    ),
+    tuple(
+        truck(name, "A", 10, name, classes=("cold",)) for name in EXPECTED if name != "orders only"
+    ),
+)
+
+
+def crafted(deployment, name, clear=None, shares=None):
+    call = deployment.call
+    encoded = encode(call, INSTANCE.of(name))
+    rows = encoded.input
+    if clear:
+        clear(order_layout(call).blocks(rows.orders))
+    split = (shamir.split(array, 3) for array in (rows.orders, rows.trucks, rows.details))
+    inputs = [Input(0, *arrays) for arrays in zip(*split, strict=True)]
+    if shares:
+        shares(inputs)
+    return seal_shares(
+        deployment.hauliers[name], deployment.network, call, inputs, encoded.memo
+    ).encode()
+
+
+def badly_signed(data):
+    first, body = data.split(b"\n", 1)
+    header = json.loads(first)
+    header["signatures"][0]["sig"] = base64.b64encode(bytes(64)).decode()
+    return json.dumps(header).encode() + b"\n" + body
+
+
+def test_each_bad_submission_is_refused_and_the_others_get_their_plans(tmp_path):
+    with Deployment(tmp_path, INSTANCE, PACKED) as d:
+        files = {"other call": d.submission("other call")}
+        d.new_call()
+
+        def shorten(inputs):
+            inputs[2] = replace(inputs[2], orders=inputs[2].orders[:, 1:])
+
+        files |= {
+            "earlier": d.submission("corrected", replace(INSTANCE, orders=())),
+            **{name: d.submission(name) for name in ADMITTED},
+            "forged": badly_signed(d.submission("impersonated")),
+            "inconsistent": crafted(d, "inconsistent", shares=lambda i: i[1].trucks.fill(5)),
+            "details": crafted(d, "inconsistent details", shares=lambda i: i[0].details.fill(5)),
+            "two-hot": crafted(d, "two-hot", clear=lambda blocks: blocks["class"].fill(1)),
+            "negative": crafted(d, "negative", clear=lambda blocks: blocks["volume"].fill(-1)),
+            "short parcel": crafted(d, "short parcel", shares=shorten),
+            "bad signature": badly_signed(d.submission("bad signature")),
+            "truncated": d.submission("truncated")[:-100],
+            "junk": b"\xff\x00 not a submission",
+        }
+        for number, (name, data) in enumerate(files.items()):
+            d.deliver(name, data, number % 3)
+        d.deliver("a copy", files["good"].replace(b"\n", b"\r\n"), 1)
+        log = d.run()[0].err
+
+        reasons = {name: [] for name in (*EXPECTED, None)}
+        for refusal in d.transcript().the(Admission).refusals:
+            name = None if refusal.haulier is None else d.call.hauliers[refusal.haulier].name
+            reasons[name].append(refusal.reason)
+        assert reasons == {**EXPECTED, None: ["unreadable"]}
+        assert "(two-hot): a field is malformed" in log
+        plans = [d.plan(name) for name in ADMITTED]
+        carried = [load.order for plan in plans for ride in plan.rides for load in ride.loads]
+        assert sorted(carried) == sorted(set(ADMITTED) - {"trucks only"})
+        with pytest.raises(Error, match="not admitted: its shares do not lie on one polynomial"):
+            d.plan("inconsistent")
+        with pytest.raises(Error, match="another of your submissions"):
+            d.plan("corrected", "earlier")
+        assert d.history()[0]["finished"]
+
+
+def test_a_call_without_submissions_ends(deployment):
+    deployment.run()
+    assert [(run["orders"], run["finished"]) for run in deployment.history()] == [(0, True)]
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "encoded"),
+    [
+        ("orders", "origin", [1, 1]),
+        ("orders", "origin", [1, 0]),
+        ("orders", "origin", [2, 0]),
+        ("orders", "volume", [0, 0, 0, 0]),
+        ("orders", "volume", [0, 0, 1, 1]),
+        ("orders", "priority", [1, 1]),
+        ("orders", "class", [0, 0]),
+        ("orders", "class", [2, -1]),
+        ("trucks", "position", [1, 1]),
+        ("trucks", "capacity", [1, 1, 0, 1]),
+        ("trucks", "classes", [2]),
+    ],
+)
+def test_a_field_out_of_range_is_found(table, column, encoded):
+    terms = fit_terms(INSTANCE, PACKED)
+    inputs = [encode(terms, INSTANCE.of("good"), haulier).input for haulier in range(2)]
+    layout = {"orders": order_layout, "trucks": truck_layout}[table](terms)
+    layout.blocks(getattr(inputs[1], table))[column][0] = np.array(encoded)
+    assert ClearEngine().compute(admit(terms, inputs)) == {1: "malformed-fields"}
+
+
+def test_nothing_of_a_stray_file_is_kept_to_pass_on(tmp_path):
+    forger = Forger()
+    call = forger.run().call
+    (tmp_path / "orders.csv").write_text("A-101,Vienna,Linz,12\n")
+    held = read_inbox(tmp_path, call, forger.network)
+    assert list(held.values()) == [b""]
+    chosen, [refusal] = choose(held, call, forger.network)
+    assert (chosen, refusal.haulier, refusal.reason) == ([], None, "unreadable")
+
+
+def test_choosing_among_files(monkeypatch):
+    forger = Forger(["good", "trucks only"])
+    call = make_call(forger.network, fit_terms(INSTANCE, PACKED), "Test")
+
+    def submitted(haulier, trucks=1):
+        own = replace(INSTANCE, orders=(), trucks=INSTANCE.trucks[:trucks])
+        return seal(haulier, forger.network, call, encode(call, own)).encode()
+
+    def outcome(*contents):
+        pooled = {f"{n:064}": data for n, data in enumerate(contents)}
+        chosen, refusals = choose(pooled, call, forger.network)
+        return [c.haulier for c in chosen], sorted(refusal.reason for refusal in refusals)
+
+    one, two = forger.hauliers.values()
+    earlier, later = submitted(one), submitted(one)
+    assert outcome(later[:-9], later) == ([0], ["damaged"])  # A broken copy shadows nothing.
+    assert outcome(earlier, later[:-9]) == ([], ["damaged", "replaced"])
+    stranger = Identity.generate("haulier", "good")
+    foreign = later.replace(one.card.signing_key.encode(), stranger.card.signing_key.encode())
+    assert outcome(foreign) == ([], ["unknown-haulier"])
+    monkeypatch.setattr(limits, "TRUCKS", 3)
+    assert outcome(submitted(one, 3), submitted(two, 1)) == ([1], ["too-many"])

@@ -1,0 +1,1 @@
+"""What must hold within a run, across a history, and for a reveal. No I/O."""

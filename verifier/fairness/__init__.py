@@ -1,0 +1,1 @@
+"""Whether each haulier gets its share over time."""

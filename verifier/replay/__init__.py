@@ -1,0 +1,1 @@
+"""Recomputing a released run on plain numbers."""

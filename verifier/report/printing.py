@@ -1,0 +1,93 @@
+"""A verdict in the terminal."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from rich.text import Text
+
+from audit.system.terminal import say, table
+from audit.system.text import counted, quoted
+from verifier.report import wording
+from verifier.verdict import MEANING, Verdict
+
+_MARKS = {
+    "passed": ("pass", "green"),
+    "failed": ("FAIL", "bold red"),
+    "not completed": ("-", "dim"),
+}
+_STYLES = {0: "bold green", 1: "bold red", 3: "bold yellow"}
+
+
+def print_json(verdict: Verdict) -> None:
+    print(json.dumps(verdict.to_json(), indent=1))
+
+
+def print_verdict(verdict: Verdict) -> None:
+    """No line begins with a user's text, so no name can pass for a verdict."""
+    groups = {"dispute", "replay"}
+    own = [check for check in verdict.checks if check.id.partition(".")[0] in groups]
+    shown = own if own and verdict.ok else verdict.checks
+    table(("", "Check", "Rule"), ((Text(*_MARKS[verdict.state(c)]), c.id, c.rule) for c in shown))
+    if shown is own:
+        say(f"The transcript's own {len(verdict.checks) - len(own)} checks passed as well.")
+    say()
+    if "fairness" in verdict.findings:
+        _history(verdict.findings)
+    if "dispute" in verdict.findings:
+        _dispute(verdict.findings["dispute"])
+    if run := verdict.findings.get("replay"):
+        say(
+            f"Replayed run {run['number']}: {counted(run['orders'], 'order')} on "
+            f"{counted(run['trucks'], 'truck')}, released by {', '.join(run['released_by'])}."
+        )
+    print_conclusion(verdict)
+
+
+def print_conclusion(verdict: Verdict) -> None:
+    say(wording.headline(verdict), _STYLES[verdict.status])
+    if verdict.failure:
+        say(f"Cause: {verdict.failure.detail}")
+        say("Nothing is proved: do not rely on these files.")
+        return
+    for sentence in MEANING[verdict.subject]:
+        say(sentence)
+
+
+def _history(findings: Mapping[str, Any]) -> None:
+    fairness = findings["fairness"]
+    say(wording.coverage(findings))
+    say(f"Head: {findings['head']}")
+    for warning in findings["warnings"]:
+        say(f"Note: {warning}")
+    say()
+    if fairness["runs"]:
+        rows = (
+            (
+                n,
+                h["label"],
+                wording.truck_share(h),
+                *(wording.share(h[m]) for m in wording.MEASURE_NAMES),
+            )
+            for n, h in enumerate(fairness["hauliers"], 1)
+        )
+        table((">#", "Haulier", ">Trucks", ">Orders", ">Empty drives"), rows)
+        for alarm in wording.alarms(fairness):
+            say(f"Alarm: {alarm}", "yellow")
+        for sentence in wording.fairness_meaning(fairness):
+            say(sentence)
+        say()
+
+
+def _dispute(dispute: Mapping[str, Any]) -> None:
+    route = f"from {dispute['origin']} to {dispute['destination']}"
+    order = quoted(dispute["order"], 200)
+    say(f"Order {order} of {dispute['owner']}, {route}, in run {dispute['run']}")
+    say(f"Complaint: {dispute['reason']}")
+    if dispute["carrier"] is None:
+        say("The order was unassigned: nobody carried it.", "bold")
+    else:
+        say(f"Carried by {dispute['carrier']} ({dispute['carrier_fingerprint']})", "bold")
+    for name in dispute["broke_commitment"]:
+        say(f"Warning: {name} signed an answer that does not match its commitment.", "yellow")
+    say()

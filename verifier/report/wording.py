@@ -1,0 +1,62 @@
+"""Findings in words, for both the terminal and the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from audit.system.text import counted
+from verifier.verdict import Verdict
+
+MEASURE_NAMES = {"orders": "orders", "empty_drives": "empty drives"}
+
+
+def headline(verdict: Verdict) -> str:
+    if verdict.failure:
+        return f"FAILED [{verdict.failure.check.id}]"
+    passed = f"all {len(verdict.checks)} checks passed"
+    return f"ALARM: {passed}, but the shares are uneven" if verdict.alarm else f"VERIFIED: {passed}"
+
+
+def coverage(findings: Mapping[str, Any]) -> str:
+    runs = findings["runs"]
+    first, last = runs[0]["number"], runs[-1]["number"]
+    span = f"run {first}" if first == last else f"runs {first} to {last}"
+    finished = sum(run["finished"] for run in runs)
+    return f"Covers {span}: {finished:,} finished, {len(runs) - finished:,} aborted."
+
+
+def share(measure: Mapping[str, Any] | None) -> str:
+    if measure is None:
+        return "-"
+    interval = measure["interval"]
+    return f"{measure['share']:.1%}" + (" ({:.1%} to {:.1%})".format(*interval) if interval else "")
+
+
+def truck_share(haulier: Mapping[str, Any]) -> str:
+    return f"{haulier['orders']['truck_share']:.1%}" if haulier["orders"] else "-"
+
+
+def alarms(fairness: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{haulier['label']} gets {'more' if alarm['direction'] == 'more' else 'fewer'} {noun} "
+        f"than its share of the trucks (first shown in run {alarm['run']})."
+        for haulier in fairness["hauliers"]
+        for measure, noun in MEASURE_NAMES.items()
+        if (alarm := haulier[measure] and haulier[measure]["alarm"])
+    ]
+
+
+def fairness_meaning(fairness: Mapping[str, Any]) -> list[str]:
+    if fairness["runs"] <= 1:
+        return ["One run decides nothing about fairness: orders travel in clumps."]
+    rate = f"{fairness['alpha'] * 100:g}%"
+    leeway = f" by over {fairness['tolerance'] * 100:g} points" if fairness["tolerance"] else ""
+    method = (
+        f"Means over {counted(fairness['runs'], 'run')}. If no share is off{leeway}, the chance of "
+        f"an alarm is at most {rate}, however often you look."
+    )
+    if fairness["alarm"]:
+        return [
+            method,
+            "An alarm is not proof of cheating: larger or better placed trucks get more.",
+        ]
+    return [method, "No alarm does not mean fair: the intervals show what is still possible."]
