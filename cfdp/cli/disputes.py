@@ -11,7 +11,6 @@ from audit.system import files
 from audit.system.terminal import next_command, note, say
 from audit.system.text import quoted, visible
 from cfdp.cli import options as o
-from cfdp.cli.haulier import SubmissionFile
 from cfdp.cli.notary import open_notary
 
 app = typer.Typer(
@@ -34,7 +33,7 @@ def _reason(text: str) -> str:
 def file(
     home: o.Home,
     network: o.NetworkFile,
-    submission: SubmissionFile,
+    submission: o.SubmissionFile,
     transcript: TranscriptPath,
     order: Annotated[str, o.option("ID", "Your order, as your table spelled it.")],
     reason: Annotated[str, o.option("TEXT", "What went wrong.", parser=_reason)],

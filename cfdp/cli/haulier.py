@@ -1,18 +1,15 @@
-"""A haulier's commands."""
+"""A haulier's commands before the run."""
 
 from fractions import Fraction
 from pathlib import Path
 from typing import Annotated
-
-import typer
 
 from audit.errors import InputError
 from audit.system import files
 from audit.system.terminal import note, say
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
-
-SubmissionFile = Annotated[Path, o.option("FILE", "The submission that you sent.", "--submission")]
+from cfdp.cli.reading import FreightFlags, OwnFlags
 
 
 def in_house(
@@ -26,11 +23,8 @@ def in_house(
     ] = 80,
     split: o.Split = False,
     handling_minutes: o.HandlingMinutes = 0,
-    column: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    speed: o.Speed = None,
-    position: o.Position = None,
+    *,
+    flags: OwnFlags,
 ) -> None:
     """Plan alone first. Keep the well-filled rides, and get files of what is left to submit."""
     from audit.formats.call import Call
@@ -44,7 +38,7 @@ def in_house(
 
     results = [out / name for name in ("kept-rides.csv", "orders.csv", "trucks.csv")]
     files.refuse_existing(*results)
-    reading = o.reading(column, encoding, decimal, speed, position)
+    reading = flags.reading()
     if call and not map:
         own = load_own(orders, trucks, Call.load(call).map, "own", reading)
     elif map and not call:
@@ -74,10 +68,8 @@ def submit(
     orders: o.OrdersFile = None,
     trucks: o.TrucksFile = None,
     split: o.Split = False,
-    column: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    position: o.Position = None,
+    *,
+    flags: FreightFlags,
 ) -> None:
     """Seal your orders, your trucks or both. The file is safe to send by mail."""
     from audit.crypto.keyfile import load_identity
@@ -93,53 +85,10 @@ def submit(
     files.refuse_existing(out)
     haulier, trusted = load_identity(home, "haulier"), Network.trusted(network)
     terms = Call.of_network(call, trusted)
-    reading = o.reading(column, encoding, decimal, position=position)
+    reading = flags.reading()
     own = load_own(orders, trucks, terms.map, haulier.card.name, reading)
     encoded = encode(terms, prepare_for_call(own, terms, note, cut=split))
     files.write(out, seal(haulier, trusted, terms, encoded).encode())
     counts = f"{counted(len(encoded.memo.orders), 'order')} and {counted(len(own.trucks), 'truck')}"
     say(f"Sealed {counts} for the call {quoted(terms.label)}, run {terms.digest[:12]}.")
     say(f"Send {out} to one notary or to all. Keep a copy: it opens your plan.")
-
-
-def plan(
-    outputs: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="FILE_OR_DIR",
-            help="The notaries' outboxes; or the transcript, and your output from every node.",
-        ),
-    ],
-    home: o.Home,
-    network: o.NetworkFile,
-    submission: SubmissionFile,
-    csv: Annotated[Path | None, o.option("FILE", "Write the rides as CSV.")] = None,
-    xlsx: Annotated[Path | None, o.option("FILE", "Write rides and own orders as XLSX.")] = None,
-    out: Annotated[Path | None, o.option("FILE", "Write the whole plan as JSON.")] = None,
-) -> None:
-    """Open your plan from the nodes' outputs, and check it."""
-    from audit.crypto.keyfile import load_identity
-    from audit.formats.network import Network
-    from cfdp.cli.summaries import show_plan
-    from cfdp.haulier.export import placements_sheet, rides_sheet
-    from cfdp.haulier.opening import find_transcript, open_plan
-    from cfdp.haulier.sealing import Sent
-    from cfdp.tables.writing import write_csv, write_xlsx
-
-    files.refuse_existing(*filter(None, (csv, xlsx, out)))
-    sent = Sent.load(submission, load_identity(home, "haulier"))
-    transcript = find_transcript(outputs, Network.trusted(network), sent.header.run)
-    opened = open_plan(sent, transcript, outputs)
-    if csv:
-        write_csv(csv, rides_sheet(opened.rides))
-    if xlsx:
-        write_xlsx(xlsx, {"Rides": rides_sheet(opened.rides), "Orders": placements_sheet(opened)})
-    if out:
-        opened.save(out, secret=True)
-    show_plan(opened)
-    say()
-    say("Checked: your submission was admitted unchanged, the outputs match the commitments and")
-    say(
-        "the tally, and your trucks can drive the rides. Only a replay shows an honest computation."
-    )
-    say(f"Head of this run, for the auditor: {opened.head}")

@@ -10,6 +10,7 @@ from audit.errors import Error, InputError
 from audit.system.terminal import next_command, note, say
 from audit.system.text import counted
 from cfdp.cli import options as o
+from cfdp.cli.reading import PoolFlags
 from cfdp.local.workspace import Workspace, workspace
 
 if TYPE_CHECKING:
@@ -55,18 +56,14 @@ def solve(
     batch_size: o.BatchSize = None,
     disclosure: o.DisclosureChoice = o.Disclosure.dispute,
     arithmetic: o.ArithmeticChoice = o.Arithmetic.int64,
-    column: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    speed: o.Speed = None,
-    position: o.Position = None,
-    hauliers: o.Hauliers = 1,
+    *,
+    flags: PoolFlags,
 ) -> None:
     """Plan freight privately, with every role on this machine."""
     with workspace(out, nodes) as space:  # The nodes start while this process reads.
         from cfdp.haulier.calling import Options
 
-        reading = o.reading(column, encoding, decimal, speed, position, hauliers)
+        reading = flags.reading()
         freight = _load(instance, orders, trucks, map, reading, timed=bool(handling_minutes))
         options = Options(
             strategy=strategy.value,
@@ -117,19 +114,15 @@ def check(
     trucks: o.TrucksFile = None,
     map: o.MapFile = None,
     solution: Annotated[Path | None, o.option("FILE", "A solution.json to check as well.")] = None,
-    column: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    speed: o.Speed = None,
-    position: o.Position = None,
-    hauliers: o.Hauliers = 1,
+    *,
+    flags: PoolFlags,
 ) -> None:
     """Validate input files, or a solution against them."""
     from cfdp.cli.summaries import show_freight
     from cfdp.local.checking import Solution, check_solution
     from cfdp.tables.instance import load_some
 
-    reading = o.reading(column, encoding, decimal, speed, position, hauliers)
+    reading = flags.reading()
     if instance or solution or not (orders or trucks or map):
         freight = _load(instance, orders, trucks, map, reading, timed=False)
         show_freight(freight.orders, freight.trucks, freight.map)

@@ -1,7 +1,8 @@
 """The entry point of `cfdp`."""
 
 from audit.system import terminal
-from cfdp.cli import disputes, haulier, local, notary, setup
+from cfdp.cli import disputes, haulier, local, notary, plan, setup
+from cfdp.cli.groups import grouped
 
 app = terminal.application(
     "cfdp",
@@ -10,9 +11,9 @@ app = terminal.application(
 for command in (
     *(local.demo, local.solve, local.simulate, local.check),
     *(setup.keygen, setup.network, setup.call),
-    *(haulier.in_house, haulier.submit, haulier.plan),
+    *(haulier.in_house, haulier.submit, plan.plan),
 ):
-    app.command()(command)
+    app.command()(grouped(command))
 app.add_typer(notary.app, name="node")
 app.add_typer(disputes.app, name="dispute")
 

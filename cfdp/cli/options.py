@@ -3,17 +3,12 @@
 from enum import StrEnum
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
 from audit import limits
-from audit.errors import InputError
-from audit.system.terminal import note
 from audit.system.text import quoted, valid_name
-
-if TYPE_CHECKING:
-    from cfdp.tables.source import Reading
 
 
 class Strategy(StrEnum):
@@ -29,11 +24,6 @@ class Arithmetic(StrEnum):
 class Disclosure(StrEnum):
     dispute = "dispute"
     always = "always"
-
-
-class DecimalMark(StrEnum):
-    point = "point"
-    comma = "comma"
 
 
 def option(metavar: str, help: str, *names: str, **more: Any) -> Any:
@@ -62,6 +52,7 @@ def name(text: str) -> str:
 Home = Annotated[Path, option("DIR", "Your own folder, made by `cfdp keygen`.", "--home")]
 NetworkFile = Annotated[Path, option("FILE", "The network file.", "--network")]
 CallFile = Annotated[Path, option("FILE", "The call file.", "--call")]
+SubmissionFile = Annotated[Path, option("FILE", "The submission that you sent.", "--submission")]
 OutFile = Annotated[Path, option("FILE", "The file to write; never overwritten.", "--out")]
 OutFolder = Annotated[Path, option("DIR", "The folder for the results.", "--out")]
 Nodes = Annotated[int, option("N", "The number of nodes: 3, 5 or 7.")]
@@ -72,20 +63,6 @@ InstanceFile = Annotated[
 OrdersFile = Annotated[Path | None, option("FILE", "The orders, as CSV, TSV or XLSX.")]
 TrucksFile = Annotated[Path | None, option("FILE", "The trucks, as CSV, TSV or XLSX.")]
 MapFile = Annotated[Path | None, option("FILE", "The map: a matrix, or a row for each pair.")]
-
-Columns = Annotated[
-    list[str] | None,
-    option("NAME=HEADER", "Read a column under another header, as in volume=demand. Repeatable."),
-]
-Encoding = Annotated[str | None, option("NAME", "The code page of files that are not Unicode.")]
-Decimal = Annotated[DecimalMark | None, typer.Option(help="The decimal mark, if it is in doubt.")]
-Speed = Annotated[
-    int | None, option("KMH", "Make journey times at this speed if the map has none.", min=1)
-]
-Position = Annotated[str | None, option("REGION", "Where trucks without a position stand.")]
-Hauliers = Annotated[
-    int, option("N", "Deal trucks without an owner to N hauliers.", min=1, max=limits.HAULIERS)
-]
 
 StrategyChoice = Annotated[
     Strategy, typer.Option(help="packed is fair and tight; paper is the paper's Protocol 3.")
@@ -112,26 +89,3 @@ BatchSize = Annotated[
     int | None,
     option("N", "Plan N orders at a time. [default: 1000; paper: 5000]", min=1, max=limits.BATCH),
 ]
-
-
-def reading(
-    columns: list[str] | None,
-    encoding: str | None,
-    decimal: DecimalMark | None,
-    speed: int | None = None,
-    position: str | None = None,
-    hauliers: int = 1,
-) -> "Reading":
-    from cfdp.tables.source import Reading
-
-    pairs = []
-    for text in columns or []:
-        column, _, header = text.partition("=")
-        if not header.strip():
-            raise InputError(f"--column {quoted(text)}: write NAME=HEADER, as in volume=demand")
-        pairs.append((column.strip().lower(), header))
-    marks: dict[DecimalMark | None, Literal[".", ","]] = {
-        DecimalMark.point: ".",
-        DecimalMark.comma: ",",
-    }
-    return Reading(tuple(pairs), encoding, marks.get(decimal), speed, position, hauliers, note)

@@ -12,6 +12,7 @@ from audit.errors import InputError, as_input
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
+from cfdp.cli.reading import MapFlags
 
 
 class Role(StrEnum):
@@ -103,10 +104,8 @@ def call(
     details_bytes: Annotated[
         int, o.option("N", "Room for an order's details.", min=0, max=limits.DETAILS_BYTES)
     ] = 120,
-    column: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    speed: o.Speed = None,
+    *,
+    flags: MapFlags,
 ) -> None:
     """State one run's map, hauliers and settings. All of it is public."""
     import datetime
@@ -116,7 +115,7 @@ def call(
     from cfdp.tables.instance import load_map
 
     trusted = Network.trusted(network)
-    reading = o.reading(column, encoding, decimal, speed)
+    reading = flags.reading()
     terms = make_terms(
         load_map(map, reading, timed=driving_limits or bool(handling_minutes)),
         Options(
