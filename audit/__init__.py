@@ -1,4 +1,4 @@
 """The formats that the solver and the verifier share. docs/format.md specifies them."""
 
-VERSION = "1.0.0"
-FORMAT = 1
+VERSION = "2.0.0"
+FORMATS = (1, 2)

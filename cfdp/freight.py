@@ -1,7 +1,8 @@
 """Orders and trucks in the clear. Only their owner's machine ever holds these."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 
@@ -28,6 +29,15 @@ class Order:
     priority: int | None = None
     goods_class: str | None = None
     details: str = ""
+    # Times carry a zone, and None means no restriction.
+    ready: datetime | None = None
+    pickup_until: datetime | None = None
+    delivery_from: datetime | None = None
+    due: datetime | None = None
+    # For the carrier's eyes only, like the details.
+    pickup_address: str = ""
+    delivery_address: str = ""
+    contact: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,9 @@ class Truck:
     max_weight: Fraction | None = None
     classes: tuple[str, ...] = ()
     driving_minutes: int | None = None
+    home: str | None = None
+    available_from: datetime | None = None
+    available_until: datetime | None = None
 
     def carries(self, goods_class: str | None) -> bool:
         return goods_class is None or folded(goods_class) in map(folded, self.classes)
@@ -55,6 +68,8 @@ class Instance:
     map: Map
     orders: tuple[Order, ...]
     trucks: tuple[Truck, ...]
+    measure: str | None = None  # What volumes and capacities count, if the tables say.
+    weight_measure: str | None = None
 
     @cached_property
     def hauliers(self) -> list[str]:
@@ -63,10 +78,10 @@ class Instance:
         return list(dict.fromkeys(owners))
 
     def of(self, haulier: str) -> "Instance":
-        return Instance(
-            self.map,
-            tuple(order for order in self.orders if order.haulier == haulier),
-            tuple(truck for truck in self.trucks if truck.haulier == haulier),
+        return replace(
+            self,
+            orders=tuple(order for order in self.orders if order.haulier == haulier),
+            trucks=tuple(truck for truck in self.trucks if truck.haulier == haulier),
         )
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from audit import FORMAT
 from audit.checks import Check
 from audit.errors import CheckFailed
 
@@ -69,7 +68,7 @@ class Verdict:
         proves, limit = MEANING[self.subject]
         failure = self.failure and {"id": self.failure.check.id, "detail": self.failure.detail}
         return {
-            "format": FORMAT,
+            "format": 1,
             "kind": f"{self.subject}-verdict",
             "ok": self.ok,
             "status": self.status,

@@ -28,6 +28,7 @@ _NONCE = bytes(12)  # The salt is fresh, so each derived key encrypts one messag
 class KeyFile(Document):
     """Three private keys of 32 bytes; encrypted if there is a salt."""
 
+    format: Literal[1] = 1
     kind: Literal["key"] = "key"
     card: Card
     salt: Hex32 | None

@@ -10,7 +10,6 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
 from pydantic import Field, model_validator
 
-from audit import FORMAT
 from audit.encoding import canonical
 from audit.encoding.documents import Blob, Document, Hex32, Name, sha256
 from audit.errors import Error
@@ -28,12 +27,13 @@ class SealError(Error):
 
 def context(purpose: str, run: str, *about: int | str) -> bytes:
     """HPKE's `info`: a box opens only for the purpose and the run that it was sealed for."""
-    return canonical.encode(["cfdp", FORMAT, purpose, run, *about])
+    return canonical.encode(["cfdp", 1, purpose, run, *about])
 
 
 class Card(Document):
     """What a notary, haulier or auditor hands over. Only a notary's has the last two fields."""
 
+    format: Literal[1] = 1
     kind: Literal["card"] = "card"
     role: Role
     name: Name

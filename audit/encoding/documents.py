@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import secrets
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
@@ -17,9 +18,10 @@ from pydantic import (
     PlainValidator,
     ValidationError,
     WithJsonSchema,
+    model_validator,
 )
 
-from audit import FORMAT, limits
+from audit import FORMATS, limits
 from audit.checks import Check
 from audit.encoding import canonical
 from audit.errors import CheckFailed, as_input, require
@@ -47,6 +49,21 @@ Hex32 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 Name = Annotated[str, Field(max_length=limits.NAME_CHARACTERS), AfterValidator(valid_name)]
 Count = Annotated[int, Field(ge=0, le=canonical.MAX_INTEGER)]
 Ordinal = Annotated[int, Field(ge=1, le=canonical.MAX_INTEGER)]
+
+
+Format = Literal[1, 2]
+T = TypeVar("T")
+
+
+def added(off: T) -> T:
+    """The default of a field that format 2 added to a model of format 1.
+
+    The field is left out while it is `off`, so a document of format 1 keeps its bytes and digest.
+    """
+    field: T = Field(
+        default=off, exclude_if=lambda value: value == off, json_schema_extra={"since": 2}
+    )
+    return field
 
 
 def sha256(data: bytes) -> str:
@@ -77,6 +94,17 @@ class Model(BaseModel):
         except ValidationError as error:
             raise CheckFailed(Check.FILE_SCHEMA, explain(error)) from None
 
+    def additions(self) -> Iterator[str]:
+        """The fields in it, at any depth, that only format 2 can hold."""
+        for name, field in type(self).model_fields.items():
+            value = getattr(self, name)
+            if field.exclude_if and not field.exclude_if(value):
+                yield name
+            items = value if isinstance(value, list) else [value]
+            for item in items if items and isinstance(items[0], Model) else ():
+                newer = isinstance(item, Document) and item.format > 1
+                yield from [name] if newer else item.additions()
+
     def encode(self) -> bytes:
         """The canonical bytes: what is hashed and signed."""
         return canonical.encode(self.model_dump())
@@ -91,8 +119,14 @@ class Document(Model):
 
     LIMIT: ClassVar[int] = limits.DOCUMENT_BYTES
 
-    format: Literal[1] = 1
+    format: Format = 2
     kind: str
+
+    @model_validator(mode="after")
+    def _within_its_format(self) -> Self:
+        if self.format == 1 and (name := next(self.additions(), None)):
+            raise ValueError(f"{name}: format 1 cannot hold this")
+        return self
 
     @classmethod
     def kind_name(cls) -> str:
@@ -129,10 +163,10 @@ def _select(value: Any, *kinds: type[D]) -> D:
     expected = f"expected a cfdp document of kind {' or '.join(names)}"
     require(isinstance(value, dict) and "format" in value, Check.FILE_TYPE, expected)
     version, name = value["format"], value.get("kind")
-    if type(version) is not int or version != FORMAT:
+    if type(version) is not int or version not in FORMATS:
         raise CheckFailed(
             Check.FILE_VERSION,
-            f"unknown format version {quoted(version)}; this release reads version {FORMAT}, "
+            f"unknown format version {quoted(version)}; this release reads versions 1 and 2, "
             "so a newer release of cfdp may be needed",
         )
     if not isinstance(name, str) or name not in names:

@@ -1,31 +1,41 @@
 """The call: everything public about one run, fixed before anybody submits."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from audit import limits
 from audit.checks import Check
 from audit.crypto.keys import Card
-from audit.encoding.documents import Count, Document, Hex32, Model, Name
+from audit.encoding.documents import Count, Document, Hex32, Model, Name, added
 from audit.errors import as_input, require
 from audit.formats.network import Network, check_keys_differ, check_members
 from audit.system.text import visible
 
-Strategy = Literal["packed", "paper"]
+Strategy = Literal["packed", "paper", "tours"]
+Security = Literal["active", "passive"]
+TourColumn = Literal[
+    "ready", "pickup_until", "delivery_from", "due", "home", "available_from", "available_until"
+]
+TOUR_COLUMNS: tuple[TourColumn, ...] = get_args(TourColumn)
 Disclosure = Literal["dispute", "always"]
 Unit = Annotated[str, Field(pattern=r"^([1-9][0-9]{0,14}(\.[0-9]{0,8}[1-9])?|0\.[0-9]{0,8}[1-9])$")]
 Minutes = Annotated[int, Field(ge=0, le=limits.MINUTES)]
 
 
 class Map(Model):
-    """Entry [a][b] is for the way from region a to region b. Minutes turn the clocks on."""
+    """Entry [a][b] is for the way from region a to region b. Minutes turn the clocks on.
+
+    `islands` gives each region a number. No road joins regions with different numbers, and their
+    entries are zero. It is empty if every region can be reached.
+    """
 
     regions: Annotated[list[Name], Field(min_length=2, max_length=limits.REGIONS)]
     distance_unit: Unit
     distances: list[list[Count]]
     minutes: list[list[Minutes]] | None
+    islands: list[Annotated[int, Field(ge=0, lt=limits.REGIONS)]] = added([])
 
     @model_validator(mode="after")
     def _square(self) -> Self:
@@ -37,6 +47,8 @@ class Map(Model):
                 raise ValueError("a matrix needs one row and one column for each region")
             if any(matrix[i][i] for i in range(size)):
                 raise ValueError("the diagonal must be zero")
+        if self.islands and len(self.islands) != size:
+            raise ValueError("islands need one number for each region")
         return self
 
 
@@ -58,6 +70,24 @@ class Settings(Model):
     disclosure: Disclosure = "dispute"
     id_bytes: Annotated[int, Field(ge=1, le=limits.ID_BYTES)] = 36
     details_bytes: Annotated[int, Field(ge=0, le=limits.DETAILS_BYTES)] = 0
+    security: Security = added("active")
+    measure: Name | None = added(None)  # what volumes count, such as pallets
+    weight_measure: Name | None = added(None)  # and weights, such as kg
+    max_trucks: Annotated[int, Field(ge=0, le=limits.TRUCKS)] = added(0)  # for each haulier
+    urgent_first: bool = added(False)  # `packed` keeps driving time for the urgent orders
+    # The rest is for `tours`. Times count minutes from `start`, which is in Unix seconds.
+    effort: Annotated[int, Field(ge=0, le=limits.EFFORT)] = added(0)
+    columns: list[TourColumn] = added([])
+    start: Annotated[int, Field(ge=0, lt=2**37)] = added(0)
+    horizon: Annotated[int, Field(ge=0, le=limits.HORIZON)] = added(0)  # every tour ends by then
+    timezone: Name = added("UTC")
+    rate: Unit | None = added(None)  # money for a km
+    currency: Name | None = added(None)
+
+    @property
+    def windows(self) -> bool:
+        """Whether tours run against the clock."""
+        return any(name != "home" for name in self.columns)
 
     @property
     def passes(self) -> int:
@@ -94,6 +124,16 @@ class Terms(Model):
             raise ValueError("a class is listed twice")
         if settings.ranks and settings.strategy != "paper":
             raise ValueError("only the paper's strategy keeps the order of the rows")
+        if settings.strategy != "tours" and (settings.effort or settings.columns or settings.rate):
+            raise ValueError("an effort, a rate, windows and homes need the strategy tours")
+        if settings.columns != [name for name in TOUR_COLUMNS if name in settings.columns]:
+            raise ValueError(f"columns come once each, in the order {', '.join(TOUR_COLUMNS)}")
+        if settings.windows != bool(settings.horizon) or settings.windows > bool(self.map.minutes):
+            raise ValueError("windows and a horizon go together, and need a map with minutes")
+        if settings.rate and max(map(max, self.map.distances)) > limits.PRICED_DISTANCE:
+            raise ValueError(
+                f"with a rate, a road is at most {limits.PRICED_DISTANCE:,} units long"
+            )
         return self
 
 
@@ -105,6 +145,19 @@ class Call(Document, Terms):
     label: Name
     nonce: Hex32
     hauliers: Annotated[list[Card], Field(min_length=1, max_length=limits.HAULIERS)]
+    treasurer: Card | None = added(None)  # an auditor, who gets every haulier's account
+    cutoff: Annotated[int, Field(ge=0, lt=2**37)] | None = added(None)  # Unix seconds
+    repeat: Literal["daily", "weekdays"] | None = added(None)  # makes it a template
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.format == 1 and self.settings.strategy == "tours":
+            raise ValueError("format 1 has no strategy tours")
+        if self.treasurer and not self.settings.rate:
+            raise ValueError("a treasurer needs a rate")
+        if self.repeat and self.cutoff is None:
+            raise ValueError("a repeating call needs a cut-off")
+        return self
 
     @classmethod
     def of_network(cls, path: Path, network: Network) -> Self:

@@ -64,7 +64,7 @@ class Evidence(FromNode):
         return self
 
     def leaves(self) -> list[Leaf]:
-        about = self.model_dump(include={"network", "run", "attempt", "node"})
+        about = self.model_dump(include={"format", "network", "run", "attempt", "node"})
         return [
             Leaf(**about, order=order, salt=salt, shares=shares)
             for order, (salt, shares) in enumerate(

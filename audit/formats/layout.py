@@ -14,8 +14,10 @@ from audit import limits
 from audit.crypto.field import Array, P
 from audit.formats.call import Terms
 
-# What a carrier learns of an order, and a reveal shows. The order's id follows them.
+# What a carrier learns of an order, and a reveal shows. Its times and its id follow them.
 FACTS = ("origin", "destination", "volume", "weight", "priority", "class")
+ORDER_TIMES = ("ready", "pickup_until", "delivery_from", "due")
+TRUCK_TIMES = ("available_from", "available_until")
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,10 @@ class Layout:
         return {column.name: column.value(blocks[column.name]) for column in self.columns}
 
     def facts(self, rows: Array) -> Array:
-        """Each order's FACTS, zero where the call does not use one, and then its id."""
+        """Each order's FACTS, zero where the call does not use one, its times, and its id."""
         values, unused = self.values(rows), np.zeros(len(rows), np.int64)
         numbers = np.column_stack([values.get(name, unused) for name in FACTS])
+        numbers = np.column_stack([numbers, *(values[n] for n in ORDER_TIMES if n in values)])
         return np.hstack([numbers, rows[:, self.width - self.text :]])
 
 
@@ -89,6 +92,7 @@ def order_layout(terms: Terms) -> Layout:
         columns.append(Column("class", len(settings.classes), encoding="one-hot"))
     if settings.ranks:
         columns.append(Column("rank", settings.ranks - 1))
+    columns += _times(terms, ORDER_TIMES)
     return Layout(tuple(columns), text_width(settings.id_bytes))
 
 
@@ -106,11 +110,28 @@ def truck_layout(terms: Terms) -> Layout:
         columns += [Column("driving", limits.MINUTES), Column("any_driving", 1)]
     if settings.ranks:
         columns.append(Column("rank", settings.ranks - 1))
-    return Layout(tuple(columns))
+    if "home" in settings.columns:
+        columns += [Column("home", len(terms.map.regions) - 1), Column("any_home", 1)]
+    return Layout((*columns, *_times(terms, TRUCK_TIMES)))
+
+
+def _times(terms: Terms, names: Sequence[str]) -> list[Column]:
+    """Minutes from the call's start. An open beginning is 0, and an open end the horizon."""
+    settings = terms.settings
+    return [Column(name, settings.horizon) for name in names if name in settings.columns]
+
+
+def fact_names(terms: Terms) -> tuple[str, ...]:
+    return (*FACTS, *(name for name in ORDER_TIMES if name in terms.settings.columns))
+
+
+def carried_width(terms: Terms) -> int:
+    """The truck, then the ride's number or with `tours` two stops' numbers, then the facts."""
+    return (3 if terms.settings.strategy == "tours" else 2) + facts_width(terms)
 
 
 def facts_width(terms: Terms) -> int:
-    return len(FACTS) + text_width(terms.settings.id_bytes)
+    return len(fact_names(terms)) + text_width(terms.settings.id_bytes)
 
 
 def bits(values: Array, width: int) -> Array:

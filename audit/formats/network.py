@@ -15,6 +15,7 @@ from audit.system.text import quoted, visible
 
 
 class Network(Document):
+    format: Literal[1] = 1
     kind: Literal["network"] = "network"
     nodes: list[Card]
     hauliers: list[Card]

@@ -9,10 +9,11 @@ from audit.crypto import field
 from audit.crypto.field import Array
 from audit.encoding.documents import Blob, Document, Hex32, salt
 from audit.formats.call import Terms
-from audit.formats.layout import facts_width, order_layout, text_width, truck_layout
+from audit.formats.layout import carried_width, order_layout, text_width, truck_layout
 
 # What an owner learns of each order that it submitted.
-PLACED, NO_TRUCK, NO_TIME = 0, 1, 2
+# Format 1 says NO_TRUCK where format 2 tells NO_CLASS, TOO_LARGE and TOO_HEAVY apart.
+PLACED, NO_TRUCK, NO_TIME, NO_CLASS, TOO_LARGE, TOO_HEAVY, NO_ROAD, WINDOW = range(8)
 
 
 class Details(Document):
@@ -62,7 +63,7 @@ class OutputShares(Document):
         self, terms: Terms, carried: int, drives: int, owned: int
     ) -> tuple[Array, Array, Array]:
         return (
-            field.from_bytes(self.carried, carried, 2 + facts_width(terms)),
+            field.from_bytes(self.carried, carried, carried_width(terms)),
             field.from_bytes(self.drives, drives, 4),
             field.from_bytes(self.owned, owned, 2),
         )

@@ -6,9 +6,10 @@ from pydantic import Field
 
 from audit import limits
 from audit.crypto.envelope import Envelope
-from audit.encoding.documents import Count, Document, Hex32, Model, Ordinal
+from audit.encoding.documents import Count, Document, Hex32, Model, Ordinal, added
 from audit.formats.call import Call
 
+Word = Annotated[str, Field(pattern=r"^[a-z][a-z_-]{0,31}$")]
 RefusalReason = Literal[
     "unreadable",
     "unknown-haulier",
@@ -88,6 +89,15 @@ class Round(Record):
     empty_drives: Count
 
 
+class Stage(Record):
+    """The counts that one step of `tours` opened. docs/tours.md names each phase's."""
+
+    format: Literal[2] = 2
+    kind: Literal["stage"] = "stage"
+    phase: Word
+    counts: Annotated[dict[Word, Count], Field(max_length=8)]
+
+
 class Total(Model):
     orders: Count
     empty_drives: Count
@@ -101,6 +111,8 @@ class Tally(Record):
     drive_slots: list[Count]
     totals: list[Total]
     unassigned: Count
+    distance: Count | None = added(None)  # With a rate, in the map's units.
+    alone_distance: Count | None = added(None)
 
 
 class Commitment(Model):
@@ -128,4 +140,4 @@ class Abort(Record):
     node: Count | None
 
 
-RECORDS: tuple[type[Record], ...] = (Start, Admission, Round, Tally, Commitments, End, Abort)
+RECORDS: tuple[type[Record], ...] = (Start, Admission, Round, Stage, Tally, Commitments, End, Abort)

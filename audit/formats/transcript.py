@@ -4,7 +4,7 @@
 2. Every node signed, unless the record is an abort.
 3. The record is of this network, and of the start record's run and attempt.
 4. It has the next sequence number and the digest of the record before.
-5. The kinds go: start, admission, rounds, tally, commitments, end. An abort may cut that short.
+5. The kinds go: start, admission, rounds or stages, tally, commitments, end; or an abort.
 
 Then the call must be the one that names the run, and each admitted header its haulier's own.
 Whether the numbers add up is the verifier's business.
@@ -25,7 +25,7 @@ from audit.encoding import canonical
 from audit.errors import CheckFailed, Error, require, within
 from audit.formats.call import Call
 from audit.formats.network import Network
-from audit.formats.records import RECORDS, Abort, Admission, End, Record, Round, Start
+from audit.formats.records import RECORDS, Abort, Admission, End, Record, Round, Stage, Start
 from audit.formats.submission import Header
 from audit.system import files
 from audit.system.text import visible
@@ -35,7 +35,8 @@ R = TypeVar("R", bound=Record)
 _MAY_FOLLOW = {
     None: {"start"},
     "start": {"admission", "abort"},
-    "admission": {"round", "tally", "abort"},
+    "admission": {"round", "stage", "tally", "abort"},
+    "stage": {"stage", "tally", "abort"},
     "round": {"round", "tally", "abort"},
     "tally": {"commitments", "abort"},
     "commitments": {"end", "abort"},
@@ -84,6 +85,16 @@ class Transcript:
     @property
     def rounds(self) -> list[Round]:
         return [record for record in self.records if isinstance(record, Round)]
+
+    @property
+    def stages(self) -> list[Stage]:
+        return [record for record in self.records if isinstance(record, Stage)]
+
+    @property
+    def loaded(self) -> list[int]:
+        """What each round placed: orders, or with `tours` loads."""
+        placed = [stage.counts.get("placed", 0) for stage in self.stages if stage.phase == "insert"]
+        return placed or [record.loaded for record in self.rounds]
 
     def encode(self) -> bytes:
         return b"".join(envelope.encode() + b"\n" for envelope in self.envelopes)

@@ -29,6 +29,8 @@ class Opening(StrEnum):
     ROUND_OVER = "round-over"
     DRIVE_FOUND = "drive-found"
     SLOTS = "slots"
+    COUNTS = "counts"
+    TOTALS = "totals"
 
 
 class Gate(Generic[T]):
@@ -50,7 +52,7 @@ class Times(Gate[Shared]):
 
 @dataclass(slots=True)
 class Dot(Gate[Shared]):
-    """a @ b, for vectors and matrices."""
+    """a @ b, for vectors, matrices and stacks of matrices."""
 
     a: Shared | Matrix
     b: Shared | Matrix
@@ -100,6 +102,16 @@ class RoundEnded(Gate[None]):
     batch: int
     loaded: int
     empty_drives: int
+
+
+@dataclass(slots=True)
+class StageEnded(Gate[None]):
+    """The same for `tours`. `done` of `total` is for a progress bar, and tells nothing more."""
+
+    phase: str
+    counts: dict[str, int]
+    done: int
+    total: int
 
 
 Product: TypeAlias = Times | Dot

@@ -22,6 +22,7 @@ class HaulierShares:
     drives: Shared
     owned: Shared
     details: Shared
+    account: Shared | None = None  # With a rate, (1, 2): its distance, and its distance alone.
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Outcome:
     leaves: Shared  # as audit.formats.evidence.Leaf
     order_sequence: Shared
     truck_sequence: Shared
+    distances: tuple[int, int] | None = None  # The sum of all accounts, which is public.
 
 
 async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:

@@ -23,6 +23,7 @@ def file_complaint(
     if order not in sent.memo.orders:
         raise InputError(f"your submission has no order {quoted(order)}; only its owner can file")
     complaint = Complaint(
+        format=start.format,
         network=start.network,
         run=start.run,
         attempt=start.attempt,
@@ -67,4 +68,8 @@ def combine(
         raise Error(
             f"a reveal needs {network.threshold + 1} good answers, and there are {len(good)}"
         )
-    return Reveal(complaint=signed, answers=[answers[node] for node in sorted(answers)])
+    return Reveal(
+        format=transcript.start.format,
+        complaint=signed,
+        answers=[answers[node] for node in sorted(answers)],
+    )

@@ -84,6 +84,7 @@ def open_plan(sent: Sent, transcript: Transcript, paths: list[Path]) -> Plan:
     names = [card.name for card in call.hauliers]
     schedule = read_schedule(call, sent.memo, HaulierShares(*clear), names)
     return Plan(
+        format=transcript.start.format,
         haulier=entry.card.name,
         run=call.digest,
         head=transcript.head,

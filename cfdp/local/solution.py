@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
-from audit import FORMAT
 from audit.formats.call import Settings
 from cfdp.freight import Instance, Order
 from cfdp.haulier.plan import Schedule
@@ -56,7 +55,7 @@ def assemble(
     measured = quality(instance, schedules)
     reasons = {own.order: own.reason for schedule in schedules.values() for own in schedule.orders}
     return {
-        "format": FORMAT,
+        "format": 1,
         "kind": "solution",
         "strategy": settings.strategy,
         "objective": measured.objective,

@@ -13,7 +13,7 @@ from audit.formats.evidence import Evidence, Release
 from audit.system.text import quoted
 from cfdp.node.notary import Notary
 
-_ABOUT = {"network", "run", "attempt"}
+_ABOUT = {"format", "network", "run", "attempt"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Case:
         leaves = _evidence(notary, self.dispute.transcript.start.number).leaves()
         proof = merkle.prove([leaf.hashed for leaf in leaves], complaint.order)
         answer = Answer(
+            format=complaint.format,
             complaint=complaint.digest,
             leaf=leaves[complaint.order].encode(),
             proof=[sibling.hex() for sibling in proof],

@@ -66,7 +66,7 @@ def abort(notary: Notary, failure: Failure) -> bool:
     envelope = Envelope.decode(store.lines(attempt.number)[-1])
     last = envelope.unverified(*RECORDS)
     record = Abort(
-        **last.model_dump(include={"network", "run", "attempt"}),
+        **last.model_dump(include={"format", "network", "run", "attempt"}),
         sequence=last.sequence + 1,
         previous=envelope.digest,
         cause=failure.cause,

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from audit import FORMAT
 from audit.errors import Error, InputError
 from audit.system.text import visible
 
+FORMAT = 1
 STORE_FILE = "store.sqlite"
 State = Literal["open", "finished", "aborted"]
 

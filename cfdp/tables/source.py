@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Literal
 
@@ -25,6 +26,10 @@ class Reading:
     position: str | None = None
     hauliers: int = 1
     notify: Notify = ignore
+    timezone: str = "UTC"
+    day: date | None = None  # The day that a bare time is on.
+    measure: str | None = None  # The call's: tables are converted to it, or refused.
+    weight_measure: str | None = None
 
 
 class Number(str):

@@ -30,9 +30,9 @@ def schemas() -> dict[str, dict[str, Any]]:
 
 
 def _complete(schema: dict[str, Any]) -> dict[str, Any]:
-    """A stored document spells out every field, even those that have a default in the code."""
+    """A stored document spells out every field, but for those that format 2 added."""
     for part in (schema, *schema.get("$defs", {}).values()):
-        part["required"] = list(part["properties"])
+        part["required"] = [name for name, own in part["properties"].items() if "since" not in own]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 

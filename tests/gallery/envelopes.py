@@ -106,7 +106,7 @@ def a_truth_value_for_an_integer(c):
 
 @forgery("file.version")
 def a_format_from_the_future(c):
-    c.resign_last(format=2)
+    c.resign_last(format=3)
 
 
 @forgery("file.type")

@@ -52,7 +52,7 @@ def digest(signed):
 
 
 def document(kind, **fields):
-    return {"format": 1, "kind": kind, **fields}
+    return {"format": 2, "kind": kind, **fields}
 
 
 class Forger:
