@@ -6,7 +6,7 @@ from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 
-from audit.formats.call import Map
+from audit.formats.call import Map, TourColumn
 from audit.system.text import folded
 
 Notify = Callable[[str], None]
@@ -70,6 +70,7 @@ class Instance:
     trucks: tuple[Truck, ...]
     measure: str | None = None  # What volumes and capacities count, if the tables say.
     weight_measure: str | None = None
+    columns: tuple[TourColumn, ...] = ()  # Those that the tables have, even if they are empty.
 
     @cached_property
     def hauliers(self) -> list[str]:

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from fractions import Fraction
+from zoneinfo import ZoneInfo
 
 from audit import limits
 from audit.errors import InputError
@@ -60,6 +62,13 @@ def read_orders(table: Table, region: Region, owners: Sequence[str]) -> tuple[Or
             priority=table.cell(row, "priority", priority, required=False),
             goods_class=table.cell(row, "class", goods_class, required=False),
             details=table.cell(row, "details", _details, required=False) or "",
+            ready=_time(table, row, "ready"),
+            pickup_until=_time(table, row, "pickup_until"),
+            delivery_from=_time(table, row, "delivery_from"),
+            due=_time(table, row, "due"),
+            pickup_address=table.cell(row, "pickup_address", _details, required=False) or "",
+            delivery_address=table.cell(row, "delivery_address", _details, required=False) or "",
+            contact=table.cell(row, "contact", _details, required=False) or "",
         )
         for row, owner in zip(table.rows, owners, strict=True)
     )
@@ -79,6 +88,9 @@ def read_trucks(
             max_weight=table.cell(row, "max_weight", table.positive, required=False),
             classes=table.cell(row, "classes", _listed, required=False) or (),
             driving_minutes=table.minutes(row, "driving_minutes", required=False),
+            home=table.cell(row, "home", region, required=False),
+            available_from=_time(table, row, "available_from"),
+            available_until=_time(table, row, "available_until"),
         )
         for row, owner in zip(table.rows, owners, strict=True)
     )
@@ -105,6 +117,14 @@ class _Ids:
             return str(cell)
 
         return self._table.cell(row, self._column, convert) or ""
+
+
+def _time(table: Table, row: Row, column: str) -> datetime | None:
+    def convert(cell: str) -> datetime:
+        moment = datetime.fromisoformat(cell)
+        return moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(table.timezone))
+
+    return table.cell(row, column, convert, required=False)
 
 
 def _listed(cell: str) -> tuple[str, ...]:

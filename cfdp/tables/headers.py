@@ -61,6 +61,8 @@ ORDERS = Schema(
         "priority": "prio urgency prioritat prioritaet dringlichkeit",
         "class": "goodsclass klasse warenklasse guterklasse gueterklasse",
         "details": "detail auftragsdetails angaben",
+        **dict.fromkeys(("ready", "pickup_until", "delivery_from", "due"), ""),
+        **dict.fromkeys(("pickup_address", "delivery_address", "contact"), ""),
     },
     ("order", "origin", "destination", "volume"),
 )
@@ -76,6 +78,7 @@ TRUCKS = Schema(
         "hochstgewicht hoechstgewicht maximalgewicht",
         "classes": "class klassen klasse warenklassen",
         "driving_minutes": "lenkminuten lenkzeit drivingtime driving maxdriving",
+        **dict.fromkeys(("home", "available_from", "available_until"), ""),
     },
     ("truck", "position", "capacity"),
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from audit import limits
 from audit.errors import InputError
-from audit.formats.call import Map
+from audit.formats.call import TOUR_COLUMNS, Map, TourColumn
 from audit.system.text import folded, quoted
 from cfdp.freight import Instance, Order, Truck
 from cfdp.tables import maps
@@ -61,17 +61,17 @@ def load_own(
     loader.map = map
     own_orders, own_trucks = loader.freight(orders, trucks, owner)
     loader.check()
-    return one_haulier(Instance(map, own_orders, own_trucks), owner)
+    return one_haulier(Instance(map, own_orders, own_trucks, columns=loader.columns), owner)
 
 
 def one_haulier(freight: Instance, owner: str) -> Instance:
     if len(freight.hauliers) > 1:
         names = ", ".join(quoted(name) for name in freight.hauliers[:5])
         raise InputError(f"the files name several hauliers ({names}); keep only your own rows")
-    return Instance(
-        freight.map,
-        tuple(replace(order, haulier=owner) for order in freight.orders),
-        tuple(replace(truck, haulier=owner) for truck in freight.trucks),
+    return replace(
+        freight,
+        orders=tuple(replace(order, haulier=owner) for order in freight.orders),
+        trucks=tuple(replace(truck, haulier=owner) for truck in freight.trucks),
     )
 
 
@@ -92,12 +92,17 @@ class _Loader:
         self.map: Map | None = None
         self._problems = Problems()
         self._headers: list[Row] = []
+        self._found: set[str] = set()
         known = {column for schema in SCHEMAS for column in schema.aliases}
         for column, _ in reading.columns:
             if column not in known:
                 raise InputError(
                     f"--column: {quoted(column)} is none of {', '.join(sorted(known))}"
                 )
+
+    @property
+    def columns(self) -> tuple[TourColumn, ...]:
+        return tuple(column for column in TOUR_COLUMNS if column in self._found)
 
     @contextlib.contextmanager
     def collecting(self) -> Iterator[None]:
@@ -119,6 +124,7 @@ class _Loader:
             source = best_sheet(grids, schema, lambda grid: header_row(grid, schema, reading)[1])
         table = Table(source, schema, reading, problems, *["position"] * bool(reading.position))
         self._headers.append(table.header)
+        self._found.update(table.columns)
         return table
 
     def check(self) -> None:
@@ -137,10 +143,11 @@ class _Loader:
     def instance(self, orders: Path | Grid, trucks: Path | Grid, timed: bool) -> Instance:
         all_orders, all_trucks = self.freight(orders, trucks)
         limited = any(truck.driving_minutes is not None for truck in all_trucks)
+        timed = timed or any(column != "home" for column in self.columns)
         map = _with_clocks(self.checked_map(), self.reading, needed=limited or timed)
         if not (all_orders or all_trucks):
             raise InputError("the input has neither orders nor trucks")
-        return Instance(map, all_orders, all_trucks)
+        return Instance(map, all_orders, all_trucks, columns=self.columns)
 
     def freight(
         self, orders: Path | Grid | None, trucks: Path | Grid | None, owner: str | None = None

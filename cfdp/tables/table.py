@@ -86,6 +86,7 @@ class Table:
     ) -> None:
         """`optional` are required columns that the caller can do without."""
         self.name, self.problems = grid.name, problems
+        self.timezone = reading.timezone
         at, _ = header_row(grid, schema, reading)
         self.header = grid.rows[at]
         self.columns = _candidates(self.header, schema, reading)
