@@ -16,11 +16,12 @@ from cfdp.circuit.gates import (
     RoundEnded,
     Shared,
     Shuffle,
+    StageEnded,
     Times,
 )
 
 T = TypeVar("T")
-OnRound = Callable[[RoundEnded], Awaitable[None]]
+OnRound = Callable[[RoundEnded | StageEnded], Awaitable[None]]
 
 _PRODUCTS = frozenset((Times, Dot))
 
@@ -80,7 +81,7 @@ class Engine(ABC):
                 results[id(gate)] = await self.random_places(gate.count, gate.size)
             elif isinstance(gate, Consistent):
                 results[id(gate)] = await self.consistent(gate.value)
-            elif isinstance(gate, RoundEnded) and on_round:
+            elif isinstance(gate, RoundEnded | StageEnded) and on_round:
                 await on_round(gate)
         return [results.get(id(gate)) for gate in gates]
 

@@ -9,19 +9,23 @@ from typing import Any, cast
 import numpy as np
 
 from audit.crypto.field import Array, Matrix, P, uniform
-from cfdp.circuit.gates import Gate, Open, Opening, Product, RoundEnded, Shared
+from cfdp.circuit.gates import Gate, Open, Opening, Product, RoundEnded, Shared, StageEnded
 from cfdp.engine.base import Engine, OnRound, T, local_product
 
 
 class ClearEngine(Engine):
     def __init__(self) -> None:
         self.rounds: list[RoundEnded] = []
+        self.stages: list[StageEnded] = []
 
     def compute(self, circuit: Coroutine[Any, Any, T]) -> T:
         """Nothing here ever waits, so no event loop is needed."""
 
-        async def remember(ended: RoundEnded) -> None:
-            self.rounds.append(ended)
+        async def remember(ended: RoundEnded | StageEnded) -> None:
+            if isinstance(ended, StageEnded):
+                self.stages.append(ended)
+            else:
+                self.rounds.append(ended)
 
         try:
             self.run(circuit, remember).send(None)

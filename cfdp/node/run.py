@@ -13,9 +13,9 @@ from audit.crypto.keys import split_address
 from audit.errors import Error, InputError
 from audit.formats.call import Call
 from audit.formats.network import Network
-from audit.formats.records import REFUSALS, Round
+from audit.formats.records import REFUSALS, Round, Stage
 from audit.system.text import counted
-from cfdp.circuit.gates import RoundEnded
+from cfdp.circuit.gates import RoundEnded, StageEnded
 from cfdp.circuit.output import solve
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Absent, Deadlines, Peers
@@ -34,7 +34,7 @@ class Job:
     inbox: Path
     outbox: Path
     status: Callable[[str], None]
-    progress: Callable[[int, int], None]  # orders loaded, and orders in all
+    progress: Callable[[int, int], None]  # done, of a total: orders, or the steps of `tours`
     arithmetic: Arithmetic = "int64"
     deadlines: Deadlines = field(default_factory=Deadlines)
 
@@ -137,8 +137,12 @@ async def _attempt(notary: Notary, peers: Peers, job: Job) -> bool:
     job.status(f"Planning {counted(orders, 'order')} of {counted(len(inputs), 'haulier')}")
     job.progress(loaded, orders)
 
-    async def record(ended: RoundEnded) -> None:
+    async def record(ended: RoundEnded | StageEnded) -> None:
         nonlocal loaded
+        if isinstance(ended, StageEnded):
+            await scribe.sign(Stage, phase=ended.phase, counts=ended.counts)
+            job.progress(ended.done, ended.total)
+            return
         await scribe.sign(
             Round, batch=ended.batch, loaded=ended.loaded, empty_drives=ended.empty_drives
         )

@@ -10,7 +10,7 @@ from audit.errors import Error
 from audit.formats.layout import bits
 from cfdp.circuit.gadgets import logic, numbers, sorting
 from cfdp.circuit.gadgets.search import Search
-from cfdp.circuit.gates import Times, together
+from cfdp.circuit.gates import Dot, Times, together
 from cfdp.circuit.keystream import Keystream
 from cfdp.engine.clear import ClearEngine, TracingEngine
 
@@ -79,6 +79,28 @@ def test_the_earliest_minimum_wins(keys):
 def test_sorting_is_stable(keys):
     table = compute(sorting.sort({"row": sorting.numbered(len(keys))}, bits(np.array(keys), 9)))
     assert table["row"].ravel().tolist() == sorted(range(len(keys)), key=keys.__getitem__)
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        ((3, 2, 4, 64), (3, 2, 64, 5)),
+        ((3, 7, 65), (3, 65, 2)),
+        ((2, 1, 2, 2100), (3, 2100, 2)),
+        ((3, 4, 5), (5, 2)),
+        ((4, 5), (3, 5, 2)),
+        ((5,), (3, 5, 2)),
+        ((3, 4, 5), (5,)),
+        ((0, 4, 5), (0, 5, 2)),
+        ((3, 4, 0), (3, 0, 2)),
+    ],
+)
+def test_stacks_of_matrices_multiply_exactly(left, right):
+    async def circuit():
+        return await Dot(a, b)
+
+    a, b = (-np.random.default_rng(1).integers(1, 99, shape) for shape in (left, right))
+    assert np.array_equal(compute(circuit()), a @ b % P)
 
 
 def test_circuits_that_run_together_share_their_exchanges():
