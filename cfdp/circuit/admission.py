@@ -10,11 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from audit.crypto import field
-from audit.formats import layout
 from audit.formats.call import Terms
 from audit.formats.layout import Layout, order_layout, truck_layout
 from audit.formats.records import RefusalReason
-from cfdp.circuit.gadgets import numbers
+from cfdp.circuit.gadgets.numbers import Number
 from cfdp.circuit.gates import Consistent, Open, Opening, Random, Shared, Times, together
 from cfdp.circuit.keystream import Keystream
 
@@ -67,7 +66,7 @@ async def _faults(terms: Terms, submitted: Input) -> list[Shared]:
     orders = order_layout(terms)
     route = orders.blocks(submitted.orders)
     return await together(
-        numbers.equal(route["origin"], route["destination"]),
+        Number(route["origin"]).equals(Number(route["destination"])),
         *_field_faults(orders, submitted.orders),
         *_field_faults(truck_layout(terms), submitted.trucks),
     )
@@ -81,9 +80,8 @@ def _field_faults(shape: Layout, rows: Shared) -> list[Awaitable[Shared]]:
             ones = block.sum(axis=1)
             faults.append(Times(1 - ones, 1 - ones))
             continue
-        low, high = layout.bits(np.array([column.low, column.high]), column.width)
         if column.low:
-            faults.append(numbers.less(block, low))
-        if not high.all():
-            faults.append(numbers.less(high, block))
+            faults.append(Number(block).below(Number.public(column.low)))
+        if column.high < 2**column.width - 1:
+            faults.append(Number.public(column.high).below(Number(block)))
     return faults

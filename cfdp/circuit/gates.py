@@ -13,7 +13,6 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from audit.crypto.field import Array, Matrix
 
 Shared: TypeAlias = Array
-Table: TypeAlias = dict[str, Shared]  # Named blocks of columns, with the same rows.
 
 T = TypeVar("T")
 
@@ -152,8 +151,3 @@ class together:
                     return results
             replies = yield gates
             running = [(index, part, replies[span]) for index, part, span in waiting]
-
-
-async def named(parts: dict[str, Awaitable[Shared]]) -> Table:
-    """`together`, by name."""
-    return dict(zip(parts, await together(*parts.values()), strict=True))

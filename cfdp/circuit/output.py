@@ -11,6 +11,7 @@ from audit.formats.layout import order_layout, text_width
 from cfdp.circuit.admission import Input
 from cfdp.circuit.direct.solver import assign, stacked
 from cfdp.circuit.gadgets import sorting
+from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Open, Opening, Shared, Shuffle, Times, together
 
 
@@ -42,18 +43,18 @@ async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:
     """The whole circuit, from admitted inputs to shares of the plans."""
     settings, shape = terms.settings, order_layout(terms)
     result = await assign(terms, inputs)
-    planned = sorting.joined(result.orders)
+    planned = Table.joined(result.orders)
     index = planned["index"]
-    orders = await sorting.arrange({k: planned[k] for k in ("ride", "open", "held")}, index)
+    orders = await sorting.arrange(planned.only("ride", "open", "held"), index)
     carrier = orders["ride"][:, :1]
     facts = shape.facts(stacked([i.orders for i in inputs], shape.width))
     slots = await sorting.shuffle(
-        {
-            "index": sorting.numbered(len(index)),
-            "carrier": carrier,
-            "carried": np.hstack([orders["ride"][:, 1:], facts]),
-            "details": stacked([i.details for i in inputs], text_width(settings.details_bytes)),
-        }
+        Table(
+            index=sorting.numbered(len(index)),
+            carrier=carrier,
+            carried=np.hstack([orders["ride"][:, 1:], facts]),
+            details=stacked([i.details for i in inputs], text_width(settings.details_bytes)),
+        )
     )
     drives = await Shuffle(stacked(result.drives, 5))
     # Safe to open: in shuffled slots, the carriers tell only how many each haulier has.
@@ -61,7 +62,7 @@ async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:
         Open(Opening.SLOTS, slots["carrier"][:, 0]),
         Open(Opening.SLOTS, drives[:, 0]),
         Times(orders["open"], 1 + orders["held"]),  # PLACED, NO_TRUCK or NO_TIME
-        sorting.arrange({"slot": sorting.numbered(len(index))}, slots["index"]),
+        sorting.arrange(Table(slot=sorting.numbered(len(index))), slots["index"]),
     )
     disclosed = carrier * (settings.disclosure == "always")
     owned, leaves, order_sequence, truck_sequence = await together(

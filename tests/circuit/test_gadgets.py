@@ -10,6 +10,7 @@ from audit.errors import Error
 from audit.formats.layout import bits
 from cfdp.circuit.gadgets import logic, numbers, sorting
 from cfdp.circuit.gadgets.search import Search
+from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Times, together
 from cfdp.circuit.keystream import Keystream
 from cfdp.engine.clear import ClearEngine, TracingEngine
@@ -77,7 +78,7 @@ def test_the_earliest_minimum_wins(keys):
 
 @given(st.lists(st.integers(0, 300), min_size=1, max_size=40))
 def test_sorting_is_stable(keys):
-    table = compute(sorting.sort({"row": sorting.numbered(len(keys))}, bits(np.array(keys), 9)))
+    table = compute(sorting.sort(Table(row=sorting.numbered(len(keys))), bits(np.array(keys), 9)))
     assert table["row"].ravel().tolist() == sorted(range(len(keys)), key=keys.__getitem__)
 
 

@@ -6,9 +6,11 @@ import numpy as np
 
 from audit.crypto.field import Matrix
 from cfdp.circuit.direct.fleet import Fleet
-from cfdp.circuit.gadgets import numbers, search, sorting
+from cfdp.circuit.gadgets import search, sorting
 from cfdp.circuit.gadgets.logic import all_of, one_hot, some
-from cfdp.circuit.gates import Dot, Shared, Table, Times, named, together
+from cfdp.circuit.gadgets.numbers import Number
+from cfdp.circuit.gadgets.table import Table
+from cfdp.circuit.gates import Dot, Shared, Times, together
 
 _COMPARISONS_AT_ONCE = 50_000
 _COMPACT_BELOW = 0.75
@@ -34,7 +36,7 @@ class Batch:
         self.fleet = fleet
         self.orders = orders
         self.view = view
-        self.remaining = sorting.rows(orders)
+        self.remaining = orders.rows
         self.limited = "driving" in fleet.trucks
         self.measures: list[str] = [name for name in ("volume", "weight") if name in view]
         self.traits: list[str] = [name for name in ("destination", "class") if name in view]
@@ -47,12 +49,14 @@ class Batch:
         measures = [name for name in ("volume", "weight") if name in trucks]
         sizes = {"origin": regions, "destination": regions}
         sizes |= {name: trucks[name].shape[1] for name in measures}
-        view = await named({name: one_hot(orders[name], size) for name, size in sizes.items()})
+        view = await Table.gather(
+            {name: one_hot(orders[name], size) for name, size in sizes.items()}
+        )
         tests: dict[str, Awaitable[Shared]] = {m: Dot(view[m], trucks[m].T) for m in measures}
         if "class" in orders:
             view["class"] = orders["class"]
             tests["class"] = Dot(view["class"], (await fleet.classes_in_pass(pass_number)).T)
-        passed = await named(tests)
+        passed = await Table.gather(tests)
         if "weight" in passed:
             passed["weight"] = passed["weight"] + trucks["any_weight"].T
         view["holds"] = await all_of(list(passed.values()))
@@ -60,7 +64,7 @@ class Batch:
             view["journey"] = await fleet.approach.between(view["origin"], view["destination"])
         if "driving" in trucks:
             view["serves"] = np.zeros_like(view["holds"])
-        return cls(fleet, {**orders, "held": (await some(view["holds"]))[:, None]}, view)
+        return cls(fleet, orders.adding(held=(await some(view["holds"]))[:, None]), view)
 
     @property
     def open(self) -> Shared:
@@ -86,10 +90,10 @@ class Batch:
         shallower = search.depth(remaining) < search.depth(size)
         if size <= _SMALL or not remaining or not (shallower or remaining < _COMPACT_BELOW * size):
             return
-        both = {"orders": sorting.packed(self.orders), "view": sorting.packed(self.view)}
+        both = Table(orders=self.orders.packed(), view=self.view.packed())
         both = await sorting.partition(both, self.open)
-        self.view = sorting.unpacked(both["view"][:remaining], self.view)
-        self._retire(sorting.unpacked(both["orders"], self.orders))
+        self.view = self.view.unpack(both["view"][:remaining])
+        self._retire(self.orders.unpack(both["orders"]))
         self._index()
 
     async def close(self) -> Table:
@@ -101,18 +105,16 @@ class Batch:
         return self.orders
 
     def _retire(self, orders: Table) -> None:
-        self.finished.append(sorting.part(orders, np.s_[self.remaining :]))
-        self.orders = sorting.part(orders, np.s_[: self.remaining])
+        self.finished.append(orders.at(np.s_[self.remaining :]))
+        self.orders = orders.at(np.s_[: self.remaining])
 
     def _index(self) -> None:
         """Prepare what every step uses."""
         self.search = search.Search(len(self.open))
         names = [*self.measures, *self.traits]
         self.factors = {name: Matrix(self.view[name]) for name in names}
-        self.cargo: Table = {
-            name: self.view[name] for name in (*names, "journey") if name in self.view
-        }
-        self.cargo_factor = Matrix(sorting.packed(self.cargo))
+        self.cargo = self.view.only(*names, "journey")
+        self.cargo_factor = Matrix(self.cargo.packed())
         self._origins = Matrix(self.view["origin"].T)
         self._holds = Matrix(self.view["holds"].T)
 
@@ -120,7 +122,7 @@ class Batch:
         """Bring `serves` up to date for the seated trucks. No other has moved since its turn."""
         chunk = max(1, _COMPARISONS_AT_ONCE // max(self._origins.shape))
         in_time = [
-            await self._in_time(sorting.part(crew, np.s_[start : start + chunk]))
+            await self._in_time(crew.at(np.s_[start : start + chunk]))
             for start in range(0, len(seats), chunk)
         ]
         serves, before = await together(
@@ -133,11 +135,11 @@ class Batch:
     async def _in_time(self, crew: Table) -> Shared:
         """(S, N): the truck may drive to the order's origin, and on to its destination."""
         approach = self.fleet.approach.away_from(crew["position"])  # (S, R, B)
-        left, too_far = await numbers.subtract(crew["driving"][:, None, :], approach)
-        by_region = np.concatenate([left, too_far[:, :, None]], axis=2).swapaxes(1, 2)
+        left, too_far = await Number(crew["driving"][:, None, :]).minus(Number(approach))
+        by_region = np.concatenate([left.bits, too_far[:, :, None]], axis=2).swapaxes(1, 2)
         seats, width, regions = by_region.shape
         by_order = await Dot(by_region.reshape(-1, regions), self._origins)
         by_order = by_order.reshape(seats, width, -1).swapaxes(1, 2)  # (S, N, B + 1)
-        too_long = await numbers.less(by_order[..., :-1], self.view["journey"])
+        too_long = await Number(by_order[..., :-1]).below(Number(self.view["journey"]))
         possible = await Times(1 - too_long, 1 - by_order[..., -1])
         return 1 - await Times(1 - possible, 1 - crew["any_driving"])

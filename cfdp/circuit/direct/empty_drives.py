@@ -13,7 +13,8 @@ from audit.crypto.field import P
 from cfdp.circuit.direct.batch import Batch
 from cfdp.circuit.direct.fleet import Fleet
 from cfdp.circuit.gadgets import numbers
-from cfdp.circuit.gadgets.logic import all_of, some, widened
+from cfdp.circuit.gadgets.logic import all_of, some
+from cfdp.circuit.gadgets.numbers import Number
 from cfdp.circuit.gates import Dot, Open, Opening, Shared, Times, together
 
 
@@ -57,8 +58,7 @@ async def _send_nearest(fleet: Fleet, able: Shared, target: Shared) -> Drive:
     trucks = fleet.trucks
     cost = approach = await Dot(trucks["position"], fleet.approach.towards(target))  # (T, B)
     if "clock" in trucks:
-        clock = trucks["clock"]
-        cost = await numbers.add(clock, widened(approach, clock.shape[1]))
+        cost = (await Number(trucks["clock"]).plus(Number(approach))).bits
     seat = await numbers.earliest_minimum(np.column_stack([cost, 1 - able]))
     seats = seat[None]
     crew, journey = await together(fleet.seated(seats), Dot(seats, approach))

@@ -6,10 +6,11 @@ import numpy as np
 
 from audit.crypto.field import Matrix
 from audit.formats.call import Terms
-from cfdp.circuit.gadgets import numbers, roads
-from cfdp.circuit.gadgets.logic import at_least, first, one_hot, widened
-from cfdp.circuit.gadgets.sorting import packed, rows, unpacked
-from cfdp.circuit.gates import Dot, Shared, Table, Times, named
+from cfdp.circuit.gadgets import roads
+from cfdp.circuit.gadgets.logic import at_least, first, one_hot
+from cfdp.circuit.gadgets.numbers import Number
+from cfdp.circuit.gadgets.table import Table
+from cfdp.circuit.gates import Dot, Shared, Times
 
 
 class Fleet:
@@ -25,19 +26,19 @@ class Fleet:
     def __init__(self, terms: Terms, trucks: Table) -> None:
         self.terms = terms
         self.trucks = trucks
-        self.size = rows(trucks)
+        self.size = trucks.rows
         self.approach = roads.approach(terms.map)
 
     @classmethod
     async def prepare(cls, terms: Terms, submitted: Table, orders: int) -> "Fleet":
-        settings, count = terms.settings, rows(submitted)
+        settings, count = terms.settings, submitted.rows
         parts: dict[str, Awaitable[Shared]] = {
             "position": one_hot(submitted["position"], len(terms.map.regions)),
             "volume": one_hot(submitted["capacity"], settings.volume_units + 2),
         }
         if settings.weight_units:
             parts["weight"] = one_hot(submitted["max_weight"], settings.weight_units + 2)
-        trucks = await named(parts)
+        trucks = await Table.gather(parts)
         trucks["volume"] = at_least(trucks["volume"])
         if settings.weight_units:
             trucks["weight"] = await Times(at_least(trucks["weight"]), 1 - submitted["any_weight"])
@@ -48,9 +49,7 @@ class Fleet:
             latest = orders * (2 * max(map(max, terms.map.minutes)) + settings.handling_minutes)
             width = max(latest.bit_length(), roads.MINUTE_BITS)
             trucks["clock"] = np.zeros((count, width), np.int64)
-        for name in ("tag", "any_weight", "driving", "any_driving"):
-            if name in submitted:
-                trucks[name] = submitted[name]
+        trucks |= submitted.only("tag", "any_weight", "driving", "any_driving")
         return cls(terms, trucks)
 
     async def classes_in_pass(self, number: int) -> Shared:
@@ -65,7 +64,7 @@ class Fleet:
 
     async def seated(self, seats: Shared) -> Table:
         """The rows of the trucks that `seats` (S, T) picks."""
-        return unpacked(await Dot(seats, Matrix(packed(self.trucks))), self.trucks)
+        return self.trucks.unpack(await Dot(seats, Matrix(self.trucks.packed())))
 
     async def drive(
         self, seats: Shared, crew: Table, destinations: Shared, journey: Shared, handling: Shared
@@ -80,22 +79,22 @@ class Fleet:
             parts["clock"] = _later(crew["clock"], journey, handling)
         if "driving" in crew:
             parts["driving"] = _less_left(crew["driving"], journey)
-        after = await named(parts)
+        after = await Table.gather(parts)
         after["position"] = after["position"] + destinations
         after["tag"] = crew["tag"] + goes * np.array([0, 0, 1])
-        changes = {name: block - crew[name] for name, block in after.items()}
-        for name, change in unpacked(await Dot(seats.T, packed(changes)), changes).items():
+        changes = Table({name: block - crew[name] for name, block in after.items()})
+        for name, change in changes.unpack(await Dot(seats.T, changes.packed())).items():
             self.trucks[name] = self.trucks[name] + change
 
 
 async def _later(clock: Shared, *spans: Shared) -> Shared:
-    width = clock.shape[1]
-    for span in spans:
-        if span.shape[1]:
-            clock = (await numbers.add(clock, widened(span, width)))[:, :width]
-    return clock
+    time = Number(clock)
+    for span in map(Number, spans):
+        if span.width:
+            time = (await time.plus(span)).resized(time.width)
+    return time.bits
 
 
 async def _less_left(driving: Shared, journey: Shared) -> Shared:
-    left, _ = await numbers.subtract(driving, journey)
-    return left
+    left, _ = await Number(driving).minus(Number(journey))
+    return left.bits

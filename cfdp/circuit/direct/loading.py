@@ -13,9 +13,9 @@ import numpy as np
 from audit.crypto.field import Matrix, Windows, matmul
 from audit.formats import layout
 from cfdp.circuit.direct.batch import Batch
-from cfdp.circuit.gadgets import sorting
 from cfdp.circuit.gadgets.logic import all_of, shifted
-from cfdp.circuit.gates import Dot, Open, Opening, Shared, Table, Times, named, together
+from cfdp.circuit.gadgets.table import Table
+from cfdp.circuit.gates import Dot, Open, Opening, Shared, Times, together
 
 
 async def fill_trucks(batch: Batch, seats: Shared) -> tuple[int, Shared]:
@@ -50,8 +50,8 @@ class _Dock:
         self.log = _Log()
         self.open = batch.open
         self.seat: Shared = np.eye(1, len(loadable), dtype=np.int64)[0]
-        self.waiting: Table = {"candidates": loadable, **{m: crew[m] for m in batch.measures}}
-        self.queue = Matrix(sorting.packed(self.waiting))
+        self.waiting = Table(candidates=loadable, **crew.only(*batch.measures))
+        self.queue = Matrix(self.waiting.packed())
         self.candidates = loadable[0]  # (N,) orders that suited the truck so far
         self.matches: list[Shared] = []  # (N,) each: same destination and class as its load
         self.room = {measure: crew[measure][0] for measure in batch.measures}  # thermometers
@@ -84,9 +84,9 @@ class _Dock:
         self.open = self.open - load
         self.seat = self.seat - leaving + shifted(leaving)
         # After a move nothing was suitable or loaded, so each sum below has one live term.
-        arrived = sorting.unpacked(arrival, self.waiting)
+        arrived = self.waiting.unpack(arrival)
         self.candidates = suitable - load + arrived["candidates"]
-        updated = await self._after_loading(sorting.unpacked(cargo, self.batch.cargo), leaving)
+        updated = await self._after_loading(self.batch.cargo.unpack(cargo), leaving)
         self.room = {measure: updated[measure] + arrived[measure] for measure in self.room}
         self.matches = [updated[trait] + moves_on for trait in self.batch.traits]
         self.any_weight = updated.get("any_weight")
@@ -118,20 +118,19 @@ class _Dock:
         if len(self.log.loads) >= len(self.seat):
             # Safe to open: it is 1 at step n + S and no other, and the transcript records n.
             parts["over"] = Open(Opening.ROUND_OVER, leaving[-1:])
-        return await named(parts)
+        return await Table.gather(parts)
 
 
 async def _depart(batch: Batch, seats: Shared, crew: Table, log: _Log) -> Shared:
     """Record who carries what, and drive the trucks that loaded anything."""
     # A truck's last load, if any, is in the step just before the one that leaves its seat.
     last_load = np.array(log.leaves[1:]).T  # (S, steps - 1)
-    cargo = sorting.unpacked(np.array(log.cargo[:-1]), batch.cargo)
-    ride: Table = {name: cargo[name] for name in ("destination", "journey") if name in cargo}
-    ride["count"] = np.array(log.counts[:-1])
+    cargo = batch.cargo.unpack(np.array(log.cargo[:-1]))
+    ride = cargo.only("destination", "journey").adding(count=np.array(log.counts[:-1]))
     by_seat, tags = await together(
-        Dot(last_load, sorting.packed(ride)), Dot(np.array(log.seats), crew["tag"])
+        Dot(last_load, ride.packed()), Dot(np.array(log.seats), crew["tag"])
     )
-    ride = sorting.unpacked(by_seat, ride)
+    ride = ride.unpack(by_seat)
     handling = ride["count"]
     if minutes := batch.fleet.terms.settings.handling_minutes:
         by_count = layout.bits(minutes * np.arange(handling.shape[1]), crew["clock"].shape[1])

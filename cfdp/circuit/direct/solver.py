@@ -13,7 +13,8 @@ from cfdp.circuit.direct.empty_drives import drive_empty
 from cfdp.circuit.direct.fleet import Fleet
 from cfdp.circuit.direct.loading import fill_trucks
 from cfdp.circuit.gadgets import sorting
-from cfdp.circuit.gates import RoundEnded, Shared, Table
+from cfdp.circuit.gadgets.table import Table
+from cfdp.circuit.gates import RoundEnded, Shared
 
 
 @dataclass
@@ -35,8 +36,8 @@ async def assign(terms: Terms, inputs: Sequence[Input]) -> Assignment:
         orders = await sorting.sort(orders, orders["rank"])
         trucks = await sorting.sort(trucks, trucks["rank"])
     result = Assignment(orders["index"], trucks["index"])
-    if sorting.rows(orders) and sorting.rows(trucks):
-        fleet = await Fleet.prepare(terms, trucks, sorting.rows(orders))
+    if orders.rows and trucks.rows:
+        fleet = await Fleet.prepare(terms, trucks, orders.rows)
         orders = await _plan(fleet, orders, result)
     result.orders.append(orders)
     return result
@@ -46,15 +47,15 @@ async def _plan(fleet: Fleet, orders: Table, result: Assignment) -> Table:
     """Plan pass by pass and batch by batch. Return the orders that stay unassigned."""
     settings = fleet.terms.settings
     packed = settings.strategy == "packed"
-    if packed and settings.priorities and sorting.rows(orders) > settings.batch_size:
+    if packed and settings.priorities and orders.rows > settings.batch_size:
         orders = await sorting.sort(orders, orders["priority"])
     passes = batches = 0
     while True:
         passes += 1
-        before, left_over = sorting.rows(orders), []
+        before, left_over = orders.rows, []
         for span in settings.batches(before):
             batches += 1
-            chosen = sorting.part(orders, span)
+            chosen = orders.at(span)
             if packed:
                 urgency = [chosen["priority"]] if settings.priorities else []
                 chosen = await sorting.sort(chosen, np.hstack([1 - chosen["volume"], *urgency]))
@@ -62,8 +63,8 @@ async def _plan(fleet: Fleet, orders: Table, result: Assignment) -> Table:
             await _rounds(batch, batches, result.drives)
             left_over.append(await batch.close())
             result.orders += batch.finished
-        orders = sorting.joined(left_over)
-        if not settings.another_pass(passes, before, sorting.rows(orders)):
+        orders = Table.joined(left_over)
+        if not settings.another_pass(passes, before, orders.rows):
             return orders
 
 
@@ -84,7 +85,7 @@ async def _rounds(batch: Batch, number: int, drives: list[Shared]) -> None:
         elif not loaded:
             return
         elif batch.remaining and loaded < len(seats):
-            seats = (await sorting.partition({"seats": seats}, drove))["seats"][:loaded]
+            seats = (await sorting.partition(Table(seats=seats), drove))["seats"][:loaded]
         await batch.compact()
 
 
@@ -92,22 +93,22 @@ def _orders(terms: Terms, inputs: Sequence[Input]) -> Table:
     shape = order_layout(terms)
     rows = stacked([i.orders for i in inputs], shape.width)
     state = {"open": (1, 1), "held": (1, 0), "ride": (3, 0)}
-    return {
-        **shape.blocks(rows),
+    return Table(
+        shape.blocks(rows),
         **{name: np.full((len(rows), width), value) for name, (width, value) in state.items()},
-        "index": sorting.numbered(len(rows)),
-    }
+        index=sorting.numbered(len(rows)),
+    )
 
 
 def _trucks(terms: Terms, inputs: Sequence[Input]) -> Table:
     shape = truck_layout(terms)
     rows = stacked([i.trucks for i in inputs], shape.width)
     tags = [(i.haulier + 1, number, 0) for i in inputs for number in range(len(i.trucks))]
-    return {
-        **shape.blocks(rows),
-        "tag": np.array(tags, np.int64).reshape(-1, 3),
-        "index": sorting.numbered(len(rows)),
-    }
+    return Table(
+        shape.blocks(rows),
+        tag=np.array(tags, np.int64).reshape(-1, 3),
+        index=sorting.numbered(len(rows)),
+    )
 
 
 def stacked(blocks: Sequence[Shared], width: int) -> Shared:

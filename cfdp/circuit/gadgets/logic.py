@@ -53,15 +53,15 @@ async def some(bits: Shared) -> Shared:
 
 
 async def one_hot(bits: Shared, size: int) -> Shared:
-    """(rows, B) -> (rows, size), for numbers below `size`."""
-    if bits.shape[1] == 1:
-        return widened(np.hstack([1 - bits, bits])[:, :size], size)
-    half = bits.shape[1] // 2
+    """(..., B) -> (..., size), for numbers below `size`."""
+    if bits.shape[-1] == 1:
+        return widened(np.concatenate([1 - bits, bits], axis=-1)[..., :size], size)
+    half = bits.shape[-1] // 2
     low, high = await together(
-        one_hot(bits[:, :half], 1 << half), one_hot(bits[:, half:], -(-size >> half))
+        one_hot(bits[..., :half], 1 << half), one_hot(bits[..., half:], -(-size >> half))
     )
-    grid = await Times(high[:, :, None], low[:, None, :])
-    return widened(grid.reshape(len(bits), grid.shape[1] << half)[:, :size], size)
+    grid = await Times(high[..., :, None], low[..., None, :])
+    return widened(grid.reshape(*bits.shape[:-1], grid.shape[-2] << half)[..., :size], size)
 
 
 def widened(bits: Shared, width: int) -> Shared:
@@ -71,7 +71,7 @@ def widened(bits: Shared, width: int) -> Shared:
 
 def at_least(hot: Shared) -> Shared:
     """One-hot -> thermometer: entry v is 1 if the number is v or more."""
-    return hot[:, ::-1].cumsum(axis=1)[:, ::-1]
+    return hot[..., ::-1].cumsum(axis=-1)[..., ::-1]
 
 
 def shifted(hot: Shared) -> Shared:

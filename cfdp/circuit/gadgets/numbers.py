@@ -4,13 +4,53 @@ MPyC's own comparisons leak part of their operands (docs/architecture.md), so th
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from cfdp.circuit.gadgets.logic import every, prefix_levels
+from audit.formats import layout
+from cfdp.circuit.gadgets.logic import every, prefix_levels, widened
 from cfdp.circuit.gates import Shared, Times
 
 _ALL_PAIRS = 24
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    """An array of secret numbers. Operands may differ in width; their leading axes broadcast."""
+
+    bits: Shared  # (..., width)
+
+    @classmethod
+    def public(cls, value: int) -> "Number":
+        return cls(layout.bits(np.array(value), max(1, value.bit_length())))
+
+    @property
+    def width(self) -> int:
+        return int(self.bits.shape[-1])
+
+    def resized(self, width: int) -> "Number":
+        """Padded with zeros, or modulo 2^width."""
+        return Number(widened(self.bits, width) if width > self.width else self.bits[..., :width])
+
+    async def below(self, other: "Number") -> Shared:
+        return await less(*self._aligned(other))
+
+    async def equals(self, other: "Number") -> Shared:
+        return await equal(*self._aligned(other))
+
+    async def plus(self, other: "Number") -> "Number":
+        """With one more bit than the wider of the two."""
+        return Number(await add(*self._aligned(other)))
+
+    async def minus(self, other: "Number") -> tuple["Number", Shared]:
+        """The difference, and 1 where it fell below zero and wrapped."""
+        difference, wrapped = await subtract(*self._aligned(other))
+        return Number(difference), wrapped
+
+    def _aligned(self, other: "Number") -> tuple[Shared, Shared]:
+        width = max(self.width, other.width)
+        return self.resized(width).bits, other.resized(width).bits
 
 
 async def less(a: Shared, b: Shared) -> Shared:
