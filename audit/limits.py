@@ -18,7 +18,7 @@ EFFORT = 1_000
 PRICED_DISTANCE = 50_000  # Units for one road, so that a run's total stays within the field.
 NAME_CHARACTERS = 100
 ID_BYTES = 120
-DETAILS_BYTES = 600
+DETAILS_BYTES = 1_500  # 600 of free text, two addresses, a contact and the true quantities.
 REASON_CHARACTERS = 2_000
 INBOX_FILES = 1_000
 

@@ -7,9 +7,14 @@ from pydantic import Field
 from audit import limits
 from audit.crypto.envelope import Envelope
 from audit.encoding.documents import Count, Document, Hex32, Model, Ordinal, added
-from audit.formats.call import Call
+from audit.formats.call import Call, Security
 
 Word = Annotated[str, Field(pattern=r"^[a-z][a-z_-]{0,31}$")]
+SecurityModel = Literal["active-honest-majority", "passive-honest-majority"]
+MODELS: dict[Security, SecurityModel] = {
+    "active": "active-honest-majority",
+    "passive": "passive-honest-majority",
+}
 RefusalReason = Literal[
     "unreadable",
     "unknown-haulier",
@@ -64,7 +69,7 @@ class Start(Record):
 
     kind: Literal["start"] = "start"
     number: Ordinal
-    security: Literal["passive-honest-majority"]
+    security: SecurityModel
     call: Call
 
 

@@ -14,6 +14,7 @@ from audit.encoding.documents import salt, sha256
 from audit.formats.evidence import Evidence, ShuffleShares
 from audit.formats.network import Network
 from audit.formats.parcels import InputShares, OutputShares
+from audit.formats.records import MODELS
 from cfdp.freight import Instance
 from cfdp.haulier.calling import make_call
 from tests.support.clear import PAPER, solve_clear
@@ -111,7 +112,7 @@ class Run:
             document(
                 "start",
                 number=self.after.record("start")["number"] + 1 if self.after else 1,
-                security="passive-honest-majority",
+                security=MODELS[self.call.settings.security],
                 call=self.call.model_dump(),
             ),
             document(
@@ -122,6 +123,10 @@ class Run:
             *(
                 document("round", batch=r.batch, loaded=r.loaded, empty_drives=r.empty_drives)
                 for r in self.clear.rounds
+            ),
+            *(
+                document("stage", phase=stage.phase, counts=dict(stage.counts))
+                for stage in getattr(self.clear, "stages", ())
             ),
             document(
                 "tally",

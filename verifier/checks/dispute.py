@@ -15,7 +15,7 @@ from audit.crypto.field import Array
 from audit.encoding.quantities import amount
 from audit.errors import CheckFailed, require, within
 from audit.formats.dispute import Dispute, Reveal
-from audit.formats.layout import FACTS, order_layout, unpack_text
+from audit.formats.layout import fact_names, order_layout, unpack_text
 from audit.formats.records import Tally
 from audit.formats.transcript import Transcript
 
@@ -57,7 +57,7 @@ def check_reveal(reveal: Reveal, transcript: Transcript) -> dict[str, Any]:
 
 def _order(leaf: Array, transcript: Transcript) -> dict[str, Any]:
     call, slots = transcript.call, transcript.the(Tally).order_slots
-    facts = dict(zip(FACTS, leaf.tolist(), strict=False))
+    facts = dict(zip(fact_names(call), leaf.tolist(), strict=False))
     in_range = (
         c.low <= facts[c.name] <= c.high for c in order_layout(call).columns if c.name in facts
     )
@@ -69,7 +69,7 @@ def _order(leaf: Array, transcript: Transcript) -> dict[str, Any]:
     settings = call.settings
     known = facts["volume"] <= settings.volume_units
     return {
-        "order": unpack_text(leaf[len(FACTS) : -2]),
+        "order": unpack_text(leaf[len(facts) : -2]),
         "origin": call.map.regions[facts["origin"]],
         "destination": call.map.regions[facts["destination"]],
         "volume": amount(facts["volume"], settings.volume_unit) if known else None,
