@@ -10,7 +10,8 @@ from audit.system.terminal import say, table
 from audit.system.text import counted
 from cfdp.freight import Order, Truck
 from cfdp.haulier.export import clock
-from cfdp.haulier.plan import BREAK, SAME_REGION, Load, Plan, Ride
+from cfdp.haulier.clock import BREAK
+from cfdp.haulier.plan import SAME_REGION, Load, Plan, Ride
 
 _UNASSIGNED_SHOWN = 10
 _MEASURES = (

@@ -8,14 +8,18 @@ from typing import Any
 from pydantic import ValidationError
 
 from audit import limits
+from audit.crypto.keys import Card
 from audit.encoding.documents import explain, salt
 from audit.encoding.quantities import decimal
 from audit.errors import InputError
-from audit.formats.call import Call, Disclosure, Map, Settings, Strategy, Terms
+from audit.formats.call import Call, Disclosure, Map, Security, Settings, Strategy, Terms
 from audit.formats.network import Network
 from audit.system.text import folded, quoted
 from cfdp.freight import Instance
+from cfdp.haulier import clock, details
 from cfdp.haulier.units import choose_unit, count_units, round_unit
+
+DEFAULT_EFFORT = 30
 
 
 @dataclass(frozen=True)
@@ -30,12 +34,23 @@ class Options:
     empty_drives: int = 1
     batch_size: int | None = None
     disclosure: Disclosure = "dispute"
+    effort: int | None = None
+    security: Security = "active"
+    rate: Fraction | None = None
+    currency: str | None = None
+    timezone: str = "UTC"
+    max_trucks: int = 0
+
+
+def choose_strategy(freight: Instance) -> Strategy:
+    return "tours" if freight.columns or clock.used_columns(freight) else "packed"
 
 
 def make_terms(
     map: Map, options: Options, capacity: Fraction, max_weight: Fraction | None, **more: Any
 ) -> Terms:
     """`more` are further fields of Settings."""
+    _check_options(options)
     unit = options.unit or round_unit([capacity])
     more |= {"volume_unit": decimal(unit), "volume_units": count_units(capacity, unit, "--unit")}
     if max_weight:
@@ -46,12 +61,22 @@ def make_terms(
         more |= {"priorities": 0, "batch_size": limits.BATCH}
     if options.batch_size:
         more["batch_size"] = options.batch_size
+    if options.strategy == "packed" and more.get("priorities") and more.get("driving_limits"):
+        more["urgent_first"] = True
+    if options.strategy == "tours":
+        more["effort"] = DEFAULT_EFFORT if options.effort is None else options.effort
+    if options.rate:
+        map = _priced(map)
+        more |= {"rate": decimal(options.rate), "currency": options.currency}
     try:
         settings = Settings(
             strategy=options.strategy,
             handling_minutes=options.handling_minutes,
             empty_drives=options.empty_drives,
             disclosure=options.disclosure,
+            security=options.security,
+            timezone=options.timezone,
+            max_trucks=options.max_trucks,
             **more,
         )
         return Terms(map=map, settings=settings)
@@ -75,6 +100,13 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
         raise InputError(f"the orders have {len(classes)} classes; the limit is {limits.CLASSES}")
     scarcest_first = sorted(classes, key=lambda c: (sum(t.carries(c) for t in trucks), c))
     ranked = options.strategy == "paper" and _interleaved(instance)
+    columns = clock.used_columns(instance) if options.strategy == "tours" else []
+    timed = any(column != "home" for column in columns)
+    span = clock.fitted_span(instance, options.timezone, options.handling_minutes) if timed else {}
+    words = max((len(details.words(order).encode()) for order in orders), default=0)
+    whole = max(
+        (len((details.words(o) + details.quantities(o)).encode()) for o in orders), default=0
+    )
     return make_terms(
         instance.map,
         options,
@@ -85,12 +117,20 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
         ranks=max(len(orders), len(trucks)) if ranked else 0,
         driving_limits=any(truck.driving_minutes is not None for truck in trucks),
         id_bytes=max((len(order.id.encode()) for order in orders), default=1),
-        details_bytes=max((len(order.details.encode()) for order in orders), default=0),
+        details_bytes=max(words, min(whole, limits.DETAILS_BYTES)),
+        measure=instance.measure,
+        weight_measure=instance.weight_measure,
+        columns=columns,
+        **span,
     )
 
 
 def make_call(
-    network: Network, terms: Terms, label: str, names: Sequence[str] | None = None
+    network: Network,
+    terms: Terms,
+    label: str,
+    names: Sequence[str] | None = None,
+    treasurer: str | None = None,
 ) -> Call:
     """`names` are the hauliers to invite; all of the network's if there are none."""
     cards = {card.name: card for card in network.hauliers}
@@ -99,6 +139,8 @@ def make_call(
     invited = [card for name, card in cards.items() if not names or name in names]
     if not 1 <= len(invited) <= limits.HAULIERS:
         raise InputError(f"a call needs from 1 to {limits.HAULIERS} hauliers, not {len(invited)}")
+    if treasurer and not terms.settings.rate:
+        raise InputError("--treasurer needs --rate")
     return Call(
         network=network.id,
         label=label,
@@ -106,7 +148,34 @@ def make_call(
         hauliers=invited,
         map=terms.map,
         settings=terms.settings,
+        treasurer=_auditor(network, treasurer) if treasurer else None,
     )
+
+
+def _auditor(network: Network, name: str) -> Card:
+    for card in network.auditors:
+        if card.name == name:
+            return card
+    raise InputError(f"the network file has no auditor {quoted(name)}; a treasurer must be one")
+
+
+def _check_options(options: Options) -> None:
+    clock.zone(options.timezone)
+    for flag, value in (("--rate", options.rate), ("--effort", options.effort)):
+        if value is not None and options.strategy != "tours":
+            raise InputError(f"{flag} needs --strategy tours; {options.strategy} has no use for it")
+    if options.currency and not options.rate:
+        raise InputError("--currency needs --rate")
+
+
+def _priced(map: Map) -> Map:
+    """The map in a unit so coarse that the nodes can add a whole run's distances up."""
+    longest, step = max(max(row) for row in map.distances), 1
+    while longest > limits.PRICED_DISTANCE * step:
+        step *= 10
+    distances = [[(2 * d + step) // (2 * step) for d in row] for row in map.distances]
+    unit = decimal(Fraction(map.distance_unit) * step)
+    return map.model_copy(update={"distances": distances, "distance_unit": unit})
 
 
 def _interleaved(instance: Instance) -> bool:

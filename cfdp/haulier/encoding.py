@@ -8,13 +8,18 @@ from typing import Literal
 
 import numpy as np
 
-from audit.encoding.documents import Document, Model
+from audit import limits
+from audit.encoding.documents import Document, Model, added
 from audit.errors import InputError
-from audit.formats.call import Settings, Terms
-from audit.formats.layout import order_layout, pack_texts, truck_layout
+from audit.formats.call import TOUR_COLUMNS, Settings, Terms
+from audit.formats.layout import ORDER_TIMES, TRUCK_TIMES, order_layout, pack_texts, truck_layout
 from audit.system.text import folded, quoted
 from cfdp.circuit.admission import Input
 from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.haulier import details
+from cfdp.haulier.clock import BEGINNINGS, Clock
+
+_LEFT_OUT = 32  # Orders within one region that a memo of the usual size has room for.
 
 
 class MemoTruck(Model):
@@ -29,6 +34,13 @@ class Memo(Document):
     orders: list[str]
     left_out: list[str]
     trucks: list[MemoTruck]
+    classes: list[int] = added([])  # each order's, where the call has any
+
+
+def memo_bound(terms: Terms, orders: int, trucks: int) -> int:
+    """Bytes that hold a memo, from public numbers alone. JSON may double the length of an id."""
+    order, longest = 2 * terms.settings.id_bytes + 6, 2 * limits.ID_BYTES + 6
+    return 128 + orders * order + _LEFT_OUT * longest + trucks * (longest + 256)
 
 
 @dataclass(frozen=True)
@@ -41,7 +53,8 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
     """`whole` is the file that `own` came from, where the call keeps the order of its rows."""
     settings, regions = terms.settings, Routes(terms.map).index
     orders = [order for order in own.orders if order.origin != order.destination]
-    _check_fit(settings, orders, own.trucks)
+    texts = [details.pack(terms, order) for order in orders]
+    _check_fit(settings, orders, texts, own.trucks)
     order_rows = [_order_fields(order, settings, regions) for order in orders]
     truck_rows = [_truck_fields(truck, settings, regions) for truck in own.trucks]
     if settings.ranks:
@@ -53,24 +66,27 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
         haulier,
         np.hstack([order_layout(terms).encode(order_rows), ids]),
         truck_layout(terms).encode(truck_rows),
-        pack_texts([order.details for order in orders], settings.details_bytes),
+        pack_texts(texts, settings.details_bytes),
     )
     memo = Memo(
         orders=[order.id for order in orders],
         left_out=[order.id for order in own.orders if order.origin == order.destination],
         trucks=[MemoTruck(id=t.id, fields=r) for t, r in zip(own.trucks, truck_rows, strict=True)],
+        classes=[row["class"] for row in order_rows] if settings.classes else [],
     )
     return Encoded(shared, memo)
 
 
-def _check_fit(settings: Settings, orders: Sequence[Order], trucks: Sequence[Truck]) -> None:
+def _check_fit(
+    settings: Settings, orders: Sequence[Order], texts: Sequence[str], trucks: Sequence[Truck]
+) -> None:
     """Refuse what the call cannot express, where dropping it would make a wrong plan."""
     problems = []
     classes = [folded(name) for name in settings.classes]
-    for order in orders:
+    for order, packed in zip(orders, texts, strict=True):
         for name, text, most in (
             ("id", order.id, settings.id_bytes),
-            ("details", order.details, settings.details_bytes),
+            ("details, addresses and contact", packed, settings.details_bytes),
         ):
             if len(text.encode()) > most:
                 problems.append(f"order {quoted(order.id)}: the call allows {most} bytes of {name}")
@@ -85,8 +101,48 @@ def _check_fit(settings: Settings, orders: Sequence[Order], trucks: Sequence[Tru
         for truck in trucks
         if truck.driving_minutes is not None and not settings.driving_limits
     ]
+    if 0 < settings.max_trucks < len(trucks):
+        problems.append(
+            f"the call allows a haulier {settings.max_trucks} trucks, not {len(trucks)}"
+        )
+    if settings.strategy == "tours":
+        problems += _time_problems(settings, "order", orders)
+        problems += _time_problems(settings, "truck", trucks)
     if problems:
         raise InputError("\n".join(problems))
+
+
+def _time_problems(settings: Settings, noun: str, rows: Sequence[Order | Truck]) -> list[str]:
+    problems, clock = [], Clock.of(settings)
+    for column in TOUR_COLUMNS:
+        using = [row for row in rows if getattr(row, column, None) is not None]
+        if using and column not in settings.columns:
+            problems.append(
+                f"{noun} {quoted(using[0].id)}: it has a value for {column}, "
+                "and the call would not keep to it"
+            )
+        elif column != "home":
+            opens = column in BEGINNINGS
+            for row in using:
+                minutes = clock.minutes(getattr(row, column), up=opens)
+                if minutes > settings.horizon if opens else minutes < 0:
+                    problems.append(
+                        f"{noun} {quoted(row.id)}: {column} is {clock.text(minutes)}, and the call "
+                        f"runs from {clock.text(0)} to {clock.text(settings.horizon)}"
+                    )
+    return problems
+
+
+def _times(row: Order | Truck, columns: Sequence[str], settings: Settings) -> dict[str, int]:
+    """Rounded so that no window widens."""
+    times, clock = {}, Clock.of(settings)
+    for column in columns:
+        if column in settings.columns:
+            moment, opens = getattr(row, column), column in BEGINNINGS
+            open_end = 0 if opens else settings.horizon
+            minutes = clock.minutes(moment, up=opens) if moment else open_end
+            times[column] = min(max(minutes, 0), settings.horizon)
+    return times
 
 
 def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
@@ -100,11 +156,13 @@ def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> 
         if order.priority
         else settings.priorities,
         "class": classes.index(folded(order.goods_class)) if order.goods_class else len(classes),
+        **_times(order, ORDER_TIMES, settings),
     }
 
 
 def _truck_fields(truck: Truck, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
     payload = truck.max_weight or Fraction(0)
+    home = {"home": regions[truck.home] if truck.home else 0, "any_home": int(not truck.home)}
     return {
         "position": regions[truck.position],
         "capacity": min(truck.capacity // Fraction(settings.volume_unit), settings.volume_units),
@@ -113,6 +171,8 @@ def _truck_fields(truck: Truck, settings: Settings, regions: dict[str, int]) -> 
         "classes": sum(truck.carries(name) << bit for bit, name in enumerate(settings.classes)),
         "driving": truck.driving_minutes or 0,
         "any_driving": int(truck.driving_minutes is None),
+        **(home if "home" in settings.columns else {}),
+        **_times(truck, TRUCK_TIMES, settings),
     }
 
 

@@ -13,7 +13,7 @@ from cfdp.haulier.plan import Ride, Schedule, read_schedule
 
 
 def plan_alone(terms: Terms, own: Instance) -> Schedule:
-    settings = terms.settings.model_copy(update={"disclosure": "dispute", "ranks": 0})
+    settings = terms.settings.model_copy(update={"disclosure": "dispute", "ranks": 0, "rate": None})
     terms = Terms(map=terms.map, settings=settings)
     encoded = encode(terms, own)
     outcome = ClearEngine().compute(solve(terms, [encoded.input]))

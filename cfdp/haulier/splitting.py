@@ -19,7 +19,7 @@ def split(
 ) -> tuple[tuple[Order, ...], Loads]:
     """Full loads for the best-suited truck, and the rest. They are named ID/1, ID/2 and so on."""
     taken = {order.id for order in orders}
-    sizes = {replace(t, id="", haulier="", position="", driving_minutes=None) for t in trucks}
+    sizes = {Truck("", "", "", t.capacity, t.max_weight, t.classes) for t in trucks}
     result: list[Order] = []
     cut: Loads = {}
     for order in orders:

@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
-from audit.formats.call import Settings
+from audit.formats.call import Settings, Terms
+from audit.formats.settlement import Account, balances, unit_price
 from cfdp.freight import Instance, Order
-from cfdp.haulier.plan import Schedule
+from cfdp.haulier.clock import Clock
+from cfdp.haulier.plan import Ride, Schedule, Stop
 from cfdp.haulier.splitting import Loads
 
 
@@ -40,7 +42,7 @@ def quality(instance: Instance, schedules: Mapping[str, Schedule]) -> Quality:
         empty_drives=sum(not ride.loads for ride in rides),
         distance=float(sum(distances)),
         empty_distance=float(sum(Fraction(ride.distance) for ride in rides if not ride.loads)),
-        orders=sum(len(ride.loads) for ride in rides),
+        orders=len({load.order for ride in rides for load in ride.loads}),
         unassigned=sum(bool(own.reason) for s in schedules.values() for own in s.orders),
     )
 
@@ -54,20 +56,14 @@ def assemble(
 ) -> dict[str, Any]:
     measured = quality(instance, schedules)
     reasons = {own.order: own.reason for schedule in schedules.values() for own in schedule.orders}
-    return {
+    solution = {
         "format": 1,
         "kind": "solution",
         "strategy": settings.strategy,
         "objective": measured.objective,
         "rounds": rounds,
         "rides": [
-            {
-                "haulier": haulier,
-                "truck": ride.truck,
-                "origin": ride.origin,
-                "destination": ride.destination,
-                "orders": [load.order for load in ride.loads],
-            }
+            _ride(haulier, ride, schedule.clock)
             for haulier, schedule in schedules.items()
             for ride in schedule.rides
         ],
@@ -83,6 +79,60 @@ def assemble(
             for haulier, schedule in schedules.items()
         },
     }
+    if settings.strategy == "tours":
+        solution |= {
+            "effort": settings.effort,
+            "handling_minutes": settings.handling_minutes,
+            "stops": [_stop(name, x, s.clock) for name, s in schedules.items() for x in s.stops],
+            "stranded": [truck for schedule in schedules.values() for truck in schedule.stranded],
+        }
+    return solution
+
+
+def settlement(terms: Terms, accounts: Mapping[str, Account]) -> list[dict[str, Any]]:
+    unit = Fraction(terms.map.distance_unit)
+    cents = balances(unit_price(terms), list(accounts.values()))
+    return [
+        {
+            "haulier": haulier,
+            "distance": _number(own.distance * unit),
+            "alone_distance": _number(own.alone_distance * unit),
+            "balance_cents": balance,
+        }
+        for (haulier, own), balance in zip(accounts.items(), cents, strict=True)
+    ]
+
+
+def _ride(haulier: str, ride: Ride, clock: Clock | None) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "haulier": haulier,
+        "truck": ride.truck,
+        "origin": ride.origin,
+        "destination": ride.destination,
+        "orders": [load.order for load in ride.loads],
+    }
+    if clock and (times := ride.timetable):
+        entry["departure"], entry["arrival"] = clock.iso(times.departure), clock.iso(times.arrival)
+        entry["breaks"] = [clock.iso(begin) for begin in times.breaks]
+    return entry
+
+
+def _stop(haulier: str, stop: Stop, clock: Clock | None) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "haulier": haulier,
+        "truck": stop.truck,
+        "after_ride": stop.after_ride,
+        "region": stop.region,
+        "action": stop.action,
+        "orders": [load.order for load in stop.loads],
+    }
+    if clock and stop.begin is not None and stop.end is not None:
+        entry["begin"], entry["end"] = clock.iso(stop.begin), clock.iso(stop.end)
+    return entry
+
+
+def _number(value: Fraction) -> int | float:
+    return int(value) if value.denominator == 1 else float(value)
 
 
 def _parts(loads: list[Order]) -> dict[str, str]:

@@ -30,8 +30,7 @@ def solve_in(space: Workspace, prepared: Prepared, arithmetic: str = "int64") ->
     for haulier, plan in run.plans.items():
         plan.save(pool.homes[haulier] / "plan.json", secret=True)
     files.write(folder / "transcript.jsonl", run.transcript.encode())
-    rounds = [record.loaded for record in run.transcript.rounds]
-    solution = assemble(instance, terms.settings, run.plans, rounds, prepared.loads)
+    solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, prepared.loads)
     solution |= {"alone": asdict(quality(instance, alone)), "node": asdict(run.cost)}
     text = json.dumps(solution, indent=1, ensure_ascii=False) + "\n"
     files.write(folder / "solution.json", text.encode(), secret=True)

@@ -1,8 +1,9 @@
 """The whole circuit on the clear engine, from an instance to a solution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from audit.formats.call import Terms
+from audit.formats.settlement import Account
 from cfdp.circuit.output import Outcome, solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.haulier.calling import Options
@@ -10,10 +11,11 @@ from cfdp.haulier.encoding import encode
 from cfdp.haulier.plan import read_schedule
 from cfdp.haulier.preparing import prepare
 from cfdp.local.checking import Solution, check_solution
-from cfdp.local.solution import assemble
+from cfdp.local.solution import assemble, settlement
 
 PAPER = Options(strategy="paper")
 PACKED = Options()
+TOURS = Options(strategy="tours", effort=2)
 
 
 @dataclass
@@ -24,6 +26,7 @@ class ClearRun:
     rounds: list
     schedules: dict
     solution: dict
+    stages: list = field(default_factory=list)
 
 
 def solve_clear(instance, options=PACKED, engine=None, terms=None):
@@ -36,9 +39,14 @@ def solve_clear(instance, options=PACKED, engine=None, terms=None):
         name: read_schedule(terms, own.memo, rows, names)
         for name, own, rows in zip(names, encoded, outcome.outputs, strict=True)
     }
-    loaded = [ended.loaded for ended in engine.rounds]
+    stages = getattr(engine, "stages", [])
+    placed = [dict(stage.counts).get("placed", 0) for stage in stages if stage.phase == "insert"]
+    loaded = placed or [ended.loaded for ended in engine.rounds]
     solution = assemble(whole, terms.settings, schedules, loaded, prepared.loads)
-    return ClearRun(terms, inputs, outcome, engine.rounds, schedules, solution)
+    if terms.settings.rate:
+        accounts = [Account(*rows.account[0].tolist()) for rows in outcome.outputs]
+        solution["settlement"] = settlement(terms, dict(zip(names, accounts, strict=True)))
+    return ClearRun(terms, inputs, outcome, engine.rounds, schedules, solution, stages)
 
 
 def faults(instance, solution):

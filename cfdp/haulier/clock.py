@@ -1,0 +1,132 @@
+"""A call's time: whole minutes from its start, shown on the clocks of its zone."""
+
+import math
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any, Self
+from zoneinfo import ZoneInfo
+
+from audit import limits
+from audit.encoding.documents import Model
+from audit.errors import InputError
+from audit.formats.call import TOUR_COLUMNS, Settings, TourColumn
+from audit.system.text import quoted
+from cfdp.freight import Instance, Routes
+
+# Regulation (EC) No 561/2006, Articles 6 and 7.
+DRIVING_BEFORE_BREAK = 270
+BREAK = 45
+DAILY_DRIVING = 540
+
+BEGINNINGS = ("ready", "delivery_from", "available_from")
+ENDS = ("pickup_until", "due", "available_until")
+_SLACK = 60  # The solver packs orders together only where their windows leave this much.
+
+
+def zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"{quoted(name)} is not a time zone such as Europe/Vienna") from None
+
+
+class Clock(Model):
+    """`start` is in Unix seconds."""
+
+    start: int
+    timezone: str
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        return cls(start=settings.start, timezone=settings.timezone)
+
+    def at(self, minutes: int) -> datetime:
+        return datetime.fromtimestamp(self.start + 60 * minutes, zone(self.timezone))
+
+    def iso(self, minutes: int) -> str:
+        return self.at(minutes).isoformat()
+
+    def text(self, minutes: int) -> str:
+        return f"{self.at(minutes):%Y-%m-%d %H:%M}"
+
+    def minutes(self, moment: datetime, *, up: bool) -> int:
+        return (math.ceil if up else math.floor)((moment.timestamp() - self.start) / 60)
+
+
+def duration(minutes: int) -> str:
+    return f"{minutes // 60}:{minutes % 60:02}"
+
+
+def with_breaks(minutes: int) -> int:
+    """How long that much driving takes a rested driver."""
+    return minutes + BREAK * (max(0, minutes - 1) // DRIVING_BEFORE_BREAK)
+
+
+def break_margin(limit: int) -> int:
+    """No less than the room that the solver leaves for breaks within a driving limit."""
+    return BREAK * (limit // 256 + 1)
+
+
+def used_columns(freight: Instance) -> list[TourColumn]:
+    rows = (*freight.orders, *freight.trucks)
+    return [c for c in TOUR_COLUMNS if any(getattr(row, c, None) is not None for row in rows)]
+
+
+def whole_days(first: date, days: int, timezone: str) -> dict[str, Any]:
+    """The settings `start` and `horizon` of a call from midnight to midnight."""
+    start, end = (_midnight(first + timedelta(n), timezone) for n in (0, days))
+    return {"start": start, "horizon": (end - start) // 60}
+
+
+def fitted_span(freight: Instance, timezone: str, handling: int) -> dict[str, Any]:
+    """The settings `start` and `horizon`, as close together as leaves every tour possible."""
+    beginnings, ends = _seconds(freight, BEGINNINGS), _seconds(freight, ENDS)
+    start = min(*beginnings, *ends, _first_departure(freight, timezone, handling)) // 60 * 60
+    last_beginning = -((start - max(beginnings, default=start)) // 60)
+    if last_beginning > limits.HORIZON:
+        first, last = (datetime.fromtimestamp(s, UTC).date() for s in (start, max(beginnings)))
+        raise InputError(
+            f"the times run from {first} to {last}; a run spans at most {limits.HORIZON // 1440} "
+            "days, so look for a mistyped date, or plan fewer days at once"
+        )
+    orders, trucks, minutes = freight.orders, freight.trucks, freight.map.minutes or [[0]]
+    routes, farthest = Routes(freight.map), max(map(max, minutes))
+    home = farthest * any(truck.home for truck in trucks)
+    limited = [truck.driving_minutes for truck in trucks if truck.driving_minutes is not None]
+    driving = home + sum(farthest + routes.minutes(o.origin, o.destination) for o in orders)
+    if len(limited) == len(trucks):
+        driving = min(driving, max(limited, default=0))
+    end = last_beginning + driving + handling * len(orders)
+    if len(dues := _seconds(freight, ["due"])) == len(orders):
+        end = min(end, max(last_beginning, (max(dues, default=start) - start) // 60) + home)
+    end += max(map(break_margin, limited), default=0) + _SLACK
+    if trucks and len(shifts := _seconds(freight, ["available_until"])) == len(trucks):
+        end = min(end, (max(shifts) - start) // 60)
+    return {"start": start, "horizon": min(max(end, last_beginning, 1), limits.HORIZON)}
+
+
+def _first_departure(freight: Instance, timezone: str, handling: int) -> int:
+    """A truck that names no beginning sets out at midnight, or earlier if a deadline needs it."""
+    first = min(_seconds(freight, BEGINNINGS + ENDS))
+    free = [truck for truck in freight.trucks if truck.available_from is None]
+    if not free:
+        return first
+    routes, positions = Routes(freight.map), {truck.position for truck in free}
+    margin = max(break_margin(t.driving_minutes) if t.driving_minutes else 0 for t in free)
+    needs = [(t.available_until, routes.minutes(t.position, t.home or t.position)) for t in free]
+    for order in freight.orders:
+        approach = max(routes.minutes(position, order.origin) for position in positions)
+        journey = handling + routes.minutes(order.origin, order.destination)
+        needs += [(order.pickup_until, approach), (order.due, approach + journey)]
+    midnight = _midnight(datetime.fromtimestamp(first, zone(timezone)).date(), timezone)
+    return min([midnight, *(int(by.timestamp()) - 60 * (m + margin) for by, m in needs if by)])
+
+
+def _midnight(day: date, timezone: str) -> int:
+    return int(datetime.combine(day, time(), zone(timezone)).timestamp())
+
+
+def _seconds(freight: Instance, columns: Iterable[str]) -> list[int]:
+    rows = (*freight.orders, *freight.trucks)
+    moments = (getattr(row, column, None) for column in columns for row in rows)
+    return [math.floor(moment.timestamp()) for moment in moments if moment]

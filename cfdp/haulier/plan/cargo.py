@@ -1,0 +1,128 @@
+"""The orders that a haulier carries, and what every ride must obey."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from audit.crypto.field import Array
+from audit.encoding.quantities import amount
+from audit.errors import Error
+from audit.formats.call import Map, Terms
+from audit.formats.layout import ORDER_TIMES, fact_names, unpack_text
+from audit.system.text import quoted
+from cfdp.haulier import details
+from cfdp.haulier.clock import BEGINNINGS
+from cfdp.haulier.encoding import MemoTruck
+from cfdp.haulier.plan.model import Load, Ride, Timetable
+
+_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """A carried order. `places` are its ride's number, or with `tours` its two stops' numbers."""
+
+    truck: int
+    places: list[int]
+    facts: dict[str, int]
+    load: Load
+
+
+def check(condition: object, problem: str) -> None:
+    if not condition:
+        raise Error(f"the plan cannot be driven: {problem}")
+
+
+def named(truck: MemoTruck) -> str:
+    return f"truck {quoted(truck.id)}"
+
+
+def joined(map: Map, origin: int, destination: int) -> bool:
+    return not map.islands or map.islands[origin] == map.islands[destination]
+
+
+def read_items(terms: Terms, carried: Array, texts: Array, slots: Sequence[int]) -> list[Item]:
+    names, items = fact_names(terms), []
+    first = 3 if terms.settings.strategy == "tours" else 2
+    for number, (row, text) in enumerate(zip(carried, texts, strict=True)):
+        truck, *places = row[:first].tolist()
+        facts = dict(zip(names, row[first : first + len(names)].tolist(), strict=True))
+        order, slot = unpack_text(row[first + len(names) :]), slots[number] if slots else None
+        items.append(Item(truck, places, facts, _load(terms, order, slot, facts, text)))
+    return items
+
+
+def check_way(terms: Terms, truck: MemoTruck, origin: int, destination: int) -> None:
+    check(destination < len(terms.map.regions), f"{named(truck)} would leave the map")
+    check(joined(terms.map, origin, destination), f"{named(truck)} would drive where no road is")
+
+
+def check_cargo(terms: Terms, truck: MemoTruck, items: Sequence[Item]) -> None:
+    own, name, cargo = truck.fields, named(truck), [item.facts for item in items]
+    check(sum(f["volume"] for f in cargo) <= own["capacity"], f"{name} would be too full")
+    light = own["any_weight"] or sum(f["weight"] for f in cargo) <= own["max_weight"]
+    check(light, f"{name} would be too heavy")
+    ordinary, classes = len(terms.settings.classes), {facts["class"] for facts in cargo}
+    allowed = all(c == ordinary or (c < ordinary and own["classes"] >> c & 1) for c in classes)
+    check(allowed and len(classes) <= 1, f"{name} would carry a class that it must not")
+
+
+def check_driving(truck: MemoTruck, driven: int) -> None:
+    own = truck.fields
+    check(own["any_driving"] or driven <= own["driving"], f"{named(truck)} would drive too long")
+
+
+def make_ride(
+    map: Map,
+    truck: MemoTruck,
+    number: int,
+    way: tuple[int, int],
+    items: Sequence[Item],
+    timetable: Timetable | None,
+) -> Ride:
+    return Ride(
+        truck=truck.id,
+        number=number,
+        origin=map.regions[way[0]],
+        destination=map.regions[way[1]],
+        distance=amount(map.distances[way[0]][way[1]], map.distance_unit),
+        loads=sorted((item.load for item in items), key=lambda load: load.order),
+        timetable=timetable if map.minutes else None,
+    )
+
+
+def _load(terms: Terms, order: str, slot: int | None, facts: dict[str, int], text: Array) -> Load:
+    settings, told = terms.settings, details.unpack(terms, unpack_text(text))
+    classes = settings.classes
+    # One unit past the maximum stands for any greater weight, so then the weight is not known.
+    weighed = 0 < settings.weight_units >= facts["weight"]
+    times = {
+        name: facts[name]
+        for name in ORDER_TIMES
+        if name in facts and facts[name] != (0 if name in BEGINNINGS else settings.horizon)
+    }
+    return Load(
+        order=order,
+        volume=amount(facts["volume"], settings.volume_unit),
+        weight=amount(facts["weight"], settings.weight_unit) if weighed else None,
+        priority=facts["priority"] + 1 if facts["priority"] < settings.priorities else None,
+        goods_class=classes[facts["class"]] if facts["class"] < len(classes) else None,
+        details=told["details"],
+        slot=slot,
+        true_volume=_believed(told["volume"], facts["volume"], settings.volume_unit),
+        true_weight=_believed(
+            told["weight"], facts["weight"] if weighed else None, settings.weight_unit
+        ),
+        pickup_address=told["pickup_address"],
+        delivery_address=told["delivery_address"],
+        contact=told["contact"],
+        **times,
+    )
+
+
+def _believed(text: str, units: int | None, unit: str) -> str | None:
+    """An owner's true quantity, if it is a number and rounds up to what the nodes planned with."""
+    if not _NUMBER.fullmatch(text):
+        return None
+    return text if units is None or units - 1 < Fraction(text) / Fraction(unit) <= units else None

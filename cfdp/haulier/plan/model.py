@@ -1,0 +1,122 @@
+"""What a plan holds. Times are minutes: on the plan's clock, or else since the truck began."""
+
+from typing import Literal
+
+from audit.encoding.documents import Document, Hex32, Model, added
+from cfdp.haulier.clock import Clock
+
+
+class Load(Model):
+    """An order on board. `volume` and `weight` are rounded up to the call's units.
+
+    The true quantities, the addresses and the contact are its owner's word. `slot` is its place
+    in the tally, which tells it from another owner's order with the same id.
+    """
+
+    order: str
+    volume: str
+    weight: str | None
+    priority: int | None
+    goods_class: str | None
+    details: str
+    slot: int | None = added(None)
+    true_volume: str | None = added(None)
+    true_weight: str | None = added(None)
+    pickup_address: str = added("")
+    delivery_address: str = added("")
+    contact: str = added("")
+    ready: int | None = added(None)
+    pickup_until: int | None = added(None)
+    delivery_from: int | None = added(None)
+    due: int | None = added(None)
+
+
+class Timetable(Model):
+    """`loading` is when work at the origin begins. `breaks` are the times at which one begins."""
+
+    loading: int
+    departure: int
+    breaks: list[int]
+    arrival: int
+
+
+class Ride(Model):
+    """One movement between two regions, with all that is on board. An empty drive has no loads."""
+
+    truck: str
+    number: int
+    origin: str
+    destination: str
+    distance: str
+    loads: list[Load]
+    timetable: Timetable | None
+
+
+class Stop(Model):
+    """Orders that are loaded, in this sequence, or unloaded, after the truck's `after_ride`th ride.
+
+    The times are None on a map without minutes.
+    """
+
+    truck: str
+    after_ride: int
+    region: str
+    action: Literal["load", "unload"]
+    loads: list[Load]
+    begin: int | None
+    end: int | None
+
+
+class Placement(Model):
+    """What became of one of the haulier's own orders. There is a reason if it is unassigned."""
+
+    order: str
+    reason: str | None
+    carrier: str | None
+
+
+class Statement(Model):
+    """One haulier's account of a run. Distances are km; a positive balance is received."""
+
+    rate: str
+    currency: str | None
+    hauliers: int
+    distance: str
+    alone_distance: str
+    total_distance: str
+    total_alone_distance: str
+    driven_cents: int
+    alone_cents: int
+    balance_cents: int
+
+    @property
+    def cost_cents(self) -> int:
+        return self.driven_cents - self.balance_cents
+
+    @property
+    def saving_cents(self) -> int:
+        return self.alone_cents - self.cost_cents
+
+
+class Schedule(Model):
+    """Only `tours` lists stops. `stranded` are the idle trucks that cannot get home."""
+
+    rides: list[Ride]
+    orders: list[Placement]
+    stops: list[Stop] = added([])
+    stranded: list[str] = added([])
+    clock: Clock | None = added(None)
+
+
+class Plan(Document, Schedule):
+    """`label` is the call's, and `day` its first day if it names one."""
+
+    kind: Literal["plan"] = "plan"
+    haulier: str
+    run: Hex32
+    head: Hex32
+    label: str | None = added(None)
+    day: str | None = added(None)
+    measure: str | None = added(None)
+    weight_measure: str | None = added(None)
+    statement: Statement | None = added(None)

@@ -1,0 +1,103 @@
+"""From a haulier's reconstructed rows to its schedule and its plan."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from audit.checks import Check
+from audit.errors import CheckFailed
+from audit.formats.call import Terms
+from audit.formats.records import Tally
+from audit.formats.settlement import Account
+from audit.formats.transcript import Entry, Transcript
+from cfdp.circuit.output import HaulierShares
+from cfdp.haulier.clock import Clock
+from cfdp.haulier.encoding import Memo
+from cfdp.haulier.plan import reasons
+from cfdp.haulier.plan.cargo import Item, check, read_items
+from cfdp.haulier.plan.direct import direct_rides
+from cfdp.haulier.plan.model import Placement, Plan, Ride, Schedule, Statement, Stop
+from cfdp.haulier.plan.statement import make_statement
+from cfdp.haulier.plan.tour import Tour
+
+
+def make_plan(transcript: Transcript, entry: Entry, memo: Memo, rows: HaulierShares) -> Plan:
+    """`rows` are in the clear, and have been checked against the commitments."""
+    call, settings, tally = transcript.call, transcript.call.settings, transcript.the(Tally)
+    recent = transcript.start.format > 1
+    slots = [slot for slot, carrier in enumerate(tally.order_slots) if carrier == entry.haulier]
+    names = [card.name for card in call.hauliers]
+    schedule = read_schedule(call, memo, rows, names, slots if recent else ())
+    return Plan(
+        format=transcript.start.format,
+        haulier=entry.card.name,
+        run=call.digest,
+        head=transcript.head,
+        label=call.label if recent else None,
+        day=Clock.of(settings).at(0).date().isoformat() if settings.start else None,
+        measure=settings.measure,
+        weight_measure=settings.weight_measure,
+        statement=_statement(transcript, schedule, rows) if settings.rate else None,
+        **dict(schedule),
+    )
+
+
+def read_schedule(
+    terms: Terms,
+    memo: Memo,
+    rows: HaulierShares,
+    hauliers: Sequence[str] = (),
+    slots: Sequence[int] = (),
+) -> Schedule:
+    """Raise Error unless the haulier's trucks can drive the rides."""
+    drives: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
+    for truck, number, origin, destination in rows.drives.tolist():
+        check(number not in drives[truck], "two empty drives have one number")
+        drives[truck][number] = (origin, destination)
+    items: dict[int, list[Item]] = defaultdict(list)
+    for item in read_items(terms, rows.carried, rows.details, slots):
+        items[item.truck].append(item)
+    check(
+        max([*drives, *items], default=-1) < len(memo.trucks), "it names a truck that is not yours"
+    )
+    rides: list[Ride] = []
+    stops: list[Stop] = []
+    stranded: list[str] = []
+    for number, own in enumerate(memo.trucks):
+        if terms.settings.strategy == "tours":
+            tour = Tour(terms, own, items[number], drives[number])
+            rides += tour.rides
+            stops += tour.stops
+            stranded += [own.id] * tour.stranded
+        else:
+            rides += direct_rides(terms, own, items[number], drives[number])
+    return Schedule(
+        rides=rides,
+        orders=_placements(terms, memo, rows, hauliers),
+        stops=stops,
+        stranded=stranded,
+        clock=Clock.of(terms.settings) if terms.settings.windows else None,
+    )
+
+
+def _placements(
+    terms: Terms, memo: Memo, rows: HaulierShares, hauliers: Sequence[str]
+) -> list[Placement]:
+    settings, placements = terms.settings, []
+    classes = dict(enumerate(settings.classes))
+    numbers = memo.classes or [len(classes)] * len(memo.orders)
+    for order, n, (status, carrier) in zip(memo.orders, numbers, rows.owned.tolist(), strict=True):
+        known = status in reasons.STATUSES and carrier <= len(hauliers)
+        check(known, "an order has no known status")
+        name = hauliers[carrier - 1] if carrier else None
+        reason = reasons.reason(settings, status, classes.get(n))
+        placements.append(Placement(order=order, reason=reason, carrier=name))
+    local = [Placement(order=o, reason=reasons.SAME_REGION, carrier=None) for o in memo.left_out]
+    return placements + local
+
+
+def _statement(transcript: Transcript, schedule: Schedule, rows: HaulierShares) -> Statement:
+    tally = transcript.the(Tally)
+    if rows.account is None or tally.distance is None or tally.alone_distance is None:
+        raise CheckFailed(Check.STATEMENT_TOTALS, "the call has a rate, and the run no accounts")
+    own, total = Account(*rows.account[0].tolist()), Account(tally.distance, tally.alone_distance)
+    return make_statement(transcript.call, schedule, own, total, len(transcript.entries))

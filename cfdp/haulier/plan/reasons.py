@@ -1,0 +1,36 @@
+"""Why an order is unassigned, in words."""
+
+from audit.formats import parcels
+from audit.formats.call import Settings
+from audit.system.text import quoted
+
+SAME_REGION = "its origin and destination are in one region"
+NO_TIME_LEFT = "no truck that holds it has enough driving time left"
+STATUSES = range(parcels.WINDOW + 1)
+
+
+def reason(settings: Settings, status: int, goods_class: str | None) -> str | None:
+    """`goods_class` is the order's own."""
+    truck = f"truck that takes the class {quoted(goods_class)}" if goods_class else "truck"
+    return {
+        parcels.PLACED: None,
+        parcels.NO_TRUCK: _no_truck(settings),
+        parcels.NO_CLASS: f"the run has no {truck}",
+        parcels.TOO_LARGE: f"no truck holds it: it is larger than any {truck}",
+        parcels.TOO_HEAVY: f"no truck holds it: it is too heavy for any {truck} with room for it",
+        parcels.NO_ROAD: "no road takes a truck that holds it to its origin and its destination",
+        parcels.WINDOW: "no truck that holds it could keep its window, even with nothing else to do",
+        parcels.NO_TIME: "no truck that holds it has time left for it"
+        if settings.strategy == "tours"
+        else NO_TIME_LEFT,
+    }[status]
+
+
+def _no_truck(settings: Settings) -> str:
+    """A run of format 1 does not tell size, weight and class apart."""
+    if not (settings.weight_units or settings.classes):
+        return "no truck holds it: it is larger than any truck"
+    others = ["weight"] * bool(settings.weight_units) + ["class"] * bool(settings.classes)
+    return (
+        f"no truck holds it: it is larger than any truck, or none takes its {' or '.join(others)}"
+    )
