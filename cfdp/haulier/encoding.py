@@ -19,8 +19,6 @@ from cfdp.freight import Instance, Order, Routes, Truck
 from cfdp.haulier import details
 from cfdp.haulier.clock import BEGINNINGS, Clock
 
-_LEFT_OUT = 32  # Orders within one region that a memo of the usual size has room for.
-
 
 class MemoTruck(Model):
     id: str
@@ -36,11 +34,10 @@ class Memo(Document):
     trucks: list[MemoTruck]
     classes: list[int] = added([])  # each order's, where the call has any
 
-
-def memo_bound(terms: Terms, orders: int, trucks: int) -> int:
-    """Bytes that hold a memo, from public numbers alone. JSON may double the length of an id."""
-    order, longest = 2 * terms.settings.id_bytes + 6, 2 * limits.ID_BYTES + 6
-    return 128 + orders * order + _LEFT_OUT * longest + trucks * (longest + 256)
+    @classmethod
+    def most_bytes(cls, terms: Terms, orders: int, trucks: int) -> int:
+        """A bound from public numbers alone, without `left_out` and before JSON's escapes."""
+        return 128 + orders * (terms.settings.id_bytes + 5) + trucks * (limits.ID_BYTES + 280)
 
 
 @dataclass(frozen=True)
@@ -101,10 +98,6 @@ def _check_fit(
         for truck in trucks
         if truck.driving_minutes is not None and not settings.driving_limits
     ]
-    if 0 < settings.max_trucks < len(trucks):
-        problems.append(
-            f"the call allows a haulier {settings.max_trucks} trucks, not {len(trucks)}"
-        )
     if settings.strategy == "tours":
         problems += _time_problems(settings, "order", orders)
         problems += _time_problems(settings, "truck", trucks)

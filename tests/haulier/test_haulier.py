@@ -116,7 +116,7 @@ def test_rides_that_cannot_be_driven_are_refused(column, value, message):
     ("change", "message"),
     [
         ({"orders": (order("long id", "AB", 1),)}, "the call allows 2 bytes of id"),
-        ({"orders": (order("o", "AB", 1, details="x"),)}, "0 bytes of details"),
+        ({"orders": (order("o", "AB", 1, contact="12345"),)}, "3 bytes of details"),
         ({"orders": (order("o", "AB", 1, goods_class="cold"),)}, 'no class "cold"'),
         ({"trucks": (truck("t", "A", 1, driving_minutes=5),)}, "it has a driving limit"),
     ],
