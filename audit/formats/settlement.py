@@ -24,6 +24,10 @@ class Account(NamedTuple):
     distance: int
     alone_distance: int
 
+    @classmethod
+    def total(cls, accounts: "Sequence[Account]") -> "Account":
+        return cls(sum(a.distance for a in accounts), sum(a.alone_distance for a in accounts))
+
 
 def unit_price(terms: Terms) -> Fraction:
     """Cents for one of the map's units."""
@@ -45,7 +49,7 @@ def nearest(cents: Fraction) -> int:
 
 def balances(price: Fraction, accounts: Sequence[Account]) -> list[int]:
     """Whole cents that sum to zero, each less than a cent from exact. Ties go by the order."""
-    total = Account(sum(a.distance for a in accounts), sum(a.alone_distance for a in accounts))
+    total = Account.total(accounts)
     exact = [exact_balance(price, own, total) for own in accounts]
     cents = [math.floor(balance) for balance in exact]
     largest_remainder_first = sorted(range(len(cents)), key=lambda n: cents[n] - exact[n])

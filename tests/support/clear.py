@@ -12,6 +12,7 @@ from cfdp.haulier.plan import read_schedule
 from cfdp.haulier.preparing import prepare
 from cfdp.local.checking import Solution, check_solution
 from cfdp.local.solution import assemble, settlement
+from tests.support import dispatcher
 
 PAPER = Options(strategy="paper")
 PACKED = Options()
@@ -39,8 +40,8 @@ def solve_clear(instance, options=PACKED, engine=None, terms=None):
         name: read_schedule(terms, own.memo, rows, names)
         for name, own, rows in zip(names, encoded, outcome.outputs, strict=True)
     }
-    stages = getattr(engine, "stages", [])
-    placed = [dict(stage.counts).get("placed", 0) for stage in stages if stage.phase == "insert"]
+    stages = engine.stages
+    placed = [stage.counts.get("placed", 0) for stage in stages if stage.phase == "insert"]
     loaded = placed or [ended.loaded for ended in engine.rounds]
     solution = assemble(whole, terms.settings, schedules, loaded, prepared.loads)
     if terms.settings.rate:
@@ -51,3 +52,12 @@ def solve_clear(instance, options=PACKED, engine=None, terms=None):
 
 def faults(instance, solution):
     return check_solution(instance, Solution.model_validate(solution))
+
+
+def objections(instance, options, solution):
+    """What the independent dispatcher finds wrong with a `tours` solution and its settlement."""
+    day = dispatcher.day_of(instance)
+    found = dispatcher.objections(day, solution, options.handling_minutes)
+    return found or (
+        dispatcher.money_objections(day, solution, options.rate) if options.rate else []
+    )

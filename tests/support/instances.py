@@ -1,14 +1,21 @@
 """Small instances: written out, or drawn by Hypothesis."""
 
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from audit.formats.call import Map
+from audit.formats.call import TOUR_COLUMNS, Map
 from cfdp.freight import Instance, Order, Truck
 from cfdp.haulier.calling import Options
 
 CLASSES = ("chilled", "fragile")
+MIDNIGHT = datetime(2027, 3, 1, tzinfo=UTC)
+
+
+def at(hours, minutes=0):
+    return MIDNIGHT + timedelta(hours=hours, minutes=minutes)
 
 
 def road_map(distances, minutes=None):
@@ -81,3 +88,59 @@ def problems(draw):
         disclosure=draw(st.sampled_from(["dispute", "always"])),
     )
     return instance, options
+
+
+@st.composite
+def tour_problems(draw, most_orders=12, rate=None):
+    """A day and options for `tours`, with any mix of the columns and the other features.
+
+    Times need not be whole minutes, and a window or a shift may be too short for anything.
+    """
+    instance = draw(instances(extended=True))
+    size, timed = len(instance.map.regions), draw(st.sampled_from([True, True, True, False]))
+    columns = {name for name in TOUR_COLUMNS if (timed or name == "home") and draw(st.booleans())}
+    map = road_map(
+        draw(matrices(size, draw(st.sampled_from([3, 300])))),
+        draw(matrices(size, 300)) if timed else instance.map.minutes,
+    )
+    if draw(st.integers(0, 7)) == 7:
+        map = with_islands(map, [draw(st.integers(0, 1)) for _ in range(size)])
+
+    def window(opens, closes, earliest):
+        begin = at(0, earliest + draw(st.integers(0, 400)) + draw(st.sampled_from([0, 0, 0.5])))
+        end = begin + timedelta(minutes=1200 - draw(st.integers(0, 1200)))
+        times = {opens: begin, closes: end}
+        return {k: v for k, v in times.items() if k in columns and draw(st.integers(0, 3)) < 3}
+
+    def home():
+        return draw(st.sampled_from([*map.regions, None])) if "home" in columns else None
+
+    orders = [
+        replace(o, **window("ready", "pickup_until", 360), **window("delivery_from", "due", 540))
+        for o in instance.orders[:most_orders]
+    ]
+    trucks = [
+        replace(t, home=home(), **window("available_from", "available_until", 240))
+        for t in instance.trucks
+    ]
+    options = Options(
+        strategy="tours",
+        effort=draw(st.integers(0, 2)),
+        split=draw(st.booleans()),
+        handling_minutes=draw(st.sampled_from([0, 10, 45])) if map.minutes else 0,
+        batch_size=draw(st.sampled_from([None, None, 3, 7])),
+        disclosure=draw(st.sampled_from(["dispute", "always"])),
+        rate=rate or draw(st.sampled_from([None, None, Fraction("1.37")])),
+    )
+    return Instance(map, tuple(orders), tuple(trucks)), options
+
+
+def with_islands(map, islands):
+    def cut(matrix):
+        return matrix and [
+            [entry * (here == there) for entry, there in zip(row, islands, strict=True)]
+            for row, here in zip(matrix, islands, strict=True)
+        ]
+
+    changes = {"distances": cut(map.distances), "minutes": cut(map.minutes), "islands": islands}
+    return map.model_copy(update=changes)

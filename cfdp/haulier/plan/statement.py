@@ -20,7 +20,7 @@ def make_statement(
     driven = sum(Fraction(ride.distance) for ride in schedule.rides)
     require(
         driven == own.distance * Fraction(unit),
-        Check.STATEMENT_DISTANCE,
+        Check.STATEMENT_TOURS,
         f"the statement has {amount(own.distance, unit)} km, and your tours {decimal(driven)}",
     )
     within = own.distance <= total.distance and own.alone_distance <= total.alone_distance
