@@ -11,6 +11,7 @@ from audit.formats.evidence import Evidence, Output, ShuffleShares
 from audit.formats.parcels import Details, OutputParcel, OutputShares
 from audit.formats.records import Commitments, End, Tally, Total
 from cfdp.circuit.output import HaulierShares, Outcome
+from cfdp.engine.base import Engine
 from cfdp.engine.peers import Peers
 from cfdp.node.admission import Admitted
 from cfdp.node.agreement import share
@@ -25,6 +26,7 @@ async def deliver(
     call: Call,
     admitted: list[Admitted],
     outcome: Outcome,
+    engine: Engine | None = None,
 ) -> None:
     hauliers = [entry.input.haulier for entry in admitted]
     orders, drives = Counter(outcome.order_slots), Counter(outcome.drive_slots)
