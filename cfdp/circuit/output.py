@@ -34,6 +34,7 @@ class Outcome:
     drive_slots: list[int]
     outputs: list[HaulierShares]  # one for each input
     leaves: Shared  # as audit.formats.evidence.Leaf
+    slot_leaves: Shared  # by slot: the facts, the id, and the owner plus one
     order_sequence: Shared
     truck_sequence: Shared
     distances: tuple[int, int] | None = None  # The sum of all accounts, which is public.
@@ -52,6 +53,7 @@ async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:
         Table(
             index=sorting.numbered(len(index)),
             carrier=carrier,
+            owner=stacked([np.full((len(i.orders), 1), i.haulier + 1) for i in inputs], 1),
             carried=np.hstack([orders["ride"][:, 1:], facts]),
             details=stacked([i.details for i in inputs], text_width(settings.details_bytes)),
         )
@@ -65,9 +67,10 @@ async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:
         sorting.arrange(Table(slot=sorting.numbered(len(index))), slots["index"]),
     )
     disclosed = carrier * (settings.disclosure == "always")
-    owned, leaves, order_sequence, truck_sequence = await together(
+    owned, leaves, slot_leaves, order_sequence, truck_sequence = await together(
         _fresh(np.hstack([status, disclosed])),
         _fresh(np.hstack([facts, carrier, slot_of["slot"]])),
+        _fresh(np.hstack([slots["carried"][:, -facts.shape[1] :], slots["owner"]])),
         _fresh(result.order_sequence),
         _fresh(result.truck_sequence),
     )
@@ -86,6 +89,7 @@ async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:
         _hauliers(drive_slots),
         outputs,
         leaves,
+        slot_leaves,
         order_sequence,
         truck_sequence,
     )
