@@ -21,34 +21,44 @@ class Check(Enum):
     CHAIN_COMPLETE = "chain.complete", "The run closes with an end or an abort"
 
     START_CALL = "start.call", "The run is named after the call that it holds"
+    START_SECURITY = "start.security", "The run had the security model that its call asks for"
     ADMISSION_HEADERS = "admission.headers", "Each haulier signed its header for this call"
-    ADMISSION_ENTRIES = "admission.entries", "No haulier is in twice, and totals are in range"
+    ADMISSION_ENTRIES = "admission.entries", "Entries are within limits, and refusals fit them"
     ROUNDS_COUNTS = "rounds.counts", "The rounds are ones that the solver can produce"
     TALLY_SLOTS = "tally.slots", "The slots agree with the rounds and the fleets"
     TALLY_TOTALS = "tally.totals", "The totals agree with the slots"
+    TALLY_DISTANCES = "tally.distances", "With a rate, the distances are on record and possible"
     COMMITMENTS_COMPLETE = "commitments.complete", "Every node committed to every output"
+    COMMITMENTS_TAGS = "commitments.tags", "In format 2, the shares' tags lie on one polynomial"
 
     HISTORY_UNIQUE = "history.unique", "No run appears twice with different contents"
     HISTORY_GAP = "history.gap", "No run is missing between the first and the last"
     HISTORY_FORK = "history.fork", "Each run builds on the one before"
     HISTORY_ATTEMPTS = "history.attempts", "Attempts count up, and no finished call ran again"
+    HISTORY_FORMATS = "history.formats", "No run goes back to an older format"
     HISTORY_HEAD = "history.head", "The history ends at the expected head"
 
     DISPUTE_RUN = "dispute.run", "The complaint is about an order of this finished run"
-    DISPUTE_OWNER = "dispute.owner", "The order's owner signed the complaint"
+    DISPUTE_OWNER = "dispute.owner", "The order's owner, or its carrier, signed the complaint"
     DISPUTE_ANSWERS = "dispute.answers", "Each answer is one node's, to this complaint"
-    DISPUTE_PROOFS = "dispute.proofs", "Enough answers match their commitments"
+    DISPUTE_PROOFS = "dispute.proofs", "Enough answers match their commitments and tags"
     DISPUTE_POLYNOMIAL = "dispute.polynomial", "The shares lie on one polynomial"
     DISPUTE_TALLY = "dispute.tally", "The revealed order fits the call and the tally"
 
     REPLAY_RELEASES = "replay.releases", "Enough nodes released this run to this auditor"
-    REPLAY_COMMITMENTS = "replay.commitments", "The released shares are the committed ones"
+    REPLAY_COMMITMENTS = "replay.commitments", "Enough releases match commitments and tags"
     REPLAY_POLYNOMIAL = "replay.polynomial", "The shares lie on one polynomial"
     REPLAY_INPUTS = "replay.inputs", "The hauliers' inputs are well formed"
     REPLAY_SHUFFLE = "replay.shuffle", "The shuffle kept every order and truck"
     REPLAY_ROUNDS = "replay.rounds", "The plain solver gives the same rounds"
     REPLAY_ASSIGNMENT = "replay.assignment", "It gives each order and drive the same haulier"
     REPLAY_OUTPUTS = "replay.outputs", "It gives each haulier the same plan"
+    REPLAY_ACCOUNTS = "replay.accounts", "With a rate, it gives the same accounts and totals"
+
+    OUTPUT_SHARES = "output.shares", "Enough outputs match their commitments and tags"
+    STATEMENT_TOURS = "statement.tours", "A haulier's distance is that of its own tours"
+    STATEMENT_TOTALS = "statement.totals", "The accounts fit the totals on record"
+    STATEMENT_BALANCE = "statement.balance", "The balances follow the formula, and sum to zero"
 
     def __init__(self, id: str, rule: str) -> None:
         self.id = id

@@ -13,7 +13,7 @@ from audit.checks import Check
 from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Identity
 from audit.encoding.documents import sha256
-from audit.errors import InputError, within
+from audit.errors import CheckFailed, InputError, within
 from audit.formats.network import Network
 from audit.formats.records import Abort, Tally
 from audit.formats.transcript import Transcript, read_transcript
@@ -87,15 +87,18 @@ def audit_replay(paths: list[Path], auditor: Identity, transcript: Path, network
     verdict = _verdict("replay", "replay")
     with verdict.auditing():
         [run] = _verified([transcript], network, verdict)
-        envelopes = {}
-        for path in paths:
-            with within(visible(path)):
-                envelopes[visible(path)] = Envelope.read(path, limits.RELEASE_BYTES)
-        released = open_releases(envelopes, auditor, run)
+        released = open_releases({visible(p): _release(p) for p in paths}, auditor, run)
         replay(reconstruct(released, run), run)
         verdict.mark_passed("replay")
-        notaries = [run.network.nodes[node].name for node in sorted(released)]
-        verdict.findings = {"replay": {**_summary(run), "released_by": notaries}}
+        names = [card.name for card in run.network.nodes]
+        verdict.findings = {
+            "replay": {
+                **_summary(run),
+                "released_by": [names[node] for node in sorted(released.shares)],
+                "broke_commitment": [names[node] for node in sorted(released.broke)],
+                "set_aside": [{"id": f.check.id, "detail": f.detail} for f in released.set_aside],
+            }
+        }
     return verdict
 
 
@@ -108,6 +111,13 @@ def audit_run(transcript: Path, network: Path) -> tuple[Verdict, Transcript | No
 
 def _verdict(subject: Subject, *groups: str) -> Verdict:
     return Verdict(subject, Check.of("network", *_RECORDS, *_ARITHMETIC, *groups))
+
+
+def _release(path: Path) -> Envelope | CheckFailed:
+    try:
+        return Envelope.read(path, limits.RELEASE_BYTES)
+    except CheckFailed as failure:
+        return failure
 
 
 def _distinct(paths: list[Path]) -> list[Path]:

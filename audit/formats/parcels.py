@@ -1,15 +1,18 @@
 """Salted shares on their way from a haulier to a node, and back.
 
 Details stand apart, under a salt of their own, so that a replay can open all else without them.
+So does an account, so that a treasurer can open it and nothing else. What a node commits to also
+holds `masks`, for its tags.
 """
 
 from typing import Literal
 
 from audit.crypto import field
 from audit.crypto.field import Array
-from audit.encoding.documents import Blob, Document, Hex32, salt
+from audit.encoding.documents import Blob, Document, Hex32, added, salt
 from audit.formats.call import Terms
 from audit.formats.layout import carried_width, order_layout, text_width, truck_layout
+from audit.formats.tags import Tagged
 
 # What an owner learns of each order that it submitted.
 # Format 1 says NO_TRUCK where format 2 tells NO_CLASS, TOO_LARGE and TOO_HEAVY apart.
@@ -20,6 +23,11 @@ class Details(Document):
     kind: Literal["details"] = "details"
     salt: Hex32
     shares: Blob
+    masks: Blob = added(b"")
+
+    @property
+    def tagged(self) -> Tagged:
+        return Tagged(self.shares, self.masks)
 
     @classmethod
     def salted(cls, shares: Array) -> "Details":
@@ -48,7 +56,7 @@ class InputShares(Document):
 class OutputShares(Document):
     """One node's shares of one haulier's plan. The transcript holds the digest.
 
-    carried: truck, ride number, facts. drives: truck, ride number, origin, destination.
+    carried: as layout.carried_width says. drives: truck, ride number, origin, destination.
     owned: status, and the carrier plus one if the call discloses it.
     """
 
@@ -58,6 +66,11 @@ class OutputShares(Document):
     drives: Blob
     owned: Blob
     details: Hex32
+    masks: Blob = added(b"")
+
+    @property
+    def tagged(self) -> Tagged:
+        return Tagged(self.carried + self.drives + self.owned, self.masks)
 
     def arrays(
         self, terms: Terms, carried: int, drives: int, owned: int
@@ -67,6 +80,23 @@ class OutputShares(Document):
             field.from_bytes(self.drives, drives, 4),
             field.from_bytes(self.owned, owned, 2),
         )
+
+
+class AccountShares(Document):
+    """One node's shares of one haulier's distance, and of its distance alone."""
+
+    format: Literal[2] = 2
+    kind: Literal["account-shares"] = "account-shares"
+    salt: Hex32
+    shares: Blob
+    masks: Blob
+
+    @property
+    def tagged(self) -> Tagged:
+        return Tagged(self.shares, self.masks)
+
+    def array(self) -> Array:
+        return field.from_bytes(self.shares, 1, 2)
 
 
 class InputParcel(Document):
@@ -79,3 +109,12 @@ class OutputParcel(Document):
     kind: Literal["output-parcel"] = "output-parcel"
     shares: OutputShares
     details: Details
+    account: AccountShares | None = added(None)
+
+
+class AccountsParcel(Document):
+    """For the treasurer: the account of each admitted haulier."""
+
+    format: Literal[2] = 2
+    kind: Literal["accounts-parcel"] = "accounts-parcel"
+    accounts: list[AccountShares]

@@ -6,8 +6,12 @@ from pydantic import Field
 
 from audit import limits
 from audit.crypto.envelope import Envelope
-from audit.encoding.documents import Count, Document, Hex32, Model, Ordinal, added
+from audit.encoding.documents import Blob, Count, Document, Hex32, Model, Ordinal, added
 from audit.formats.call import Call, Security
+from audit.formats.network import Network
+
+TAGS = 2  # for each stored document; see audit.formats.tags
+TAG_BYTES = 4 * TAGS
 
 Word = Annotated[str, Field(pattern=r"^[a-z][a-z_-]{0,31}$")]
 SecurityModel = Literal["active-honest-majority", "passive-honest-majority"]
@@ -34,11 +38,13 @@ REFUSALS: dict[RefusalReason, str] = {
     "other-call": "it is meant for another call",
     "damaged": "the file is cut short or altered",
     "replaced": "a later submission replaced it",
-    "too-many": "it would take the run past its limit on orders or trucks",
+    "too-many": "it has more orders or trucks than the call allows or the run has room for",
     "cannot-open": "a node could not open its shares, or they do not match the header",
     "inconsistent-shares": "its shares do not lie on one polynomial",
     "malformed-fields": "a field is malformed or out of range",
 }
+# These say what a file was like when it arrived, which only the nodes that got it can know.
+ON_ARRIVAL = ("unreadable", "unknown-haulier", "bad-signature", "other-call", "damaged")
 
 Cause = Literal[
     "disconnected", "silent", "inconsistent", "stopped", "storage", "restarted", "internal"
@@ -74,11 +80,22 @@ class Start(Record):
 
 
 class Refusal(Model):
-    """`haulier` is whom the file claims to be from, if that can be read."""
+    """`haulier` is whom the file claims to be from, if that can be read.
+
+    It rests on the word of `nodes`: those that got the file so, or that could not open it.
+    """
 
     file: Hex32
     haulier: Count | None
     reason: RefusalReason
+    nodes: Annotated[list[Count], Field(max_length=max(limits.NODES))] = added([])
+
+    def explain(self, network: Network) -> str:
+        text = REFUSALS[self.reason]
+        if self.reason == "inconsistent-shares":
+            return f"{text} (or one node lied about its share; the nodes cannot tell)"
+        names = " and ".join(network.nodes[node].name for node in self.nodes)
+        return f"{text} (on the word of {names})" if names else text
 
 
 class Admission(Record):
@@ -121,16 +138,38 @@ class Tally(Record):
 
 
 class Commitment(Model):
-    """One node's: the root of its leaves, its shuffle, and each admitted haulier's output."""
+    """One node's: the roots of its leaves, its shuffle, and each admitted haulier's output."""
 
     orders: Hex32
     shuffle: Hex32
     outputs: list[Hex32]
+    slots: Hex32 | None = added(None)
+    accounts: list[Hex32] = added([])  # with a rate
 
 
 class Commitments(Record):
     kind: Literal["commitments"] = "commitments"
     nodes: list[Commitment]
+
+
+class NodeTags(Model):
+    """One node's tags. Each part is a matrix with a row for each document of its kind."""
+
+    orders: Blob
+    slots: Blob
+    outputs: Blob
+    details: Blob
+    accounts: Blob
+    shuffle: Blob
+
+
+class Tags(Record):
+    """The nodes drew `seed` after they had signed the commitments."""
+
+    format: Literal[2] = 2
+    kind: Literal["tags"] = "tags"
+    seed: Hex32
+    nodes: list[NodeTags]
 
 
 class End(Record):
@@ -145,4 +184,7 @@ class Abort(Record):
     node: Count | None
 
 
-RECORDS: tuple[type[Record], ...] = (Start, Admission, Round, Stage, Tally, Commitments, End, Abort)
+RECORDS: tuple[type[Record], ...] = (
+    *(Start, Admission, Round, Stage, Tally),
+    *(Commitments, Tags, End, Abort),
+)

@@ -2,9 +2,10 @@
 
 1. Every signature is valid and by a node of the reader's own network file.
 2. Every node signed, unless the record is an abort.
-3. The record is of this network, and of the start record's run and attempt.
+3. The record is of this network, and of the start record's format, run and attempt.
 4. It has the next sequence number and the digest of the record before.
-5. The kinds go: start, admission, rounds or stages, tally, commitments, end; or an abort.
+5. The kinds go: start, admission, rounds or stages, tally, commitments, tags, end; or an abort.
+   Format 1 has no tags.
 
 Then the call must be the one that names the run, and each admitted header its haulier's own.
 Whether the numbers add up is the verifier's business.
@@ -25,7 +26,7 @@ from audit.encoding import canonical
 from audit.errors import CheckFailed, Error, require, within
 from audit.formats.call import Call
 from audit.formats.network import Network
-from audit.formats.records import RECORDS, Abort, Admission, End, Record, Round, Stage, Start
+from audit.formats.records import MODELS, RECORDS, Abort, Admission, End, Record, Round, Stage, Start
 from audit.formats.submission import Header
 from audit.system import files
 from audit.system.text import visible
@@ -39,8 +40,10 @@ _MAY_FOLLOW = {
     "stage": {"stage", "tally", "abort"},
     "round": {"round", "tally", "abort"},
     "tally": {"commitments", "abort"},
-    "commitments": {"end", "abort"},
+    "commitments": {"tags", "abort"},
+    "tags": {"end", "abort"},
 }
+_MAY_FOLLOW_BY_FORMAT = {1: _MAY_FOLLOW | {"commitments": {"end", "abort"}}, 2: _MAY_FOLLOW}
 
 
 @dataclass(frozen=True)
@@ -138,6 +141,11 @@ class Transcript:
             f"attempt {start.attempt} cannot be run {start.number} with such a predecessor",
         )
         self.call.check(self.network)
+        model = MODELS["passive" if start.format == 1 else self.call.settings.security]
+        detail = f"the run's model is {start.security}, and must be {model}"
+        require(start.security == model, Check.START_SECURITY, detail)
+        older = all(entry.header.format <= start.format for entry in self.entries)
+        require(older, Check.ADMISSION_HEADERS, "a header has a newer format than its run")
         hauliers = [entry.haulier for entry in self.entries]
         require(
             hauliers == sorted(set(hauliers)),
@@ -146,6 +154,10 @@ class Transcript:
         )
         within_limits = self.orders <= limits.ORDERS and self.trucks <= limits.TRUCKS
         require(within_limits, Check.ADMISSION_ENTRIES, "too many orders or trucks are admitted")
+        most = self.call.settings.max_trucks or limits.TRUCKS
+        for entry in self.entries:
+            detail = f"{entry.card.name} is admitted with more than the call's {most} trucks"
+            require(len(entry.trucks) <= most, Check.ADMISSION_ENTRIES, detail)
 
 
 def open_headers(envelopes: list[Envelope], call: Call, network: Network) -> list[Entry]:
@@ -174,6 +186,9 @@ def authenticate(lines: Iterable[bytes], network: Network, *, closed: bool = Tru
             require(short, Check.FILE_LIMITS, "the line is longer than the limit of 8 MiB")
             envelope = Envelope.decode(line)
             record, signers = envelope.open(network.nodes, *RECORDS)
+            if isinstance(record, Abort):
+                known = (record.node or 0) < len(network.nodes)
+                require(known, Check.FILE_SCHEMA, "the abort names an unknown node")
             absent = [node.name for i, node in enumerate(network.nodes) if i not in signers]
             if absent and not isinstance(record, Abort):
                 raise CheckFailed(Check.SIGNATURE_QUORUM, f"not signed by {', '.join(absent)}")
@@ -194,11 +209,12 @@ def _check_place(record: Record, earlier: list[Record], envelopes: list[Envelope
     if last:
         same = (record.run, record.attempt) == (last.run, last.attempt)
         require(same, Check.CHAIN_RUN, "it is of another run or attempt")
+        require(record.format == last.format, Check.CHAIN_RUN, "it has another format than its run")
         linked = record.previous == envelopes[-1].digest
         require(linked, Check.CHAIN_LINKS, "it does not continue the record before")
     in_place = record.sequence == len(earlier)
     require(in_place, Check.CHAIN_LINKS, f"it is record {record.sequence}, not {len(earlier)}")
-    allowed = record.kind in _MAY_FOLLOW.get(last.kind if last else None, ())
+    allowed = record.kind in _MAY_FOLLOW_BY_FORMAT[record.format].get(last.kind if last else None, ())
     after = last.kind if last else "nothing"
     require(allowed, Check.CHAIN_ORDER, f"{record.kind} cannot follow {after}")
 

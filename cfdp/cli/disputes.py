@@ -14,13 +14,13 @@ from cfdp.cli import options as o
 from cfdp.cli.notary import open_notary
 
 app = typer.Typer(
-    help="Find out who carried an order: file, answer, combine.", no_args_is_help=True
+    help="Find out who carried an order, or who owns it: file, answer, combine.", no_args_is_help=True
 )
 
 TranscriptPath = Annotated[
     Path, o.option("FILE_OR_DIR", "The run's transcript, or an outbox.", "--transcript")
 ]
-ComplaintFile = Annotated[Path, typer.Argument(metavar="COMPLAINT", help="The owner's complaint.")]
+ComplaintFile = Annotated[Path, typer.Argument(metavar="COMPLAINT", help="The signed complaint.")]
 
 
 def _reason(text: str) -> str:
@@ -35,21 +35,29 @@ def file(
     network: o.NetworkFile,
     submission: o.SubmissionFile,
     transcript: TranscriptPath,
-    order: Annotated[str, o.option("ID", "Your order, as your table spelled it.")],
     reason: Annotated[str, o.option("TEXT", "What went wrong.", parser=_reason)],
     evidence: Annotated[Path, o.option("FILE", "Your proof. The complaint holds its hash.")],
     out: o.OutFile,
+    order: Annotated[
+        str | None, o.option("ID", "As its owner: the order, as your table spelled it.")
+    ] = None,
+    slot: Annotated[
+        int | None, o.option("N", "As its carrier: the order's slot, as your plan shows it.", min=0)
+    ] = None,
 ) -> None:
-    """For the order's owner: sign a complaint."""
+    """For an order's owner or carrier: sign a complaint."""
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
     from cfdp.haulier.dispute import file_complaint
     from cfdp.haulier.opening import find_transcript
     from cfdp.haulier.sealing import Sent
 
+    subjects = [subject for subject in (order, slot) if subject is not None]
+    if len(subjects) != 1:
+        raise InputError("give --order for an order of your own, or --slot for one that you carried")
     sent = Sent.load(submission, load_identity(home, "haulier"))
     run = find_transcript([transcript], Network.trusted(network), sent.header.run)
-    files.write(out, file_complaint(sent, run, order, reason, evidence).encode() + b"\n")
+    files.write(out, file_complaint(sent, run, subjects[0], reason, evidence).encode() + b"\n")
     say(f"Send {out} and {evidence} to the notaries.")
 
 
@@ -59,9 +67,9 @@ def answer(
     home: o.Home,
     network: o.NetworkFile,
     evidence: Annotated[Path | None, o.option("FILE", "Check that this is its evidence.")] = None,
-    agree: Annotated[bool, typer.Option("--agree", help="Seal your shares to the owner.")] = False,
+    agree: Annotated[bool, typer.Option("--agree", help="Seal your shares to its signer.")] = False,
     refuse: Annotated[str | None, o.option("REASON", "Refuse, and why.", parser=_reason)] = None,
-    out: Annotated[Path | None, o.option("FILE", "Your signed decision, for the owner.")] = None,
+    out: Annotated[Path | None, o.option("FILE", "Your signed decision, for its signer.")] = None,
 ) -> None:
     """For a notary: read a complaint. With --agree or --refuse, decide it."""
     from audit.crypto.envelope import Envelope
@@ -74,10 +82,14 @@ def answer(
         signed = Envelope.read(complaint)
     with open_notary(home, network) as notary:
         case = Case.review(notary, signed)
-        claim, owner, run = case.dispute.complaint, case.dispute.owner, case.dispute.transcript
-        say(f"Complaint {claim.digest[:12]} of {owner.card.name} ({owner.card.fingerprint})")
-        about = f"number {claim.order} of run {run.start.number}, {quoted(run.call.label)}"
-        say(f"About: its own order, {about}")
+        claim, run = case.dispute.complaint, case.dispute.transcript
+        card = case.dispute.complainant.card
+        say(f"Complaint {claim.digest[:12]} of {card.name} ({card.fingerprint})")
+        about = f"{claim.index} of run {run.start.number}, {quoted(run.call.label)}"
+        if claim.role == "owner":
+            say(f"About: its own order, number {about}. Answers tell it the carrier.")
+        else:
+            say(f"About: an order that it carried, slot {about}. Answers tell it the owner.")
         say(f"Reason: {claim.reason}")
         if evidence and files.digest(evidence) != claim.evidence:
             raise Error(f"{evidence} is not the evidence that the complaint names")
@@ -86,7 +98,7 @@ def answer(
             say("Nothing is decided. Add --agree or --refuse REASON, and --out FILE.")
             return
         files.write(out, (case.refuse(refuse) if refuse else case.answer()).encode() + b"\n")
-    say(f"Your {'refusal' if refuse else 'answer'} is on record. Send {out} to the owner.")
+    say(f"Your {'refusal' if refuse else 'answer'} is on record. Send {out} to {card.name}.")
 
 
 @app.command()
@@ -100,7 +112,7 @@ def combine(
     transcript: TranscriptPath,
     out: o.OutFile,
 ) -> None:
-    """For the owner: combine a majority's answers into a reveal."""
+    """For whoever complained: combine a majority's answers into a reveal."""
     from audit.crypto.envelope import Envelope
     from audit.crypto.keyfile import load_identity
     from audit.formats.dispute import Complaint
@@ -111,8 +123,8 @@ def combine(
     with as_input(visible(complaint)):
         signed = Envelope.read(complaint)
         run_id = signed.unverified(Complaint).run
-    owner = load_identity(home, "haulier")
+    haulier = load_identity(home, "haulier")
     run = find_transcript([transcript], Network.trusted(network), run_id)
-    dispute.combine(owner, signed, run, decisions, note).save(out, secret=True)
-    say(f"{out} shows the order and its carrier to whoever gets it.")
+    dispute.combine(haulier, signed, run, decisions, note).save(out, secret=True)
+    say(f"{out} shows the order, its owner and its carrier to whoever gets it.")
     next_command("cfdp-verify", "dispute", out, "--transcript", transcript, "--network", network)

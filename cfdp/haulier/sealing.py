@@ -13,7 +13,7 @@ from audit.errors import Error, InputError, as_input
 from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.formats.parcels import Details, InputParcel, InputShares
-from audit.formats.records import REFUSALS, Admission
+from audit.formats.records import Admission
 from audit.formats.submission import Body, Header, Submission
 from audit.formats.transcript import Entry, Transcript
 from audit.system import files
@@ -24,6 +24,8 @@ from cfdp.haulier.encoding import Encoded, Memo
 
 def seal(haulier: Identity, network: Network, call: Call, encoded: Encoded) -> Submission:
     rows, nodes = encoded.input, len(network.nodes)
+    if 0 < (most := call.settings.max_trucks) < len(rows.trucks):
+        raise InputError(f"the call allows a haulier {most} trucks, and you have {len(rows.trucks)}")
     shares = (shamir.split(array, nodes) for array in (rows.orders, rows.trucks, rows.details))
     inputs = [Input(rows.haulier, *arrays) for arrays in zip(*shares, strict=True)]
     return seal_shares(haulier, network, call, inputs, encoded.memo)
@@ -98,7 +100,9 @@ class Sent:
                 return entry
         index = transcript.call.haulier_index(key)
         reasons = [
-            REFUSALS[r.reason] for r in transcript.the(Admission).refusals if r.haulier == index
+            refusal.explain(transcript.network)
+            for refusal in transcript.the(Admission).refusals
+            if refusal.haulier == index
         ]
         why = "; ".join(dict.fromkeys(reasons)) or "it reached no node"
         raise Error(f"your submission was not admitted: {why}")

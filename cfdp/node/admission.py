@@ -7,7 +7,7 @@ from audit.encoding.documents import Count, Model, parse
 from audit.errors import Error
 from audit.formats.call import Call
 from audit.formats.parcels import InputParcel, InputShares
-from audit.formats.records import Admission, RefusalReason
+from audit.formats.records import ON_ARRIVAL, Admission, RefusalReason
 from audit.formats.submission import Body
 from cfdp.circuit.admission import Input, admit
 from cfdp.engine.base import Engine
@@ -31,15 +31,24 @@ class _Unopened(Model):
 async def admit_submissions(
     notary: Notary, peers: Peers, engine: Engine, scribe: Scribe, call: Call, held: dict[str, bytes]
 ) -> tuple[list[Admitted], Admission]:
-    candidates, refusals = inbox.choose(await inbox.pool(peers, held), call, notary.network)
+    pooled, holders = await inbox.pool(peers, held)
+    candidates, refusals = inbox.choose(pooled, call, notary.network)
+    refusals = [
+        r.model_copy(update={"nodes": holders[r.file]}) if r.reason in ON_ARRIVAL else r
+        for r in refusals
+    ]
     opened = {c.haulier: parcel for c in candidates if (parcel := _open(notary, call, c))}
     own = _Unopened(hauliers=[c.haulier for c in candidates if c.haulier not in opened])
+    reports = await share(peers, own)
     refused: dict[int, RefusalReason] = {
-        haulier: "cannot-open" for report in await share(peers, own) for haulier in report.hauliers
+        haulier: "cannot-open" for report in reports for haulier in report.hauliers
     }
     usable = [parcel.input for haulier, parcel in opened.items() if haulier not in refused]
     refused |= await engine.run(admit(call, usable))
-    refusals += [c.refused(refused[c.haulier]) for c in candidates if c.haulier in refused]
+    for candidate in candidates:
+        if reason := refused.get(candidate.haulier):
+            nodes = [n for n, report in enumerate(reports) if candidate.haulier in report.hauliers]
+            refusals.append(candidate.refused(reason, nodes))
     record = await scribe.sign(
         Admission,
         headers=[c.submission.header for c in candidates if c.haulier not in refused],

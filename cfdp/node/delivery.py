@@ -1,22 +1,32 @@
-"""Closing a run: the tally, the commitments, and the sealed outputs."""
+"""Closing a run: the tally, the commitments, their tags, and the sealed outputs."""
 
+import contextlib
 from collections import Counter
+from collections.abc import Iterator
 
 from audit.crypto import field
 from audit.crypto.envelope import Envelope
-from audit.crypto.keys import context
-from audit.encoding.documents import salt
+from audit.crypto.keys import Card, context
+from audit.encoding.documents import Document, sha256
+from audit.errors import CheckFailed
 from audit.formats.call import Call
-from audit.formats.evidence import Evidence, Output, ShuffleShares
-from audit.formats.parcels import Details, OutputParcel, OutputShares
-from audit.formats.records import Commitments, End, Tally, Total
-from cfdp.circuit.output import HaulierShares, Outcome
+from audit.formats.commitments import check_commitments, check_tags
+from audit.formats.evidence import Output
+from audit.formats.parcels import AccountsParcel
+from audit.formats.records import TAGS, Commitments, End, Tags, Tally, Total
+from audit.formats.transcript import authenticate
+from cfdp.circuit.gates import Open, Opening, Random, Shared
+from cfdp.circuit.output import Outcome
 from cfdp.engine.base import Engine
+from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.node.admission import Admitted
 from cfdp.node.agreement import share
+from cfdp.node.holding import Holding, documents
 from cfdp.node.notary import Notary
 from cfdp.node.scribe import Scribe
+
+_SEED_ELEMENTS = 9
 
 
 async def deliver(
@@ -26,55 +36,72 @@ async def deliver(
     call: Call,
     admitted: list[Admitted],
     outcome: Outcome,
-    engine: Engine | None = None,
+    engine: Engine,
 ) -> None:
-    hauliers = [entry.input.haulier for entry in admitted]
+    await _sign_tally(scribe, call, outcome)
+    so_far = authenticate(notary.store.lines(scribe.number), notary.network, closed=False)
+    masks = await engine.run(_masks(documents(outcome)))
+    about = {**scribe.about, "node": notary.index}
+    held = Holding.of(about, [entry.shares for entry in admitted], outcome, masks)
+    commitments = await share(peers, held.evidence.commitment())
+    with _among_peers():
+        check_commitments(commitments, so_far)
+    await scribe.sign(Commitments, nodes=commitments)
+    # Only now that every node has signed the commitments may anybody learn the seed.
+    seed = await engine.run(_seed())
+    # Safe to publish: each tag has a mask of its own, so its sharing is uniform.
+    tags = await share(peers, held.tags(seed))
+    with _among_peers():
+        check_tags(tags, so_far)
+    await scribe.sign(Tags, seed=seed, nodes=tags)
+    parcels: list[tuple[Card, Document]] = [
+        (call.hauliers[entry.input.haulier], parcel)
+        for entry, parcel in zip(admitted, held.parcels, strict=True)
+    ]
+    if call.treasurer:
+        parcels.append((call.treasurer, AccountsParcel(accounts=held.evidence.accounts)))
+    outputs = dict(_sealed(notary, scribe, card, parcel) for card, parcel in parcels)
+    notary.store.keep(scribe.number, held.evidence.encode(), outputs)
+    # A node that has signed the end cannot abort, so none signs before all have their outputs safe.
+    await peers.gather(b"")
+    await scribe.sign(End)
+
+
+async def _sign_tally(scribe: Scribe, call: Call, outcome: Outcome) -> None:
     orders, drives = Counter(outcome.order_slots), Counter(outcome.drive_slots)
+    distance, alone_distance = outcome.distances or (None, None)
     await scribe.sign(
         Tally,
         order_slots=outcome.order_slots,
         drive_slots=outcome.drive_slots,
         totals=[Total(orders=orders[h], empty_drives=drives[h]) for h in range(len(call.hauliers))],
         unassigned=orders[None],
+        distance=distance,
+        alone_distance=alone_distance,
     )
-    parcels = [_parcel(shares) for shares in outcome.outputs]
-    evidence = Evidence(
-        **scribe.about,
-        node=notary.index,
-        inputs=[entry.shares for entry in admitted],
-        shuffle=ShuffleShares(
-            salt=salt(),
-            orders=field.to_bytes(outcome.order_sequence),
-            trucks=field.to_bytes(outcome.truck_sequence),
-        ),
-        leaf_salts=[salt() for _ in outcome.leaves],
-        leaf_shares=[field.to_bytes(leaf) for leaf in outcome.leaves],
-        outputs=[parcel.shares for parcel in parcels],
-    )
-    await scribe.sign(Commitments, nodes=await share(peers, evidence.commitment()))
-    outputs = {}
-    for haulier, parcel in zip(hauliers, parcels, strict=True):
-        card = call.hauliers[haulier]
-        info = context("output", call.digest, scribe.about["attempt"], notary.index)
-        sealed = card.seal(parcel.encode(), info)
-        output = Output(
-            **scribe.about, node=notary.index, recipient=card.signing_key, sealed=sealed
-        )
-        name = f"{card.file_name}/{scribe.number:06}-node{notary.index + 1}.output"
-        outputs[name] = Envelope.sign(output, notary.identity).encode()
-    notary.store.keep(scribe.number, evidence.encode(), outputs)
-    # A node that has signed the end cannot abort, so none signs before all have their outputs safe.
-    await peers.gather(b"")
-    await scribe.sign(End)
 
 
-def _parcel(shares: HaulierShares) -> OutputParcel:
-    details = Details.salted(shares.details)
-    output = OutputShares(
-        salt=salt(),
-        carried=field.to_bytes(shares.carried),
-        drives=field.to_bytes(shares.drives),
-        owned=field.to_bytes(shares.owned),
-        details=details.digest,
-    )
-    return OutputParcel(shares=output, details=details)
+async def _masks(count: int) -> Shared:
+    return (await Random(count * TAGS)).reshape(count, TAGS)
+
+
+async def _seed() -> str:
+    return sha256(field.to_bytes(await Open(Opening.COINS, await Random(_SEED_ELEMENTS))))
+
+
+@contextlib.contextmanager
+def _among_peers() -> Iterator[None]:
+    """A node signs nothing that a verifier would refuse. Who lied cannot be told."""
+    try:
+        yield
+    except CheckFailed as failure:
+        raise Failure("inconsistent", None, failure.detail) from None
+
+
+def _sealed(notary: Notary, scribe: Scribe, card: Card, parcel: Document) -> tuple[str, bytes]:
+    """The name of an output's file, and its bytes."""
+    about, node = scribe.about, notary.index
+    sealed = card.seal(parcel.encode(), context("output", about["run"], about["attempt"], node))
+    output = Output(**about, node=node, recipient=card.signing_key, sealed=sealed)
+    name = f"{card.file_name}/{scribe.number:06}-node{node + 1}.output"
+    return name, Envelope.sign(output, notary.identity).encode()

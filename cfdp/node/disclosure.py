@@ -7,7 +7,7 @@ from audit.crypto import merkle
 from audit.crypto.envelope import Envelope
 from audit.crypto.keys import context
 from audit.encoding.documents import parse
-from audit.errors import Error, InputError
+from audit.errors import CheckFailed, Error, InputError
 from audit.formats.dispute import Answer, Complaint, Decision, Dispute
 from audit.formats.evidence import Evidence, Release
 from audit.system.text import quoted
@@ -33,17 +33,18 @@ class Case:
 
     def answer(self) -> Envelope:
         notary, complaint = self.notary, self.dispute.complaint
-        leaves = _evidence(notary, self.dispute.transcript.start.number).leaves()
-        proof = merkle.prove([leaf.hashed for leaf in leaves], complaint.order)
+        evidence = _evidence(notary, self.dispute.transcript.start.number)
+        leaves = evidence.leaves() if complaint.role == "owner" else evidence.slot_leaves()
+        proof = merkle.prove([leaf.hashed for leaf in leaves], complaint.index)
         answer = Answer(
             format=complaint.format,
             complaint=complaint.digest,
-            leaf=leaves[complaint.order].encode(),
+            leaf=leaves[complaint.index].encode(),
             proof=[sibling.hex() for sibling in proof],
         )
         info = context("answer", complaint.run, complaint.digest, notary.index)
         signed = Envelope.sign(answer, notary.identity).encode()
-        return self._decide("answered", self.dispute.owner.card.seal(signed, info), None)
+        return self._decide("answered", self.dispute.complainant.card.seal(signed, info), None)
 
     def refuse(self, reason: str) -> Envelope:
         return self._decide(f"refused ({reason})", None, reason)
@@ -59,7 +60,8 @@ class Case:
             refusal=refusal,
         )
         signed = Envelope.sign(decision, notary.identity)
-        summary = f"complaint {complaint.digest[:12]} of {self.dispute.owner.card.name}: {outcome}"
+        who = f"{self.dispute.complainant.card.name}, as {complaint.role}"
+        summary = f"complaint {complaint.digest[:12]} of {who}: {outcome}"
         number = self.dispute.transcript.start.number
         notary.store.record_disclosure(number, summary, self.signed.encode(), signed.encode())
         return signed
@@ -86,10 +88,19 @@ def release(notary: Notary, number: int, auditor: str) -> Envelope:
 
 
 def _evidence(notary: Notary, number: int) -> Evidence:
+    """Checked first: a notary that signed for damaged shares would be named as a cheat."""
     attempt = notary.store.attempt(number)
     if attempt is None or attempt.state != "finished":
         raise InputError(f"this node has no finished run {number}; see `cfdp node status`")
     stored = notary.store.evidence(number)
     if stored is None:
         raise Error(f"this node no longer holds shares of run {number}")
-    return parse(stored, Evidence)
+    try:
+        evidence = parse(stored, Evidence)
+        evidence.check(notary.transcript(number), notary.index)
+    except CheckFailed as failure:
+        raise Error(
+            f"the store's copy of run {number} is damaged ({failure.detail}), so nothing was "
+            "signed; restore the store from a backup, or leave this to the other notaries"
+        ) from None
+    return evidence

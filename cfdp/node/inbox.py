@@ -1,5 +1,6 @@
 """Finding the submissions of a call: what reached one node reaches all, and all choose alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from audit.formats.records import Refusal, RefusalReason
 from audit.formats.submission import HEADER_BYTES, Header, Submission
 from audit.system import files
 from audit.system.text import visible
+from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.node.agreement import share
 
@@ -29,8 +31,8 @@ class Candidate:
     def intact(self) -> bool:
         return sha256(self.submission.body) == self.header.body
 
-    def refused(self, reason: RefusalReason) -> Refusal:
-        return Refusal(file=self.file, haulier=self.haulier, reason=reason)
+    def refused(self, reason: RefusalReason, nodes: Sequence[int] = ()) -> Refusal:
+        return Refusal(file=self.file, haulier=self.haulier, reason=reason, nodes=list(nodes))
 
 
 class _Holdings(Model):
@@ -61,15 +63,33 @@ def read_inbox(inbox: Path, call: Call, network: Network) -> dict[str, bytes]:
     return held
 
 
-async def pool(peers: Peers, held: dict[str, bytes]) -> dict[str, bytes]:
-    """The files of all inboxes. The first node that holds one passes it on."""
+async def pool(
+    peers: Peers, held: dict[str, bytes]
+) -> tuple[dict[str, bytes], dict[str, list[int]]]:
+    """The files of all inboxes, and the nodes on whose word each is as it is.
+
+    The holders pass a file on in turn until a copy has its hash, so none of them can spoil a file
+    that another holds too. If no copy has it, as with a mere first line, the first one counts.
+    """
     holdings = [set(h.files) for h in await share(peers, _Holdings(files=sorted(held)))]
+    if too_many := [node for node, own in enumerate(holdings) if len(own) > limits.INBOX_FILES]:
+        raise Failure("inconsistent", too_many[0], "it holds more files than an inbox may")
     pooled = dict(held)
-    for digest in sorted(set.union(*holdings) - set.intersection(*holdings)):
-        source = next(node for node, holding in enumerate(holdings) if digest in holding)
-        copies = await peers.gather(held[digest] if source == peers.index else b"")
-        pooled[digest] = copies[source]
-    return pooled
+    holders = {
+        digest: [node for node, holding in enumerate(holdings) if digest in holding]
+        for digest in sorted(set.union(*holdings))
+    }
+    for digest in sorted(holders.keys() - set.intersection(*holdings)):
+        for turn, source in enumerate(holders[digest]):
+            copy = (await peers.gather(held[digest] if source == peers.index else b""))[source]
+            whole = sha256(copy) == digest
+            if whole or not turn:
+                pooled[digest] = copy
+            if whole:
+                break
+        else:
+            del holders[digest][1:]
+    return pooled, holders
 
 
 def choose(
@@ -86,6 +106,8 @@ def choose(
         final = latest[candidate.haulier]
         if not candidate.intact:
             refusals.append(candidate.refused("damaged"))
+        elif candidate is final and 0 < call.settings.max_trucks < candidate.header.trucks:
+            refusals.append(candidate.refused("too-many"))
         elif candidate is final:
             chosen.append(candidate)
         elif candidate.header != final.header:

@@ -17,8 +17,9 @@ from cfdp.haulier.plan import Plan
 DOCUMENTS: list[type[Document]] = [
     *(KeyFile, Card, Network, Call, Memo, Plan),
     *(submission.Header, submission.Body, parcels.InputParcel, parcels.OutputParcel),
+    parcels.AccountsParcel,
     *records.RECORDS,
-    *(evidence.Leaf, evidence.Evidence, evidence.Output, evidence.Release),
+    *(evidence.Leaf, evidence.SlotLeaf, evidence.Evidence, evidence.Output, evidence.Release),
     *(dispute.Complaint, dispute.Answer, dispute.Decision, dispute.Reveal),
 ]
 

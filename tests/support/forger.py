@@ -2,6 +2,8 @@
 
 import base64
 import json
+import os
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,12 +13,14 @@ from audit.crypto.keyfile import save_identity
 from audit.crypto.keys import Identity, context
 from audit.encoding import canonical
 from audit.encoding.documents import salt, sha256
-from audit.formats.evidence import Evidence, ShuffleShares
+from audit.formats.call import Call
+from audit.formats.evidence import Evidence
 from audit.formats.network import Network
-from audit.formats.parcels import InputShares, OutputShares
+from audit.formats.parcels import InputShares
 from audit.formats.records import MODELS
 from cfdp.freight import Instance
 from cfdp.haulier.calling import make_call
+from cfdp.node.holding import Holding, documents
 from tests.support.clear import PAPER, solve_clear
 from tests.support.instances import order, road_map, truck
 
@@ -64,8 +68,8 @@ class Forger:
         members = [*self.nodes, *self.hauliers.values(), self.auditor]
         self.network = Network.of([member.card for member in members])
 
-    def run(self, instance=INSTANCE, options=PAPER, after=None):
-        return Run(self, solve_clear(instance, options), after)
+    def run(self, instance=INSTANCE, options=PAPER, after=None, format=2):
+        return Run(self, solve_clear(instance, options), after, format)
 
     def save(self, folder):
         self.network.save(folder / "network.json", replace=True)
@@ -76,11 +80,17 @@ class Forger:
 class Run:
     """Change `clear` and `commit` again; change `records` and `sign` again; or change `lines`."""
 
-    def __init__(self, forger, clear, after=None):
-        self.forger, self.clear, self.after = forger, clear, after
-        self.call = make_call(forger.network, clear.terms, "Forged")
-        self.about = {"network": forger.network.id, "run": self.call.digest, "attempt": 1}
-        self.commit()
+    def __init__(self, forger, clear, after=None, format=2):
+        self.forger, self.clear, self.after, self.format = forger, clear, after, format
+        call = make_call(forger.network, clear.terms, "Forged")
+        self.hold(**call.model_dump() | {"format": format})
+
+    def hold(self, **changes):
+        """Run under a changed call."""
+        before = self.call.model_dump() if hasattr(self, "call") else {}
+        self.call = Call.from_json(before | changes)
+        self.about = {"network": self.forger.network.id, "run": self.call.digest, "attempt": 1}
+        return self.commit()
 
     @property
     def head(self):
@@ -90,12 +100,14 @@ class Run:
         return next(record for record in self.records if record["kind"] == kind)
 
     def commit(self, change_evidence=lambda evidence: None):
+        """The tags are those of the shares before the change, as a lying node must publish."""
         outcome, inputs = self.clear.outcome, self.clear.inputs
         self.evidence = self._evidence(outcome, inputs)
         change_evidence(self.evidence)
         self.headers = [
             document(
                 "header",
+                format=self.format,
                 network=self.about["network"],
                 run=self.about["run"],
                 created=1,
@@ -112,7 +124,7 @@ class Run:
             document(
                 "start",
                 number=self.after.record("start")["number"] + 1 if self.after else 1,
-                security=MODELS[self.call.settings.security],
+                security=MODELS["passive" if self.format == 1 else self.call.settings.security],
                 call=self.call.model_dump(),
             ),
             document(
@@ -137,10 +149,14 @@ class Run:
                     for h in range(len(inputs))
                 ],
                 unassigned=orders.count(None),
+                **dict(zip(("distance", "alone_distance"), outcome.distances or (), strict=False)),
             ),
             document("commitments", nodes=[e.commitment().model_dump() for e in self.evidence]),
+            *[document("tags", seed=self.seed, nodes=self.tags)] * (self.format > 1),
             document("end"),
         ]
+        for record in self.records:
+            record["format"] = self.format
         return self.sign()
 
     def sign(self):
@@ -153,7 +169,7 @@ class Run:
         return self
 
     def abort(self, keep=3, cause="silent"):
-        self.records[keep:] = [document("abort", cause=cause, node=2)]
+        self.records[keep:] = [document("abort", format=self.format, cause=cause, node=2)]
         return self.sign()
 
     def save(self, path):
@@ -163,11 +179,15 @@ class Run:
 
     def complaint(self, number=0, **changes):
         fields = {**self.about, "order": number, "reason": "Late", "evidence": salt(), **changes}
-        return document("complaint", **fields)
+        return document("complaint", **{"format": self.format} | fields)
+
+    def carriers_complaint(self, haulier=0):
+        return self.complaint(None, slot=self.clear.outcome.order_slots.index(haulier))
 
     def answer(self, complaint, node, number=None):
-        leaves = self.evidence[node].leaves()
-        number = complaint["order"] if number is None else number
+        evidence = self.evidence[node]
+        leaves = evidence.slot_leaves() if "slot" in complaint else evidence.leaves()
+        number = complaint.get("slot", complaint["order"]) if number is None else number
         proof = merkle.prove([leaf.hashed for leaf in leaves], number)
         return document(
             "answer",
@@ -196,33 +216,48 @@ class Run:
         return envelope(release, [self.forger.nodes[node]])
 
     def _evidence(self, outcome, inputs):
-        def shared(kind, source, names, **more):
-            shares = [shamir.split(np.asarray(getattr(source, a)), 3) for a in names.values()]
-            return [
-                kind(salt=salt(), **more, **dict(zip(names, map(field.to_bytes, own), strict=True)))
-                for own in zip(*shares, strict=True)
-            ]
+        """Each node's evidence. It sets `parcels` too."""
 
-        def same(*names):
-            return {name: name for name in names}
+        def split(source, *names):
+            arrays = {n: getattr(source, n) for n in names if getattr(source, n) is not None}
+            shares = {name: shamir.split(np.asarray(array), 3) for name, array in arrays.items()}
+            return [replace(source, **{n: shares[n][node] for n in shares}) for node in range(3)]
 
-        given = [shared(InputShares, i, same("orders", "trucks"), details=salt()) for i in inputs]
-        sent = [
-            shared(OutputShares, rows, same("carried", "drives", "owned"), details=salt())
-            for rows in outcome.outputs
-        ]
-        shuffles = shared(
-            ShuffleShares, outcome, {"orders": "order_sequence", "trucks": "truck_sequence"}
-        )
-        return [
-            Evidence(
-                **self.about,
-                node=node,
-                inputs=[shares[node] for shares in given],
-                shuffle=shuffles[node],
-                leaf_salts=[salt() for _ in leaves],
-                leaf_shares=[field.to_bytes(leaf) for leaf in leaves],
-                outputs=[shares[node] for shares in sent],
+        given = [split(own, "orders", "trucks") for own in inputs]
+        sent = [split(o, "carried", "drives", "owned", "details", "account") for o in outcome.outputs]
+        whole = split(outcome, "leaves", "slot_leaves", "order_sequence", "truck_sequence")
+        masks = shamir.split(field.uniform(2 * documents(outcome), os.urandom).reshape(-1, 2), 3)
+        holdings = [
+            Holding.of(
+                self.about | {"node": node},
+                [
+                    InputShares(
+                        salt=salt(),
+                        orders=field.to_bytes(own[node].orders),
+                        trucks=field.to_bytes(own[node].trucks),
+                        details=salt(),
+                    )
+                    for own in given
+                ],
+                replace(whole[node], outputs=[own[node] for own in sent]),
+                masks[node],
             )
-            for node, leaves in enumerate(shamir.split(outcome.leaves, 3))
+            for node in range(3)
         ]
+        self.parcels = [holding.parcels for holding in holdings]
+        self.seed = salt()
+        self.tags = [holding.tags(self.seed).model_dump() for holding in holdings]
+        evidence = [holding.evidence for holding in holdings]
+        if self.format == 1:
+            return [Evidence.from_json(in_format_1(own.model_dump())) for own in evidence]
+        return evidence
+
+
+def in_format_1(value):
+    """A document without what format 2 added to evidence."""
+    if isinstance(value, list):
+        return [in_format_1(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    kept = (key for key in value if not key.endswith("masks") and not key.startswith("slot_"))
+    return {key: 1 if key == "format" else in_format_1(value[key]) for key in kept}

@@ -1,35 +1,37 @@
 """What must hold between the records of one authenticated transcript."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from audit.checks import Check
 from audit.errors import CheckFailed, require
 from audit.formats.call import Settings
-from audit.formats.records import Abort, Admission, Commitments, Round, Tally
+from audit.formats.commitments import check_closing
+from audit.formats.records import Admission, Round, Tally
 from audit.formats.transcript import Transcript
+from verifier.checks.refusals import check_refusals
+from verifier.checks.stages import check_stages
+from verifier.checks.tally import check_tally
 
 
 def check_arithmetic(transcript: Transcript) -> None:
     transcript.check_call_and_headers()
-    hauliers, nodes = len(transcript.call.hauliers), len(transcript.network.nodes)
     if admission := transcript.find(Admission):
-        known = all((refusal.haulier or 0) < hauliers for refusal in admission.refusals)
-        require(known, Check.ADMISSION_ENTRIES, "a refusal names a haulier that the call lacks")
-    if abort := transcript.find(Abort):
-        require((abort.node or 0) < nodes, Check.FILE_SCHEMA, "the abort names an unknown node")
-    tally = transcript.find(Tally)
-    complete = _check_rounds(transcript)
-    if tally:
-        require(complete, Check.ROUNDS_COUNTS, "the rounds stop while orders are still open")
-        _check_tally(transcript, tally)
-    if commitments := transcript.find(Commitments):
-        outputs = [len(commitment.outputs) for commitment in commitments.nodes]
-        require(
-            outputs == [len(transcript.entries)] * nodes,
-            Check.COMMITMENTS_COMPLETE,
-            "each node needs one commitment, with an output for each admitted haulier",
-        )
+        check_refusals(admission.refusals, transcript)
+    placed = planned(transcript)
+    if tally := transcript.find(Tally):
+        if placed is None:
+            raise CheckFailed(Check.ROUNDS_COUNTS, "the rounds stop while orders are still open")
+        check_tally(tally, placed, transcript)
+    check_closing(transcript)
+
+
+def planned(transcript: Transcript) -> int | None:
+    """The number of orders placed, or None if the records stop before the solver's end."""
+    if transcript.call.settings.strategy == "tours":
+        require(not transcript.rounds, Check.ROUNDS_COUNTS, "a run of tours has no rounds")
+        return check_stages(transcript)
+    require(not transcript.stages, Check.ROUNDS_COUNTS, "only a run of tours has stages")
+    return sum(transcript.loaded) if _check_rounds(transcript) else None
 
 
 def _check_rounds(transcript: Transcript) -> bool:
@@ -72,31 +74,3 @@ def _check_batch(
         if not (orders and active):
             return orders
     return None
-
-
-def _check_tally(transcript: Transcript, tally: Tally) -> None:
-    orders, drives = Counter(tally.order_slots), Counter(tally.drive_slots)
-    loaded = sum(record.loaded for record in transcript.rounds)
-    driven = sum(record.empty_drives for record in transcript.rounds)
-    for what, found, expected in (
-        ("order slots", len(tally.order_slots), transcript.orders),
-        ("slots with a carrier", len(tally.order_slots) - orders[None], loaded),
-        ("slots of empty drives", len(tally.drive_slots), driven),
-    ):
-        require(found == expected, Check.TALLY_SLOTS, f"there are {found} {what}, not {expected}")
-    fleets = {entry.haulier for entry in transcript.entries if entry.trucks}
-    named = (orders.keys() | drives.keys()) - {None}
-    require(named <= fleets, Check.TALLY_SLOTS, "a slot names a haulier that brought no truck")
-    for haulier, count in drives.items():
-        enough = count <= orders[haulier]
-        require(enough, Check.TALLY_SLOTS, "a haulier has more empty drives than orders to fetch")
-    hauliers = transcript.call.hauliers
-    require(len(tally.totals) == len(hauliers), Check.TALLY_TOTALS, "each haulier needs one total")
-    for haulier, total in enumerate(tally.totals):
-        require(
-            (total.orders, total.empty_drives) == (orders[haulier], drives[haulier]),
-            Check.TALLY_TOTALS,
-            f"the totals of {hauliers[haulier].name} differ from its slots",
-        )
-    same = tally.unassigned == orders[None]
-    require(same, Check.TALLY_TOTALS, "the number of unassigned orders differs from the slots")

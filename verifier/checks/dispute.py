@@ -1,10 +1,11 @@
 """Checking a reveal against a verified transcript.
 
-1. The owner of an order of this run signed the complaint.
+1. The owner or the carrier of an order of this run signed the complaint.
 2. Each answer is signed by a different node, for this complaint.
-3. More than t answers are the leaves that their nodes committed to. The other nodes are named.
+3. More than t answers are the leaves that their nodes committed to and tagged. The rest are named.
 4. Those shares lie on one polynomial of degree t.
-5. The order is one that the call allows, and its slot in the tally names the same carrier.
+5. The order is one that the call allows, its slot in the tally names the same carrier, and its
+   owner submitted orders.
 """
 
 from typing import Any
@@ -14,8 +15,9 @@ from audit.crypto import shamir
 from audit.crypto.field import Array
 from audit.encoding.quantities import amount
 from audit.errors import CheckFailed, require, within
+from audit.formats.call import Call
 from audit.formats.dispute import Dispute, Reveal
-from audit.formats.layout import fact_names, order_layout, unpack_text
+from audit.formats.layout import fact_names, facts_width, order_layout, unpack_text
 from audit.formats.records import Tally
 from audit.formats.transcript import Transcript
 
@@ -46,8 +48,8 @@ def check_reveal(reveal: Reveal, transcript: Transcript) -> dict[str, Any]:
         raise CheckFailed(Check.DISPUTE_POLYNOMIAL, str(error)) from None
     return {
         "run": transcript.start.number,
-        **_order(leaf, transcript),
-        "owner": dispute.owner.card.name,
+        **_order(leaf, dispute),
+        "filed_by": dispute.complaint.role,
         "reason": dispute.complaint.reason,
         "evidence": dispute.complaint.evidence,
         "answered": [network.nodes[node].name for node in shares],
@@ -55,24 +57,46 @@ def check_reveal(reveal: Reveal, transcript: Transcript) -> dict[str, Any]:
     }
 
 
-def _order(leaf: Array, transcript: Transcript) -> dict[str, Any]:
-    call, slots = transcript.call, transcript.the(Tally).order_slots
+def _order(leaf: Array, dispute: Dispute) -> dict[str, Any]:
+    call = dispute.transcript.call
+    owner, carrier = _parties(leaf[facts_width(call) :].tolist(), dispute)
     facts = dict(zip(fact_names(call), leaf.tolist(), strict=False))
-    in_range = (
-        c.low <= facts[c.name] <= c.high for c in order_layout(call).columns if c.name in facts
-    )
-    require(all(in_range), Check.DISPUTE_TALLY, "the shares do not make an order of this call")
-    carrier_plus_one, slot = leaf[-2:].tolist()
-    carrier = carrier_plus_one - 1 if carrier_plus_one else None
-    agrees = slot < len(slots) and slots[slot] == carrier
-    require(agrees, Check.DISPUTE_TALLY, "the order's slot in the tally has another carrier")
+    _check_facts(facts, call)
     settings = call.settings
     known = facts["volume"] <= settings.volume_units
+    require(known or carrier is None, Check.DISPUTE_TALLY, "no truck can have carried that volume")
     return {
-        "order": unpack_text(leaf[len(facts) : -2]),
+        "order": unpack_text(leaf[len(facts) : facts_width(call)]),
         "origin": call.map.regions[facts["origin"]],
         "destination": call.map.regions[facts["destination"]],
         "volume": amount(facts["volume"], settings.volume_unit) if known else None,
         "carrier": None if carrier is None else call.hauliers[carrier].name,
         "carrier_fingerprint": None if carrier is None else call.hauliers[carrier].fingerprint,
+        "owner": call.hauliers[owner].name,
+        "owner_fingerprint": call.hauliers[owner].fingerprint,
     }
+
+
+def _parties(after_facts: list[int], dispute: Dispute) -> tuple[int, int | None]:
+    """The owner and the carrier. The complaint proves one, and the leaf names the other."""
+    transcript, complainant = dispute.transcript, dispute.complainant.haulier
+    if dispute.complaint.role == "carrier":
+        owner = after_facts[0] - 1
+        submitted = any(entry.haulier == owner and entry.orders for entry in transcript.entries)
+        require(submitted, Check.DISPUTE_TALLY, "the order's owner submitted no order")
+        return owner, complainant
+    carrier_plus_one, slot = after_facts
+    carrier = carrier_plus_one - 1 if carrier_plus_one else None
+    agrees = transcript.the(Tally).order_slots[slot : slot + 1] == [carrier]
+    require(agrees, Check.DISPUTE_TALLY, "the order's slot in the tally has another carrier")
+    return complainant, carrier
+
+
+def _check_facts(facts: dict[str, int], call: Call) -> None:
+    """A fact that the call does not use has no column, and is zero."""
+    ranges = {column.name: (column.low, column.high) for column in order_layout(call).columns}
+    for name, value in facts.items():
+        low, high = ranges.get(name, (0, 0))
+        require(low <= value <= high, Check.DISPUTE_TALLY, f"the call allows no such {name}")
+    travels = facts["origin"] != facts["destination"]
+    require(travels, Check.DISPUTE_TALLY, "the order stays within one region")

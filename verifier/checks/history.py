@@ -31,6 +31,9 @@ def chain(transcripts: Sequence[Transcript], head: str | None) -> list[Transcrip
             raise CheckFailed(Check.HISTORY_FORK, detail)
         runs.append(max(matching or versions[number], key=lambda v: (len(v.records), v.head)))
     _check_attempts(runs)
+    for before, run in itertools.pairwise(runs):
+        detail = f"run {run.start.number} goes back to format {run.start.format}"
+        require(run.start.format >= before.start.format, Check.HISTORY_FORMATS, detail)
     if head is not None and runs[-1].head != head:
         earlier_runs = [run.start.number for run in runs if run.head == head]
         cause = (

@@ -1,0 +1,37 @@
+"""The refusals must be ones that admission can make beside the admitted headers."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from audit.checks import Check
+from audit.errors import require
+from audit.formats.records import ON_ARRIVAL, Refusal
+from audit.formats.transcript import Transcript
+
+# These can only befall a haulier's latest submission.
+_FINAL = ("too-many", "cannot-open", "inconsistent-shares", "malformed-fields")
+
+
+def check_refusals(refusals: Sequence[Refusal], transcript: Transcript) -> None:
+    files = [refusal.file for refusal in refusals]
+    ordered = files == sorted(set(files))
+    require(ordered, Check.ADMISSION_ENTRIES, "a file is refused twice, or out of order")
+    latest = Counter(refusal.haulier for refusal in refusals if refusal.reason in _FINAL)
+    latest.update(entry.haulier for entry in transcript.entries)
+    damaged = {refusal.haulier for refusal in refusals if refusal.reason == "damaged"}
+    hauliers, nodes = len(transcript.call.hauliers), range(len(transcript.network.nodes))
+    for place, refusal in enumerate(refusals, 1):
+        haulier, reason = refusal.haulier, refusal.reason
+        hearsay = transcript.start.format > 1 and reason in (*ON_ARRIVAL, "cannot-open")
+        faults = {
+            "names a haulier that the call lacks": (haulier or 0) >= hauliers,
+            "has a reason that does not fit its haulier": reason != "unreadable"
+            and (haulier is None) != (reason == "unknown-haulier"),
+            "is of a haulier whose latest submission has another fate": latest[haulier] > 1,
+            "is of a replaced submission that nothing replaced": reason == "replaced"
+            and not (latest[haulier] or haulier in damaged),
+            "does not name the nodes on whose word it rests": bool(refusal.nodes) != hearsay
+            or refusal.nodes != [node for node in nodes if node in refusal.nodes],
+        }
+        for fault, present in faults.items():
+            require(not present, Check.ADMISSION_ENTRIES, f"refusal {place} {fault}")

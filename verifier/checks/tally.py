@@ -1,0 +1,63 @@
+"""The tally against the headers, the rounds and the map."""
+
+from collections import Counter
+
+from audit.checks import Check
+from audit.errors import require
+from audit.formats.records import Tally
+from audit.formats.transcript import Transcript
+
+
+def check_tally(tally: Tally, placed: int, transcript: Transcript) -> None:
+    orders, drives = Counter(tally.order_slots), Counter(tally.drive_slots)
+    tours = transcript.call.settings.strategy == "tours"
+    counts = [
+        ("order slots", len(tally.order_slots), transcript.orders),
+        ("slots with a carrier", len(tally.order_slots) - orders[None], placed),
+    ]
+    if not tours:  # Its stages do not count the empty drives.
+        driven = sum(record.empty_drives for record in transcript.rounds)
+        counts.append(("slots of empty drives", len(tally.drive_slots), driven))
+    for what, found, expected in counts:
+        require(found == expected, Check.TALLY_SLOTS, f"there are {found} {what}, not {expected}")
+    fleets = {entry.haulier: len(entry.trucks) for entry in transcript.entries if entry.trucks}
+    named = (orders.keys() | drives.keys()) - {None}
+    require(named <= fleets.keys(), Check.TALLY_SLOTS, "a slot names a haulier without a truck")
+    for haulier, trucks in fleets.items():
+        enough = drives[haulier] <= orders[haulier] + (trucks if tours else 0)  # the ways home
+        require(enough, Check.TALLY_SLOTS, "a haulier has more empty drives than orders to fetch")
+        able = tours or _within_fleet(trucks, orders[haulier], drives[haulier], transcript)
+        require(able, Check.TALLY_SLOTS, "a haulier does more than its trucks can in these rounds")
+    hauliers = transcript.call.hauliers
+    require(len(tally.totals) == len(hauliers), Check.TALLY_TOTALS, "each haulier needs one total")
+    for haulier, total in enumerate(tally.totals):
+        require(
+            (total.orders, total.empty_drives) == (orders[haulier], drives[haulier]),
+            Check.TALLY_TOTALS,
+            f"the totals of {hauliers[haulier].name} differ from its slots",
+        )
+    same = tally.unassigned == orders[None]
+    require(same, Check.TALLY_TOTALS, "the number of unassigned orders differs from the slots")
+    _check_distances(tally, placed, transcript)
+
+
+def _within_fleet(trucks: int, orders: int, drives: int, transcript: Transcript) -> bool:
+    """In a round a truck takes one load of orders of a unit or more, or makes one empty drive."""
+    room, rounds = trucks * transcript.call.settings.volume_units, transcript.rounds
+    most_orders = sum(min(record.loaded, room) for record in rounds)
+    return orders <= most_orders and drives <= sum(min(r.empty_drives, trucks) for r in rounds)
+
+
+def _check_distances(tally: Tally, placed: int, transcript: Transcript) -> None:
+    """A truck begins with one leg, and each order adds at most two, pooled or alone."""
+    call, check = transcript.call, Check.TALLY_DISTANCES
+    distances = [d for d in (tally.distance, tally.alone_distance) if d is not None]
+    expected = 2 if call.settings.rate else 0
+    require(len(distances) == expected, check, "both distances are on record if there is a rate")
+    if not distances:
+        return
+    roads = [d for a, row in enumerate(call.map.distances) for b, d in enumerate(row) if a != b]
+    least, most = min(roads) * bool(placed), max(roads) * (2 * placed + transcript.trucks)
+    for distance in distances:
+        detail = f"a distance of {distance} units is impossible; these tours have {least} to {most}"
+        require(least <= distance <= most, check, detail)
