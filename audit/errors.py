@@ -16,6 +16,7 @@ class InputError(Error):
     """Wrong usage or unusable input. The message has one line for each problem."""
 
     status = 2
+    check: Check | None = None  # The rule that a file of the user's own breaks, if that is why.
 
 
 class CheckFailed(Error):
@@ -47,4 +48,6 @@ def as_input(place: object) -> Iterator[None]:
     try:
         yield
     except CheckFailed as failure:
-        raise InputError(f"{place}: {failure.detail}") from None
+        error = InputError(f"{place}: {failure.detail}")
+        error.check = failure.check
+        raise error from None

@@ -6,7 +6,7 @@ What needs numpy is imported where it is used: that takes longer than checking a
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from audit import limits
 from audit.checks import Check
@@ -15,13 +15,13 @@ from audit.crypto.keys import Identity
 from audit.encoding.documents import sha256
 from audit.errors import CheckFailed, InputError, within
 from audit.formats.network import Network
-from audit.formats.records import Abort, Tally
-from audit.formats.transcript import Transcript, read_transcript
+from audit.formats.transcript import Transcript, peek, read_transcript
 from audit.system import files
-from audit.system.text import counted, visible
+from audit.system.text import visible
 from verifier.checks import history
 from verifier.checks.arithmetic import check_arithmetic
 from verifier.fairness.assessment import assess
+from verifier.findings import history_warnings, name_warnings, summary
 from verifier.verdict import Subject, Verdict
 
 if TYPE_CHECKING:
@@ -52,15 +52,16 @@ def audit_history(
     if head is None:
         verdict.checks.remove(Check.HISTORY_HEAD)
     with verdict.auditing():
-        runs = history.chain(_verified(_distinct(found), network, verdict), head)
+        copies = _verified(found, network, verdict)
+        runs = history.chain(copies, head)
         verdict.mark_passed("history")
         fairness, monitor = assess(runs, alpha, tolerance)
         verdict.alarm = fairness["alarm"]
         verdict.findings = {
             "network": runs[0].network.id,
             "head": runs[-1].head,
-            "runs": [_summary(run) for run in runs],
-            "warnings": _warnings(runs, head),
+            "runs": [summary(run) for run in runs],
+            "warnings": history_warnings(runs, copies, head),
             "fairness": fairness,
         }
         return HistoryAudit(verdict, runs, monitor)
@@ -68,36 +69,46 @@ def audit_history(
 
 
 def audit_dispute(reveal: Path, transcript: Path, network: Path) -> Verdict:
-    from audit.formats.dispute import Reveal
+    from audit.formats.dispute import Complaint, Reveal
     from verifier.checks.dispute import check_reveal
 
     verdict = _verdict("dispute", "dispute")
     with verdict.auditing():
+        if transcript.is_dir():
+            with within(visible(reveal)):
+                about = Reveal.read(reveal).complaint.unverified(Complaint)
+            transcript = _find(transcript, [(about.run, about.attempt)])
         [run] = _verified([transcript], network, verdict)
         with within(visible(reveal)):
-            verdict.findings = {"dispute": check_reveal(Reveal.read(reveal), run)}
+            dispute = check_reveal(Reveal.read(reveal), run)
+        warnings = name_warnings([run]) + _untagged(run, len(dispute["answered"]), "answers")
+        verdict.findings = {"dispute": dispute, "warnings": warnings}
         verdict.mark_passed("dispute")
     return verdict
 
 
 def audit_replay(paths: list[Path], auditor: Identity, transcript: Path, network: Path) -> Verdict:
     from verifier.replay.comparison import replay
-    from verifier.replay.releases import open_releases, reconstruct
+    from verifier.replay.releases import attempts, open_releases, reconstruct
 
     verdict = _verdict("replay", "replay")
     with verdict.auditing():
+        releases = {visible(path): _release(path) for path in paths}
+        if transcript.is_dir():
+            transcript = _find(transcript, attempts(releases.values()))
         [run] = _verified([transcript], network, verdict)
-        released = open_releases({visible(p): _release(p) for p in paths}, auditor, run)
+        released = open_releases(releases, auditor, run)
         replay(reconstruct(released, run), run)
         verdict.mark_passed("replay")
         names = [card.name for card in run.network.nodes]
         verdict.findings = {
             "replay": {
-                **_summary(run),
+                **summary(run),
                 "released_by": [names[node] for node in sorted(released.shares)],
                 "broke_commitment": [names[node] for node in sorted(released.broke)],
                 "set_aside": [{"id": f.check.id, "detail": f.detail} for f in released.set_aside],
-            }
+            },
+            "warnings": name_warnings([run]) + _untagged(run, len(released.shares), "releases"),
         }
     return verdict
 
@@ -105,12 +116,30 @@ def audit_replay(paths: list[Path], auditor: Identity, transcript: Path, network
 def audit_run(transcript: Path, network: Path) -> tuple[Verdict, Transcript | None]:
     verdict = _verdict("transcript")
     with verdict.auditing():
-        return verdict, _verified([transcript], network, verdict)[0]
+        [run] = _verified([transcript], network, verdict)
+        verdict.findings = {"warnings": name_warnings([run])}
+        return verdict, run
     return verdict, None
 
 
 def _verdict(subject: Subject, *groups: str) -> Verdict:
     return Verdict(subject, Check.of("network", *_RECORDS, *_ARITHMETIC, *groups))
+
+
+def _find(folder: Path, wanted: Sequence[tuple[str, int]]) -> Path:
+    """The transcript of the first of these attempts that has one; of copies, the longest."""
+    paths = sorted(files.expand([folder], "*.jsonl"), key=lambda path: path.stat().st_size)
+    found = {(start.run, start.attempt): path for path in paths if (start := peek(path))}
+    for attempt in wanted:
+        if attempt in found:
+            return found[attempt]
+    raise InputError(f"{visible(folder)}: it holds no transcript of the run in question")
+
+
+def _untagged(run: Transcript, good: int, what: str) -> list[str]:
+    if run.start.format > 1 or good == len(run.network.nodes):
+        return []
+    return [f"The run has format 1, without tags: only all nodes' {what} show every wrong share."]
 
 
 def _release(path: Path) -> Envelope | CheckFailed:
@@ -134,54 +163,12 @@ def _verified(paths: list[Path], network_file: Path, verdict: Verdict) -> list[T
     with within(visible(network_file)):
         network.check()
     verdict.mark_passed("network")
+    paths = _distinct(paths) if len(paths) > 1 else paths
     transcripts = [read_transcript(path, network) for path in paths]
     verdict.mark_passed(*_RECORDS)
     for path, transcript in zip(paths, transcripts, strict=True):
         with within(visible(path)):
             check_arithmetic(transcript)
     verdict.mark_passed(*_ARITHMETIC)
+    verdict.models = {transcript.start.security for transcript in transcripts}
     return transcripts
-
-
-def _summary(run: Transcript) -> dict[str, Any]:
-    abort, tally = run.find(Abort), run.find(Tally)
-    return {
-        "number": run.start.number,
-        "run": run.start.run,
-        "attempt": run.start.attempt,
-        "label": run.call.label,
-        "head": run.head,
-        "finished": run.finished,
-        "abort": abort and abort.cause,
-        "orders": run.orders,
-        "trucks": run.trucks,
-        "rounds": [record.loaded for record in run.rounds],
-        "empty_drives": sum(record.empty_drives for record in run.rounds),
-        "unassigned": tally and tally.unassigned,
-    }
-
-
-def _warnings(runs: list[Transcript], head: str | None) -> list[str]:
-    warnings = []
-    if (first := runs[0].start.number) > 1:
-        warnings.append(f"The history before run {first} was not given.")
-    if head is None:
-        warnings.append("Later runs could be hidden; --head takes the head that you expect.")
-    aborted = [run for run in runs if not run.finished]
-    if len(aborted) > 1:
-        late = sum(bool(run.rounds) for run in aborted)
-        numbers = ", ".join(str(run.start.number) for run in aborted[:20])
-        warnings.append(
-            f"Repeated aborts: {counted(len(aborted), 'attempt')} ({numbers}), {late} of them "
-            "after planning began. An abort lets the nodes draw again; ask why."
-        )
-    if not runs[-1].finished:
-        warnings.append(
-            f"Run {runs[-1].start.number} was aborted and made no plan. An abort needs only one "
-            "node's signature, and no later run confirms this one yet."
-        )
-    known = {card.identity for card in runs[0].network.hauliers}
-    entries = [entry for run in runs for entry in run.entries]
-    if strangers := sorted({e.card.name for e in entries if e.card.identity not in known}):
-        warnings.append(f"Not in your network file with these keys: {', '.join(strangers)}.")
-    return warnings

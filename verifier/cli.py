@@ -1,6 +1,8 @@
 """The `cfdp-verify` command."""
 
+import contextlib
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +11,8 @@ import typer
 from audit.errors import InputError
 from audit.system import files, terminal
 from audit.system.text import visible
-from verifier.report.printing import print_conclusion, print_json, print_verdict
-from verifier.verdict import Verdict
+from verifier.report.printing import print_conclusion, print_json, print_verdict, print_warnings
+from verifier.verdict import Subject, Verdict, unusable
 
 app = terminal.application(
     "cfdp-verify",
@@ -22,7 +24,8 @@ NetworkFile = Annotated[
     Path, typer.Option("--network", metavar="FILE", help="Your own copy of the network file.")
 ]
 TranscriptFile = Annotated[
-    Path, typer.Option("--transcript", metavar="FILE", help="The run's transcript.")
+    Path,
+    typer.Option("--transcript", metavar="FILE_OR_DIR", help="The run's transcript, or a folder."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")]
 
@@ -53,7 +56,8 @@ def transcript(
         raise InputError(
             f"{visible(html)} exists and is not an earlier report; choose another name"
         )
-    audit = audit_history(paths, network, head and head.lower(), alpha, tolerance)
+    with _told("transcript", json):
+        audit = audit_history(paths, network, head and head.lower(), alpha, tolerance)
     if html:
         from verifier.report.page import render
 
@@ -64,15 +68,17 @@ def transcript(
 
 @app.command()
 def dispute(
-    reveal: Annotated[Path, typer.Argument(metavar="REVEAL", help="The owner's reveal.")],
+    reveal: Annotated[Path, typer.Argument(metavar="REVEAL", help="From whoever complained.")],
     transcript: TranscriptFile,
     network: NetworkFile,
     json: Json = False,
 ) -> None:
-    """Check a reveal, and name the order and its carrier."""
+    """Check a reveal, and name the order, its owner and its carrier."""
     from verifier.audits import audit_dispute
 
-    _conclude(audit_dispute(reveal, transcript, network), json)
+    with _told("dispute", json):
+        verdict = audit_dispute(reveal, transcript, network)
+    _conclude(verdict, json)
 
 
 @app.command()
@@ -89,7 +95,9 @@ def replay(
     from audit.crypto.keyfile import load_identity
     from verifier.audits import audit_replay
 
-    _conclude(audit_replay(releases, load_identity(home, "auditor"), transcript, network), json)
+    with _told("replay", json):
+        verdict = audit_replay(releases, load_identity(home, "auditor"), transcript, network)
+    _conclude(verdict, json)
 
 
 @app.command()
@@ -107,12 +115,27 @@ def show(
         for line in lines:
             terminal.say(f"  - {line}")
         terminal.say()
+    print_warnings(verdict)
     print_conclusion(verdict)
     raise typer.Exit(verdict.status)
 
 
+@contextlib.contextmanager
+def _told(subject: Subject, as_json: bool) -> Iterator[None]:
+    """A program that asked for JSON gets it for unusable input too."""
+    try:
+        yield
+    except InputError as error:
+        if as_json:
+            print_json(unusable(subject, error))
+        raise
+
+
 def _conclude(verdict: Verdict, as_json: bool) -> None:
-    (print_json if as_json else print_verdict)(verdict)
+    if as_json:
+        print_json(verdict.to_json())
+    else:
+        print_verdict(verdict)
     raise typer.Exit(verdict.status)
 
 

@@ -6,27 +6,34 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from audit.checks import Check
-from audit.errors import CheckFailed
+from audit.errors import CheckFailed, InputError
+from audit.formats.records import SecurityModel
 
 Subject = Literal["transcript", "dispute", "replay"]
 Status = Literal["passed", "failed", "not completed"]
 
-_NOT_HONESTY = "It does not prove that the nodes computed honestly; only a replay shows that."
-MEANING: dict[Subject, tuple[str, str]] = {
-    "transcript": (
-        "This proves what the nodes of your network file agreed on, and that it adds up.",
-        _NOT_HONESTY,
-    ),
-    "dispute": (
-        "This proves whom the nodes committed to as the carrier of this order.",
-        f"It does not prove that the complaint is justified. {_NOT_HONESTY}",
-    ),
-    "replay": (
-        "This proves that the plans follow from the hauliers' signed inputs and the shuffle.",
-        "It does not prove that the shuffle was random, or that no node looked at the data. "
-        "The releases show you this run's orders and trucks; keep them confidential.",
-    ),
+_PROVES: dict[Subject, str] = {
+    "transcript": "This proves what the nodes of your network file agreed on, and that it adds up.",
+    "dispute": "This proves whom the nodes committed to as the owner and the carrier of this order.",
+    "replay": "This proves that the plans follow from the hauliers' signed inputs and the shuffle.",
 }
+_MODEL = {
+    "active-honest-majority": "The security model was active: as long as a majority of the "
+    "notaries was honest, no node could change the result or learn a secret.",
+    "passive-honest-majority": "The security model was passive: it trusts every node to follow "
+    "the protocol.",
+    "mixed": "Some runs had the active security model, which holds against a cheating minority of "
+    "the notaries, and some the passive one, which trusts every node to follow the protocol.",
+}
+_NOT_HONESTY = "It does not prove that the nodes computed honestly; only a replay shows that."
+_NOT_MAJORITY = (
+    "It does not prove that a majority was honest. Notaries that collude can sign a biased "
+    "result; only a replay shows that."
+)
+_NOT_SECRECY = (
+    "It does not prove that the shuffle was random, or that no node looked at the data. "
+    "The releases show you this run's orders and trucks; keep them confidential."
+)
 
 
 @dataclass
@@ -39,6 +46,7 @@ class Verdict:
     failure: CheckFailed | None = None
     alarm: bool = False
     findings: dict[str, Any] = field(default_factory=dict)
+    models: set[SecurityModel] = field(default_factory=set)  # of the verified runs
 
     @contextlib.contextmanager
     def auditing(self) -> Iterator[None]:
@@ -64,8 +72,21 @@ class Verdict:
             return "failed"
         return "passed" if check in self.passed else "not completed"
 
+    @property
+    def security(self) -> str | None:
+        return "mixed" if len(self.models) > 1 else next(iter(self.models), None)
+
+    @property
+    def meaning(self) -> tuple[str, str]:
+        """What it proves if it is ok, and what it does not."""
+        proves = f"{_PROVES[self.subject]} {_MODEL.get(self.security or '', '')}".strip()
+        limit = _NOT_MAJORITY if self.security == "active-honest-majority" else _NOT_HONESTY
+        if self.subject == "dispute":
+            limit = f"It does not prove that the complaint is justified. {limit}"
+        return proves, _NOT_SECRECY if self.subject == "replay" else limit
+
     def to_json(self) -> dict[str, Any]:
-        proves, limit = MEANING[self.subject]
+        proves, limit = self.meaning
         failure = self.failure and {"id": self.failure.check.id, "detail": self.failure.detail}
         return {
             "format": 1,
@@ -74,7 +95,14 @@ class Verdict:
             "status": self.status,
             "failure": failure,
             "checks": [{"id": c.id, "status": self.state(c), "rule": c.rule} for c in self.checks],
+            "security": self.security,
             **self.findings,
             "proves": proves if self.ok else None,
             "does_not_prove": limit,
         }
+
+
+def unusable(subject: Subject, error: InputError) -> dict[str, Any]:
+    """The verdict, as JSON, of an audit that could not use its input."""
+    failure = {"id": error.check and error.check.id, "detail": str(error)}
+    return Verdict(subject, []).to_json() | {"ok": False, "status": 2, "failure": failure, "proves": None}

@@ -20,6 +20,11 @@ Address = Annotated[str, Field(pattern=r"^([A-Za-z0-9._-]{1,253}|\[[0-9A-Fa-f:]+
 
 _SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.CHACHA20_POLY1305)
 
+# Under a key of order 1, 2, 4 or 8 anybody can sign. These are the y of all such points.
+_PRIME = 2**255 - 19
+_ORDER_8 = 0x05FC536D880238B13933C6D305ACDFD5F098EFF289F4C345B027B2C28F95E826
+_SMALL_ORDER = (1, _PRIME - 1, 0, _ORDER_8, _PRIME - _ORDER_8)
+
 
 class SealError(Error):
     """A sealed box is damaged, or is meant for another key or purpose."""
@@ -48,6 +53,9 @@ class Card(Document):
             raise ValueError("a notary has a certificate and an address, and nobody else does")
         if self.address and not 0 < self.endpoint[1] < 65536:
             raise ValueError("the address needs a port from 1 to 65535")
+        y = int.from_bytes(bytes.fromhex(self.signing_key), "little") % 2**255
+        if y >= _PRIME or y in _SMALL_ORDER:
+            raise ValueError("the signing key is of small order, or not in its canonical form")
         try:
             X25519PrivateKey.generate().exchange(self._sealing_key())
         except ValueError:

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -152,9 +152,16 @@ D = TypeVar("D", bound=Document)
 
 
 def parse(payload: bytes, *kinds: type[D]) -> D:
-    """Parse canonical bytes as one of `kinds`."""
-    document = _select(canonical.decode(payload), *kinds)
-    require(document.encode() == payload, Check.FILE_JSON, "the payload is not canonical JSON")
+    """Parse canonical bytes as one of `kinds`. That they are not canonical is the first fault."""
+    value = canonical.decode(payload)
+    try:
+        document = _select(value, *kinds)
+        detail = "a field is missing, or one that is off is spelled out"
+        require(document.encode() == payload, Check.FILE_SCHEMA, detail)
+    except CheckFailed:
+        same = canonical.encode(value) == payload
+        require(same, Check.FILE_JSON, "the payload is not canonical JSON")
+        raise
     return document
 
 
@@ -171,4 +178,22 @@ def _select(value: Any, *kinds: type[D]) -> D:
         )
     if not isinstance(name, str) or name not in names:
         raise CheckFailed(Check.FILE_TYPE, f"{expected}, found {quoted(name)}")
-    return names[name].from_json(value)
+    if version not in get_args(names[name].model_fields["format"].annotation):
+        raise CheckFailed(Check.FILE_VERSION, f"a {name} has no format version {version}")
+    document = names[name].from_json(value)
+    _check_labels(document, value)
+    return document
+
+
+def _check_labels(model: Model, value: dict[str, Any]) -> None:
+    """A document within another names its format and kind too; defaults are only for writers."""
+    if isinstance(model, Document):
+        labelled = type(value.get("format")) is int and "kind" in value
+        require(labelled, Check.FILE_SCHEMA, f"a {model.kind} lacks its format or its kind")
+    for name, raw in value.items():
+        own = getattr(model, name)
+        if isinstance(own, Model):
+            _check_labels(own, raw)
+        elif isinstance(own, list) and own and isinstance(own[0], Model):
+            for item, part in zip(own, raw, strict=True):
+                _check_labels(item, part)

@@ -10,7 +10,7 @@ from audit.checks import Check
 from audit.crypto.keys import Card
 from audit.encoding.documents import Count, Document, Hex32, Model, Name, added
 from audit.errors import as_input, require
-from audit.formats.network import Network, check_keys_differ, check_members
+from audit.formats.network import Network, check_keys_differ, check_members, look_alikes
 from audit.system.text import visible
 
 Strategy = Literal["packed", "paper", "tours"]
@@ -169,7 +169,13 @@ class Call(Document, Terms):
     def check(self, network: Network) -> None:
         require(self.network == network.id, Check.START_CALL, "the call is for another network")
         check_members(self.hauliers, "haulier", Check.START_CALL)
-        check_keys_differ([*network.nodes, *self.hauliers], Check.START_CALL)
+        treasurers = [self.treasurer] if self.treasurer else []
+        check_members(treasurers, "auditor", Check.START_CALL)
+        check_keys_differ([*network.nodes, *self.hauliers, *treasurers], Check.START_CALL)
+        if self.format > 1:
+            network.check_appearances()
+            twins = look_alikes(self.hauliers)
+            require(not twins, Check.START_CALL, f"in the call, {twins}")
 
     def haulier_index(self, signing_key: str) -> int | None:
         keys = [card.signing_key for card in self.hauliers]

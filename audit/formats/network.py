@@ -11,7 +11,7 @@ from audit.crypto.keys import Card, Role
 from audit.encoding import canonical
 from audit.encoding.documents import Document, sha256
 from audit.errors import CheckFailed, InputError, as_input, require
-from audit.system.text import quoted, visible
+from audit.system.text import appearance, quoted, visible
 
 
 class Network(Document):
@@ -30,6 +30,7 @@ class Network(Document):
             auditors=[card for card in cards if card.role == "auditor"],
         )
         network.check()
+        network.check_appearances()
         return network
 
     @classmethod
@@ -69,6 +70,22 @@ class Network(Document):
         for role, cards in groups.items():
             check_members(cards, role, Check.NETWORK_KEYS)
         check_keys_differ([*self.nodes, *self.hauliers, *self.auditors], Check.NETWORK_KEYS)
+
+    def check_appearances(self) -> None:
+        """For a new network, and for calls of format 2. Those of format 1 must still open."""
+        for cards in (self.nodes, self.hauliers, self.auditors):
+            twins = look_alikes(cards)
+            require(not twins, Check.NETWORK_KEYS, f"in the network, {twins}")
+
+
+def look_alikes(cards: Sequence[Card]) -> str | None:
+    """Tell of the first two names that a reader cannot tell apart."""
+    seen: dict[str, Card] = {}
+    for card in cards:
+        if (first := seen.setdefault(appearance(card.name), card)) is not card:
+            both = f"{first.fingerprint} and {card.fingerprint}"
+            return f"two names look alike: {quoted(appearance(card.name))}, for {both}"
+    return None
 
 
 def check_members(cards: Sequence[Card], role: Role, check: Check) -> None:

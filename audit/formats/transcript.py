@@ -11,6 +11,7 @@ Then the call must be the one that names the run, and each admitted header its h
 Whether the numbers add up is the verifier's business.
 """
 
+import contextlib
 import io
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -224,6 +225,14 @@ def read_transcript(path: Path, network: Network) -> Transcript:
     with within(visible(path)):
         data = canonical.unmarked(files.read(path, limits.TRANSCRIPT_BYTES))
         return authenticate(io.BytesIO(data.rstrip()), network)
+
+
+def peek(path: Path) -> Start | None:
+    """What a file claims to be the transcript of: only to choose which to authenticate."""
+    with contextlib.suppress(CheckFailed):
+        line = canonical.unmarked(files.first_line(path, limits.DOCUMENT_BYTES))
+        return Envelope.decode(line).unverified(Start)
+    return None
 
 
 def file_name(number: int) -> str:

@@ -1,5 +1,6 @@
 """Bounded reads and atomic writes."""
 
+import errno
 import hashlib
 import os
 import secrets
@@ -40,8 +41,9 @@ def write(path: Path, data: bytes, *, secret: bool = False, replace: bool = Fals
         refuse_existing(path)
     partial = path.parent / f".partial-{secrets.token_hex(8)}"
     try:
+        created = [folder for folder in path.parents if not folder.exists()]
         path.parent.mkdir(parents=True, exist_ok=True)
-        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
         descriptor = os.open(partial, flags, 0o600 if secret else 0o666)
         try:
             with os.fdopen(descriptor, "wb") as file:
@@ -51,8 +53,25 @@ def write(path: Path, data: bytes, *, secret: bool = False, replace: bool = Fals
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+        for entry in (path, *created):
+            _sync_folder(entry.parent)
     except OSError as error:
         raise InputError(f"{visible(path)}: cannot write it: {error.strerror}") from None
+
+
+def _sync_folder(folder: Path) -> None:
+    """A new name survives a power cut only once its folder is on the disk."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:  # Windows opens no folder, and a drop box may not be read.
+        return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EBADF):  # It cannot be done here.
+            raise
+    finally:
+        os.close(descriptor)
 
 
 def expand(paths: list[Path], pattern: str) -> list[Path]:

@@ -11,6 +11,13 @@ from audit import limits
 _UNSAFE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u061c\u200b\u200e\u200f\u2028-\u202e\u2060-\u2069\ud800-\udfff\ufeff]"
 )
+# Unicode 15's default ignorable code points, and the blank Braille pattern. Some scripts and
+# emoji need them, so a name may hold them.
+_INVISIBLE = re.compile(
+    r"[\xad\u034f\u061c\u115f\u1160\u17b4\u17b5\u180b-\u180f\u200b-\u200f\u202a-\u202e"
+    r"\u2060-\u206f\u2800\u3164\ufe00-\ufe0f\ufeff\uffa0\ufff0-\ufff8"
+    r"\U0001bca0-\U0001bca3\U0001d173-\U0001d17a\U000e0000-\U000e0fff]"
+)
 
 
 def visible(text: object) -> str:
@@ -39,6 +46,11 @@ def valid_name(name: str) -> str:
 def folded(name: str) -> str:
     """The form in which names are compared: case, spacing and Unicode form do not count."""
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def appearance(name: str) -> str:
+    """What a reader sees of a name: not invisible characters, kinds of space or Unicode form."""
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", name)).split())
 
 
 def slug(name: str) -> str:

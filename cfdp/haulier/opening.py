@@ -7,28 +7,24 @@
 5. The haulier's trucks can drive the rides.
 """
 
-import contextlib
 from pathlib import Path
 
-from audit import limits
 from audit.checks import Check
-from audit.crypto.envelope import Envelope
 from audit.crypto.field import Array
-from audit.encoding import canonical
 from audit.encoding.documents import parse
-from audit.errors import CheckFailed, Error, InputError, require
+from audit.errors import Error, InputError, require
 from audit.formats.commitments import check_closing
 from audit.formats.network import Network
 from audit.formats.parcels import OutputParcel
-from audit.formats.records import Commitments, Start, Tally
+from audit.formats.records import Commitments, Tally
 from audit.formats.tags import has_tags
-from audit.formats.transcript import Transcript, read_transcript
+from audit.formats.transcript import Transcript, peek, read_transcript
 from audit.system import files
 from cfdp.circuit.output import HaulierShares
 from cfdp.freight import Notify
 from cfdp.haulier.accounts import account_shares
 from cfdp.haulier.outputs import open_outputs
-from cfdp.haulier.plan import Plan, read_schedule
+from cfdp.haulier.plan import Plan, make_plan
 from cfdp.haulier.sealing import Sent
 
 
@@ -36,7 +32,7 @@ def find_transcript(paths: list[Path], network: Network, run: str) -> Transcript
     """The finished transcript of `run` among files and folders."""
     aborted = False
     for path in files.expand(paths, "*.jsonl"):
-        if _run_of(path) == run:
+        if (start := peek(path)) and start.run == run:
             transcript = read_transcript(path, network)
             transcript.check_call_and_headers()
             check_closing(transcript)
@@ -46,13 +42,6 @@ def find_transcript(paths: list[Path], network: Network, run: str) -> Transcript
     if aborted:
         raise Error("the run was aborted; the notaries will run it again with the same submissions")
     raise InputError(f"found no transcript of run {run[:12]}; get it from a notary's outbox")
-
-
-def _run_of(path: Path) -> str | None:
-    with contextlib.suppress(CheckFailed):
-        line = canonical.unmarked(files.first_line(path, limits.DOCUMENT_BYTES))
-        return Envelope.decode(line).unverified(Start).run
-    return None
 
 
 def open_plan(
@@ -82,13 +71,4 @@ def open_plan(
         return arrays
 
     clear = open_outputs(sent.haulier, transcript, paths, read, notify)
-    names = [card.name for card in call.hauliers]
-    schedule = read_schedule(call, sent.memo, HaulierShares(*clear), names)
-    return Plan(
-        format=transcript.start.format,
-        haulier=entry.card.name,
-        run=call.digest,
-        head=transcript.head,
-        rides=schedule.rides,
-        orders=schedule.orders,
-    )
+    return make_plan(transcript, entry, sent.memo, HaulierShares(*clear))

@@ -1,6 +1,7 @@
 """Sharing, sealing and signing a submission, and reading one's own back."""
 
 import time
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from audit.system.text import visible
 from cfdp.circuit.admission import Input
 from cfdp.haulier.encoding import Encoded, Memo
 
+_LEFT_OUT_BYTES = 1 << 16  # No header counts the orders that stay in one region.
+
 
 def seal(haulier: Identity, network: Network, call: Call, encoded: Encoded) -> Submission:
     rows, nodes = encoded.input, len(network.nodes)
@@ -39,12 +42,13 @@ def seal_shares(
     if card.identity not in (listed.identity for listed in call.hauliers):
         raise InputError(f"the call does not list {card.name} ({card.fingerprint})")
     parcels = [_parcel(shares) for shares in inputs]
+    room = Memo.most_bytes(call, len(inputs[0].orders), len(inputs[0].trucks)) + _LEFT_OUT_BYTES
     body = Body(
         parcels=[
             node.seal(parcel.encode(), context("input", call.digest, card.signing_key, index))
             for index, (node, parcel) in enumerate(zip(network.nodes, parcels, strict=True))
         ],
-        memo=card.seal(memo.encode(), context("memo", call.digest)),
+        memo=card.seal(_padded(memo, room), context("memo", call.digest)),
     ).encode()
     if len(body) > limits.SHARES_BYTES - limits.MIB:
         raise InputError("the submission would be over 200 MiB; submit fewer orders or details")
@@ -58,6 +62,17 @@ def seal_shares(
         body=sha256(body),
     )
     return Submission(Envelope.sign(header, haulier), body)
+
+
+def _padded(memo: Memo, room: int) -> bytes:
+    """So that the size of a submission follows from the call and the header's counts alone."""
+    deflated = zlib.compress(memo.encode())
+    if len(deflated) > room:
+        raise InputError(
+            f"the ids of your trucks and of the {len(memo.left_out):,} orders that stay in one "
+            "region do not fit a submission; such orders are never pooled, so take them out"
+        )
+    return deflated.ljust(room, b"\0")
 
 
 def _parcel(shares: Input) -> InputParcel:
@@ -86,8 +101,9 @@ class Sent:
             header, _ = submission.header.open_single([haulier.card], Header)
             if sha256(submission.body) != header.body:
                 raise InputError(f"{visible(path)}: the file is cut short or altered")
-            box = parse(submission.body, Body).memo
-            memo = parse(haulier.unseal(box, context("memo", header.run)), Memo)
+            body = parse(submission.body, Body)
+            data = haulier.unseal(body.memo, context("memo", header.run))
+            memo = parse(data if body.format == 1 else zlib.decompressobj().decompress(data), Memo)
         return cls(haulier, header, memo)
 
     def entry(self, transcript: Transcript) -> Entry:

@@ -1,6 +1,8 @@
 """From the notaries' releases to the clear data of one run, as it was committed to."""
 
-from collections.abc import Mapping
+import contextlib
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,6 +52,17 @@ class Released:
     shares: dict[int, _Shares] = field(default_factory=dict)
     set_aside: list[CheckFailed] = field(default_factory=list)
     broke: set[int] = field(default_factory=set)
+
+
+def attempts(releases: Iterable[Envelope | CheckFailed]) -> list[tuple[str, int]]:
+    """The runs and attempts that the releases claim to be of, the most frequent first."""
+    claimed: Counter[tuple[str, int]] = Counter()
+    for envelope in releases:
+        if isinstance(envelope, Envelope):
+            with contextlib.suppress(CheckFailed):
+                release = envelope.unverified(Release)
+                claimed[release.run, release.attempt] += 1
+    return [attempt for attempt, _ in claimed.most_common()]
 
 
 def open_releases(

@@ -2,14 +2,14 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import matplotlib as mpl
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
 from verifier.fairness.monitor import Alarm, Series
 
@@ -26,6 +26,18 @@ def rounds_chart(runs: Sequence[Sequence[int]]) -> Markup:
     axes.stairs(loaded.mean(axis=0), np.arange(loaded.shape[1] + 1) + 0.5, fill=True, color=_BLUE)
     axes.set_xlim(0.5, loaded.shape[1] + 0.5)
     return _svg(figure)
+
+
+def saving_chart(saved: Mapping[int, float]) -> tuple[Markup, Markup]:
+    """The km saved in each run, and their running total."""
+    runs, distances = list(saved), list(saved.values())
+    (each, bars), (total, line) = (_figure(3.8, 1.7, "Run") for _ in range(2))
+    bars.bar(runs, distances, color=[_BLUE if distance >= 0 else _RED for distance in distances])
+    line.plot(runs, np.cumsum(distances), color=_BLUE)
+    for axes in (bars, line):
+        axes.axhline(0, color=_INK, linewidth=0.6)
+        axes.yaxis.set_major_formatter(EngFormatter(sep=""))
+    return _svg(each), _svg(total)
 
 
 def share_chart(series: Series, alarm: Alarm | None) -> Markup:

@@ -5,22 +5,26 @@ from collections.abc import Iterator
 
 from audit.encoding.quantities import amount
 from audit.formats.call import Call
-from audit.formats.records import CAUSES, REFUSALS, Abort, Admission, Commitments, Round, Tally
+from audit.formats.records import Admission, Commitments, Round, Stage, Tags, Tally
 from audit.formats.transcript import Transcript
 from audit.system.text import counted
+from verifier.findings import abort_account, distances
+from verifier.report import wording
 
 Section = tuple[str, list[str]]
 
 
 def tell(run: Transcript) -> Iterator[Section]:
     call, start, nodes = run.call, run.start, run.network.nodes
+    secrecy = f"Orders and trucks stayed secret unless {run.network.threshold + 1} of them colluded"
+    if start.security == "passive-honest-majority":
+        secrecy += " or one broke the protocol"
     yield (
         f"Run {start.number} of this network: {call.label}",
         [
             f"This was attempt {start.attempt} at the call {start.run[:12]}.",
             f"The notaries were {', '.join(node.name for node in nodes)}.",
-            f"Orders and trucks stayed secret unless {run.network.threshold + 1} of them colluded "
-            "or one broke the protocol.",
+            f"{secrecy}.",
         ],
     )
     yield "The rules", list(_rules(call))
@@ -28,20 +32,22 @@ def tell(run: Transcript) -> Iterator[Section]:
         yield "Who took part", list(_participants(run, admission))
     if run.rounds:
         yield "The planning", list(_rounds(run.rounds))
+    if run.stages:
+        yield "The planning", list(_stages(run.stages))
     if tally := run.find(Tally):
         lines = [
             f"{e.card.name} carries {counted(tally.totals[e.haulier].orders, 'order')} and makes "
             f"{counted(tally.totals[e.haulier].empty_drives, 'empty drive')}."
             for e in run.entries
         ]
-        yield "The result", [*lines, f"Unassigned: {counted(tally.unassigned, 'order')}."]
+        yield "The result", [*lines, f"Unassigned: {counted(tally.unassigned, 'order')}.", *_distance(run)]
     ending = []
     if run.find(Commitments):
         ending.append("Each notary fixed its part of the result, and cannot change it later.")
-    if abort := run.find(Abort):
-        who = "a node" if abort.node is None else f"the node of {nodes[abort.node].name}"
-        signers = ", ".join(nodes[node].name for node in run.envelopes[-1].signers(nodes))
-        ending.append(f"It was aborted. By {signers}'s account, {who} {CAUSES[abort.cause]}.")
+    if run.find(Tags):
+        ending.append("Their tags agree, so any one notary's part can be checked on its own.")
+    if account := abort_account(run):
+        ending.append(f"It was aborted. {account}")
     else:
         ending.append("Every notary signed every step, and the end.")
     yield "How it ended", [*ending, f"Its head, which the next run builds on: {run.head}"]
@@ -52,6 +58,9 @@ def _rules(call: Call) -> Iterator[str]:
     yield f"The map has {len(call.map.regions)} regions."
     if s.strategy == "packed":
         yield "Trucks and orders were secretly shuffled; urgent and large orders were loaded first."
+    elif s.strategy == "tours":
+        yield "Orders were secretly shuffled, packed into loads, and put where they add least distance."
+        yield f"Then the tours were taken apart and rebuilt {counted(s.effort, 'time')}."
     else:
         yield "Trucks and orders were taken as listed, which favours whoever is listed first."
     capacity = amount(s.volume_units, s.volume_unit)
@@ -62,6 +71,16 @@ def _rules(call: Call) -> Iterator[str]:
         yield f"These classes of goods need a suitable truck: {', '.join(s.classes)}."
     if s.driving_limits:
         yield "Trucks keep to their limits on driving time."
+    if s.windows:
+        yield "Tours keep to the orders' windows and the trucks' shifts."
+    if "home" in s.columns:
+        yield "A truck with a home ends there."
+    if s.max_trucks:
+        yield f"A haulier may bring up to {counted(s.max_trucks, 'truck')}."
+    if s.rate:
+        yield f"Each km driven is paid with {' '.join(filter(None, (s.rate, s.currency)))}."
+    if call.treasurer:
+        yield f"The treasurer, {call.treasurer.name}, learns every haulier's km and km alone."
     when = "with its plan" if s.disclosure == "always" else "only through a dispute"
     yield f"An order's owner learns who carries it {when}."
 
@@ -80,7 +99,7 @@ def _participants(run: Transcript, admission: Admission) -> Iterator[str]:
     for refusal in admission.refusals:
         haulier = refusal.haulier
         source = "" if haulier is None else f" in the name of {run.call.hauliers[haulier].name}"
-        yield f"A file{source} was set aside: {REFUSALS[refusal.reason]}."
+        yield f"A file{source} was set aside: {refusal.explain(run.network)}."
 
 
 def _rounds(rounds: list[Round]) -> Iterator[str]:
@@ -91,3 +110,23 @@ def _rounds(rounds: list[Round]) -> Iterator[str]:
         drives = counted(sum(record.empty_drives for record in records), "empty drive")
         yield f"{which} took {counted(len(records), 'round')} and {drives}."
         yield f"Orders loaded in each: {', '.join(str(record.loaded) for record in records)}."
+
+
+def _stages(stages: list[Stage]) -> Iterator[str]:
+    yield "The nodes learned only these counts, step by step."
+    for phase, group in itertools.groupby(stages, lambda record: record.phase):
+        records = list(group)
+        names = dict.fromkeys(name for record in records for name in record.counts)
+        counts = "".join(
+            f"; {name}: {', '.join(str(record.counts.get(name, 0)) for record in records)}"
+            for name in names
+        )
+        yield f"The phase {phase} took {counted(len(records), 'step')}{counts}."
+
+
+def _distance(run: Transcript) -> list[str]:
+    known = distances(run)
+    if saving := wording.saving([known]):
+        return [saving]
+    driven = known["distance"]
+    return [f"The tours have {wording.kilometres(driven)}; no saving is claimed."] if driven else []

@@ -5,12 +5,17 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from audit import VERSION
 from verifier.audits import HistoryAudit
 from verifier.report import charts, wording
-from verifier.verdict import MEANING
 
 
 def render(audit: HistoryAudit) -> str:
     verdict, monitor = audit.verdict, audit.monitor
-    rounds = [run["rounds"] for run in verdict.findings.get("runs", ()) if run["finished"]]
+    runs = verdict.findings.get("runs", ())
+    rounds = [run["rounds"] for run in runs if run["finished"] and run["strategy"] != "tours"]
+    saved = {
+        run["number"]: float(run["saved_distance"])
+        for run in runs
+        if run["saved_distance"] is not None
+    }
     shares = {}
     if monitor:
         shares = {
@@ -27,8 +32,9 @@ def render(audit: HistoryAudit) -> str:
         verdict=verdict,
         findings=verdict.findings,
         notaries=audit.runs[0].network.nodes if audit.runs else [],
-        meaning=MEANING["transcript"],
+        meaning=verdict.meaning,
         wording=wording,
         rounds_chart=charts.rounds_chart(rounds) if any(rounds) else None,
+        saving_chart=charts.saving_chart(saved) if len(saved) > 1 else None,
         share_charts=shares,
     )

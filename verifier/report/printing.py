@@ -9,7 +9,7 @@ from rich.text import Text
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
 from verifier.report import wording
-from verifier.verdict import MEANING, Verdict
+from verifier.verdict import Verdict
 
 _MARKS = {
     "passed": ("pass", "green"),
@@ -19,8 +19,8 @@ _MARKS = {
 _STYLES = {0: "bold green", 1: "bold red", 3: "bold yellow"}
 
 
-def print_json(verdict: Verdict) -> None:
-    print(json.dumps(verdict.to_json(), indent=1))
+def print_json(verdict: Mapping[str, Any]) -> None:
+    print(json.dumps(verdict, indent=1))
 
 
 def print_verdict(verdict: Verdict) -> None:
@@ -41,7 +41,16 @@ def print_verdict(verdict: Verdict) -> None:
             f"Replayed run {run['number']}: {counted(run['orders'], 'order')} on "
             f"{counted(run['trucks'], 'truck')}, released by {', '.join(run['released_by'])}."
         )
+        for failure in run["set_aside"]:
+            say(f"Warning: set aside {failure['detail']} [{failure['id']}]", "yellow")
+    if "fairness" not in verdict.findings:
+        print_warnings(verdict)
     print_conclusion(verdict)
+
+
+def print_warnings(verdict: Verdict) -> None:
+    for warning in verdict.findings.get("warnings", ()):
+        say(f"Warning: {warning}", "yellow")
 
 
 def print_conclusion(verdict: Verdict) -> None:
@@ -50,7 +59,7 @@ def print_conclusion(verdict: Verdict) -> None:
         say(f"Cause: {verdict.failure.detail}")
         say("Nothing is proved: do not rely on these files.")
         return
-    for sentence in MEANING[verdict.subject]:
+    for sentence in verdict.meaning:
         say(sentence)
 
 
@@ -58,6 +67,8 @@ def _history(findings: Mapping[str, Any]) -> None:
     fairness = findings["fairness"]
     say(wording.coverage(findings))
     say(f"Head: {findings['head']}")
+    if saving := wording.saving(findings["runs"]):
+        say(saving)
     for warning in findings["warnings"]:
         say(f"Note: {warning}")
     say()
@@ -84,10 +95,13 @@ def _dispute(dispute: Mapping[str, Any]) -> None:
     order = quoted(dispute["order"], 200)
     say(f"Order {order} of {dispute['owner']}, {route}, in run {dispute['run']}")
     say(f"Complaint: {dispute['reason']}")
+    if dispute["filed_by"] == "carrier":
+        say(f"Owned by {dispute['owner']} ({dispute['owner_fingerprint']})", "bold")
     if dispute["carrier"] is None:
         say("The order was unassigned: nobody carried it.", "bold")
     else:
-        say(f"Carried by {dispute['carrier']} ({dispute['carrier_fingerprint']})", "bold")
+        filed = ", who filed the complaint" * (dispute["filed_by"] == "carrier")
+        say(f"Carried by {dispute['carrier']} ({dispute['carrier_fingerprint']}){filed}", "bold")
     for name in dispute["broke_commitment"]:
-        say(f"Warning: {name} signed an answer that does not match its commitment.", "yellow")
+        say(f"Warning: {name} signed an answer that does not match its commitment or its tags.", "yellow")
     say()

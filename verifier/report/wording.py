@@ -1,8 +1,11 @@
 """Findings in words, for both the terminal and the report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
+from audit.encoding.quantities import decimal
 from audit.system.text import counted
 from verifier.verdict import Verdict
 
@@ -22,6 +25,27 @@ def coverage(findings: Mapping[str, Any]) -> str:
     span = f"run {first}" if first == last else f"runs {first} to {last}"
     finished = sum(run["finished"] for run in runs)
     return f"Covers {span}: {finished:,} finished, {len(runs) - finished:,} aborted."
+
+
+def kilometres(distance: Fraction | str) -> str:
+    return f"{Decimal(decimal(Fraction(distance), 1)):,} km"
+
+
+def saving(runs: Sequence[Mapping[str, Any]]) -> str | None:
+    """Of the finished runs in which several hauliers pooled at a rate."""
+    priced = [run for run in runs if run["saved_distance"] is not None]
+    if not priced:
+        return None
+    pooled, alone = (
+        sum((Fraction(run[name]) for run in priced), Fraction()) for name in ("distance", "alone_distance")
+    )
+    outcome = "Pooling saved nothing"
+    if pooled < alone:
+        outcome = f"Pooling saved {kilometres(alone - pooled)} ({float(1 - pooled / alone):.1%})"
+    return (
+        f"{outcome} in {counted(len(priced), 'run')}: {kilometres(pooled)} against "
+        f"{kilometres(alone)} alone, which means the same solver on each haulier's own trucks."
+    )
 
 
 def share(measure: Mapping[str, Any] | None) -> str:

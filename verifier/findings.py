@@ -1,0 +1,123 @@
+"""What a verdict tells of verified runs besides its checks: their numbers, and what to mind."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from audit.encoding.quantities import amount
+from audit.formats.network import look_alikes
+from audit.formats.records import CAUSES, Abort, Admission, Tally
+from audit.formats.transcript import Transcript
+from audit.system.text import counted
+from verifier.checks.arithmetic import planned
+
+
+def summary(run: Transcript) -> dict[str, Any]:
+    abort, tally, admission = run.find(Abort), run.find(Tally), run.find(Admission)
+    drives = len(tally.drive_slots) if tally else sum(r.empty_drives for r in run.rounds)
+    return {
+        "number": run.start.number,
+        "run": run.start.run,
+        "attempt": run.start.attempt,
+        "label": run.call.label,
+        "head": run.head,
+        "finished": run.finished,
+        "abort": abort and abort.cause,
+        "orders": run.orders,
+        "trucks": run.trucks,
+        "rounds": run.loaded,
+        "empty_drives": drives,
+        "unassigned": tally and tally.unassigned,
+        "run_format": run.start.format,
+        "security": run.start.security,
+        "strategy": run.call.settings.strategy,
+        "abort_account": abort_account(run),
+        "refusals": [
+            {
+                "file": refusal.file,
+                "haulier": None if refusal.haulier is None else run.call.hauliers[refusal.haulier].name,
+                "reason": refusal.reason,
+                "nodes": [run.network.nodes[node].name for node in refusal.nodes],
+                "explanation": refusal.explain(run.network),
+            }
+            for refusal in (admission.refusals if admission else ())
+        ],
+        **distances(run),
+    }
+
+
+def distances(run: Transcript) -> dict[str, str | None]:
+    """In km. Nothing is saved by an aborted run, or by a haulier that pools with nobody."""
+    tally, unit = run.find(Tally), run.call.map.distance_unit
+    if not tally or tally.distance is None or tally.alone_distance is None:
+        return {"distance": None, "alone_distance": None, "saved_distance": None}
+    pooled = run.finished and sum(bool(e.orders or e.trucks) for e in run.entries) > 1
+    return {
+        "distance": amount(tally.distance, unit),
+        "alone_distance": amount(tally.alone_distance, unit),
+        "saved_distance": amount(tally.alone_distance - tally.distance, unit) if pooled else None,
+    }
+
+
+def abort_account(run: Transcript) -> str | None:
+    abort, nodes = run.find(Abort), run.network.nodes
+    if abort is None:
+        return None
+    who = "a node" if abort.node is None else f"the node of {nodes[abort.node].name}"
+    signers = ", ".join(nodes[node].name for node in run.envelopes[-1].signers(nodes))
+    return f"By {signers}'s account, {who} {CAUSES[abort.cause]}."
+
+
+def name_warnings(runs: Sequence[Transcript]) -> list[str]:
+    """A call's author chooses its names. Only the reader's network file vouches for them."""
+    network, warnings = runs[0].network, []
+    known = {card.identity for card in (*network.hauliers, *network.auditors)}
+    calls = {run.start.run: run.call for run in runs}.values()
+    cards = [card for call in calls for card in (*call.hauliers, call.treasurer) if card]
+    if strangers := sorted({card.name for card in cards if card.identity not in known}):
+        warnings.append(f"Not in your network file with these keys: {', '.join(strangers)}.")
+    lists = [network.nodes, network.hauliers, network.auditors, *(call.hauliers for call in calls)]
+    return warnings + sorted({f"Mind that {t}." for own in lists if (t := look_alikes(own))})
+
+
+def history_warnings(
+    runs: Sequence[Transcript], copies: Sequence[Transcript], head: str | None
+) -> list[str]:
+    warnings = []
+    if (first := runs[0].start.number) > 1:
+        warnings.append(f"The history before run {first} was not given.")
+    if head is None:
+        warnings.append("Later runs could be hidden; --head takes the head that you expect.")
+    warnings += _abort_warnings(runs, copies)
+    if not runs[-1].finished:
+        warnings.append(
+            f"Run {runs[-1].start.number} was aborted and made no plan. An abort needs only one "
+            "node's signature, and no later run confirms this one yet."
+        )
+    return warnings + name_warnings(runs)
+
+
+def _abort_warnings(runs: Sequence[Transcript], copies: Sequence[Transcript]) -> list[str]:
+    """A node may tell an abort as early as it likes, so the copy that got furthest counts."""
+    warnings = []
+    aborted = {run.start.number for run in runs if not run.finished}
+    told = [copy for copy in copies if copy.start.number in aborted]
+    first_attempts = {run.start.run: run.start.attempt for run in reversed(runs)}
+    unseen = sum(attempt - 1 for attempt in first_attempts.values())
+    if len(aborted) + unseen > 1:
+        begun = {copy.start.number for copy in told if copy.find(Admission)}
+        which = [_listed(aborted)] * bool(aborted) + [f"{unseen} before these runs"] * bool(unseen)
+        warnings.append(
+            f"Repeated aborts: {counted(len(aborted) + unseen, 'attempt')} ({'; '.join(which)}), "
+            f"{len(begun)} of them after planning began. An abort lets the nodes draw again; ask why."
+        )
+    # The nodes see the slots before they sign the tally, so the end of planning is what counts.
+    if decided := {c.start.number for c in told if c.find(Admission) and planned(c) is not None}:
+        warnings.append(
+            f"Aborted after planning had ended: run {_listed(decided)}. The nodes may have seen "
+            "the tally, and one that disliked it could stop the run to draw again; ask why."
+        )
+    return warnings
+
+
+def _listed(numbers: set[int]) -> str:
+    return ", ".join(map(str, sorted(numbers)[:20])) + ", ..." * (len(numbers) > 20)
