@@ -2,6 +2,7 @@
 
 import base64
 import json
+import os
 import stat
 
 import numpy as np
@@ -15,7 +16,7 @@ from securesystemslib.signer import SSlibKey
 from audit.crypto import field, merkle, shamir
 from audit.crypto.field import P
 from audit.crypto.keyfile import load_identity, save_identity
-from audit.crypto.keys import Card, Identity, SealError, context
+from audit.crypto.keys import _SMALL_ORDER, Card, Identity, SealError, context
 from audit.encoding import canonical
 from audit.errors import CheckFailed, InputError
 from audit.formats.layout import pack_texts, unpack_text
@@ -154,3 +155,50 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="file: cannot write it: No space"):
         files.write(tmp_path / "file", b"new", replace=True)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_new_name_is_synced_in_each_folder_after_the_rename(tmp_path, monkeypatch):
+    path, synced = tmp_path / "new" / "file", []
+    monkeypatch.setattr(os, "fsync", lambda fd: synced.append((os.fstat(fd).st_ino, path.exists())))
+    files.write(path, b"data")
+    assert synced[1:] == [(folder.stat().st_ino, True) for folder in (path.parent, tmp_path)]
+
+
+def test_a_system_that_opens_no_folder_still_writes(tmp_path, monkeypatch):
+    def as_on_windows(path, *more, real=os.open):
+        if path.is_dir():
+            raise PermissionError
+        return real(path, *more)
+
+    monkeypatch.setattr(os, "open", as_on_windows)
+    files.write(tmp_path / "file", b"data")
+    assert (tmp_path / "file").read_bytes() == b"data"
+
+
+def test_every_spelling_of_a_signing_key_of_small_order_is_refused():
+    prime = 2**255 - 19
+    d = -121665 * pow(121666, -1, prime)
+
+    def doubled(y):
+        xx = (y * y - 1) * pow(d * y * y + 1, -1, prime)
+        return (y * y + xx) * pow(2 - y * y + xx, -1, prime) % prime
+
+    # The group has eight such points. Three pairs of them share a y.
+    assert len(set(_SMALL_ORDER)) == 5
+    assert {doubled(doubled(doubled(y))) for y in _SMALL_ORDER} == {1}
+    card = Identity.generate("haulier", "A").card.model_dump()
+    for y in (*_SMALL_ORDER, prime, prime + 1):
+        for sign in (0, 2**255):
+            with pytest.raises(CheckFailed, match="small order"):
+                Card.from_json(card | {"signing_key": (y + sign).to_bytes(32, "little").hex()})
+
+
+@pytest.mark.parametrize(
+    "twin", ["Mü\u200c AG", "M\u200dü AG", "Mü AG\u3164", "Mu\u0308 AG", "Mü\xa0AG", "Mü\ufe0f AG"]
+)
+def test_a_name_may_hold_an_invisible_character_but_not_differ_by_it_alone(twin):
+    nodes = [Identity.generate("notary", name, "host:1").card for name in "ABC"]
+    plain, other = (Identity.generate("haulier", name).card for name in ("Mü AG", twin))
+    assert Network.of([*nodes, other]).hauliers == [other]
+    with pytest.raises(CheckFailed, match="two names look alike"):
+        Network.of([*nodes, plain, other])

@@ -55,8 +55,17 @@ class Case:
         change(call)
         self.run.sign()
 
-    def following(self, after=None):
-        self.others.append(self.forger.run(after=after or self.run))
+    def refuse(self, *refusals):
+        """Each is a haulier, a reason, and the nodes on whose word it rests."""
+        listed = [
+            {"file": f"{n:064}", "haulier": haulier, "reason": reason}
+            | ({"nodes": nodes} if nodes else {})
+            for n, (haulier, reason, *nodes) in enumerate(refusals)
+        ]
+        self.change("admission", refusals=listed)
+
+    def following(self, after=None, format=2):
+        self.others.append(self.forger.run(after=after or self.run, format=format))
         return self.others[-1]
 
     def retry(self, attempt):

@@ -2,6 +2,7 @@
 
 import json
 
+from audit.crypto.keys import Identity
 from audit.encoding import canonical
 from audit.formats.network import Network
 from tests.gallery.case import forgery
@@ -19,6 +20,43 @@ def one_key_under_three_names(c):
 @forgery("network.keys")
 def a_network_of_one_node(c):
     c.forger.network = Network(nodes=[c.nodes[0].card], hauliers=[], auditors=[])
+
+
+@forgery("network.keys")
+def two_auditors_whose_names_look_alike(c):
+    twin = Identity.generate("auditor", "Auditor\u3164")
+    c.forger.network.auditors.append(twin.card)
+
+
+@forgery("file.schema")
+def a_haulier_key_under_which_anybody_can_sign(c):
+    c.change_call(lambda call: call["hauliers"][0].update(signing_key="01" + "00" * 31))
+
+
+@forgery("file.schema")
+def a_card_without_its_kind(c):
+    c.change_call(lambda call: call["hauliers"][0].pop("kind"))
+
+
+@forgery("file.schema")
+def a_setting_left_out(c):
+    c.change_call(lambda call: call["settings"].pop("disclosure"))
+
+
+@forgery("file.schema")
+def a_setting_that_is_off_spelled_out(c):
+    c.change_call(lambda call: call["settings"].update(max_trucks=0))
+
+
+@forgery("file.schema")
+def an_abort_that_blames_a_fourth_node(c):
+    c.run.abort()
+    c.change("abort", node=3)
+
+
+@forgery("file.version")
+def tags_in_a_format_that_has_none(c):
+    c.change("tags", format=1)
 
 
 @forgery("signature.quorum")

@@ -1,9 +1,12 @@
 """Forged chains of records, and of runs."""
 
+from dataclasses import replace
+
 from audit.encoding import canonical
 from audit.encoding.documents import salt
 from tests.gallery.case import forgery
-from tests.support.forger import b64, document
+from tests.support.forger import INSTANCE, b64, document
+from tests.support.instances import order, truck
 
 # The chain of records
 
@@ -51,8 +54,20 @@ def records_that_name_another_network(c):
 
 @forgery("chain.order")
 def an_end_without_commitments(c):
+    del c.run.records[-3:-1]
+    c.run.sign()
+
+
+@forgery("chain.order")
+def an_end_without_tags(c):
     c.run.records.pop(-2)
     c.run.sign()
+
+
+@forgery("chain.run")
+def commitments_in_format_1_to_get_around_the_tags(c):
+    c.run.records.pop(-2)
+    c.change("end", format=1)
 
 
 @forgery("chain.order")
@@ -107,7 +122,74 @@ def a_haulier_admitted_twice(c):
 
 @forgery("admission.entries")
 def a_refusal_of_an_unknown_haulier(c):
-    c.change("admission", refusals=[{"file": salt(), "haulier": 2, "reason": "damaged"}])
+    c.refuse((2, "damaged", 0))
+
+
+@forgery("admission.entries")
+def a_submission_both_admitted_and_refused(c):
+    c.refuse((0, "malformed-fields"))
+
+
+@forgery("admission.entries")
+def a_known_haulier_refused_as_unknown(c):
+    c.refuse((0, "unknown-haulier", 0))
+
+
+@forgery("admission.entries")
+def a_submission_replaced_by_nothing(c):
+    c.run.record("admission")["headers"].pop()
+    c.refuse((1, "replaced"))
+
+
+@forgery("admission.entries")
+def a_refusal_on_nobodys_word(c):
+    c.refuse((0, "damaged"))
+
+
+@forgery("admission.entries")
+def a_refusal_on_the_word_of_a_fourth_node(c):
+    c.refuse((0, "damaged", 3))
+
+
+@forgery("admission.entries")
+def one_file_refused_twice(c):
+    c.refuse((0, "damaged", 0))
+    c.change("admission", refusals=c.run.record("admission")["refusals"] * 2)
+
+
+@forgery("admission.entries")
+def more_trucks_than_the_call_allows_a_haulier(c):
+    c.run.hold(settings=c.run.call.settings.model_dump() | {"max_trucks": 1})
+    c.change_header(trucks=2)
+
+
+@forgery("admission.headers")
+def a_header_of_format_2_in_a_run_of_format_1(c):
+    c.run = c.forger.run(format=1)
+    c.change_header(format=2)
+
+
+@forgery("start.security")
+def a_passive_run_of_a_call_for_an_active_one(c):
+    c.change("start", security="passive-honest-majority")
+
+
+@forgery("start.security")
+def a_run_of_format_1_that_claims_to_be_active(c):
+    c.run = c.forger.run(format=1)
+    c.change("start", security="active-honest-majority")
+
+
+@forgery("start.call")
+def two_hauliers_whose_names_look_alike(c):
+    anna, bert = c.run.call.model_dump()["hauliers"]
+    c.run.hold(hauliers=[anna, bert | {"name": "An\u200dna"}])
+
+
+@forgery("rounds.counts")
+def a_stage_in_a_run_of_rounds(c):
+    c.run.records[2:] = [document("stage", phase="pack", counts={})]
+    c.run.abort(keep=3)
 
 
 @forgery("rounds.counts")
@@ -122,13 +204,13 @@ def an_empty_drive_in_a_round_that_loads(c):
 
 @forgery("rounds.counts")
 def rounds_that_stop_early(c):
-    c.run.records.pop(-4)
+    c.run.records.pop(-5)
     c.run.sign()
 
 
 @forgery("rounds.counts")
 def a_round_after_the_solvers_end(c):
-    c.run.records.insert(-3, document("round", batch=1, loaded=0, empty_drives=0))
+    c.run.records.insert(-4, document("round", batch=1, loaded=0, empty_drives=0))
     c.run.sign()
 
 
@@ -165,7 +247,50 @@ def a_node_that_commits_to_nothing(c):
     c.change("commitments", nodes=c.run.record("commitments")["nodes"][:2])
 
 
+@forgery("commitments.complete")
+def a_node_that_copies_anothers_commitment(c):
+    first, _, third = c.run.record("commitments")["nodes"]
+    c.change("commitments", nodes=[first, first, third])
+
+
+@forgery("commitments.complete")
+def a_node_that_commits_to_no_slots(c):
+    del c.run.record("commitments")["nodes"][1]["slots"]
+    c.run.sign()
+
+
+@forgery("commitments.tags")
+def tags_off_the_polynomial(c):
+    c.run.record("tags")["nodes"][1]["shuffle"] = b64(bytes(8))
+    c.run.sign()
+
+
+@forgery("commitments.tags")
+def tags_that_leave_out_the_details(c):
+    c.change("tags", nodes=[own | {"details": ""} for own in c.run.tags])
+
+
+@forgery("tally.slots")
+def a_fleet_that_loads_more_than_it_holds(c):
+    """Two trucks of two units each are filled in one round, and one haulier is given it all."""
+    orders = tuple(order(f"o{n}", "AB", 1, "Anna") for n in range(4))
+    trucks = (truck("ta", "A", 2, "Anna"), truck("tb", "A", 2, "Bert"))
+    c.run = c.forger.run(replace(INSTANCE, orders=orders, trucks=trucks))
+    totals = [{"orders": 4, "empty_drives": 0}, {"orders": 0, "empty_drives": 0}]
+    c.change("tally", order_slots=[0] * 4, totals=totals)
+
+
+@forgery("tally.distances")
+def a_saving_in_a_run_without_a_rate(c):
+    c.change("tally", distance=10, alone_distance=20)
+
+
 # The history
+
+
+@forgery("history.formats")
+def a_history_that_goes_back_to_format_1(c):
+    c.following(format=1)
 
 
 @forgery("history.unique")

@@ -9,8 +9,13 @@ import pytest
 
 from audit import limits
 from audit.crypto import shamir
-from audit.crypto.keys import Identity
-from audit.errors import Error
+from audit.crypto.keys import Identity, context
+from audit.encoding import canonical
+from audit.encoding.documents import parse, salt
+from audit.errors import Error, InputError
+from audit.formats.call import Call
+from audit.formats.parcels import InputParcel
+from audit.formats.submission import Body, Header
 from audit.formats.layout import order_layout, truck_layout
 from audit.formats.records import Admission
 from cfdp.circuit.admission import Input, admit
@@ -18,8 +23,10 @@ from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
 from cfdp.haulier.calling import fit_terms, make_call
 from cfdp.haulier.encoding import encode
-from cfdp.haulier.sealing import seal, seal_shares
-from cfdp.node.inbox import choose, read_inbox
+from cfdp.haulier.sealing import Sent, seal, seal_shares
+from cfdp.node import admission
+from cfdp.node.notary import Notary
+from cfdp.node.inbox import Candidate, choose, read_inbox
 from tests.support.clear import PACKED
 from tests.support.deployment import Deployment
 from tests.support.forger import Forger
@@ -40,6 +47,7 @@ EXPECTED = {
     "other call": ["other-call"],
     "truncated": ["damaged"],
 }
+CAP = {"max_trucks": 2}
 ADMITTED = list(EXPECTED)[:5]
 INSTANCE = Instance(
     road_map([[0, 1, 1], [1, 0, 1], [1, 1, 0]]),
@@ -107,6 +115,9 @@ def test_each_bad_submission_is_refused_and_the_others_get_their_plans(tmp_path)
             name = None if refusal.haulier is None else d.call.hauliers[refusal.haulier].name
             reasons[name].append(refusal.reason)
         assert reasons == {**EXPECTED, None: ["unreadable"]}
+        words = {r.reason: r.nodes for r in d.transcript().the(Admission).refusals}
+        assert (words["cannot-open"], words["malformed-fields"]) == ([2], [])
+        assert words["damaged"] == [list(files).index("truncated") % 3]
         assert "(two-hot): a field is malformed" in log
         plans = [d.plan(name) for name in ADMITTED]
         carried = [load.order for plan in plans for ride in plan.rides for load in ride.loads]
@@ -179,3 +190,47 @@ def test_choosing_among_files(monkeypatch):
     assert outcome(foreign) == ([], ["unknown-haulier"])
     monkeypatch.setattr(limits, "TRUCKS", 3)
     assert outcome(submitted(one, 3), submitted(two, 1)) == ([1], ["too-many"])
+    monkeypatch.undo()
+    call = Call.from_json(call.model_dump() | {"settings": call.settings.model_dump() | CAP})
+    with pytest.raises(InputError, match="allows a haulier 2 trucks, and you have 3"):
+        submitted(one, 3)
+    own = encode(call, replace(INSTANCE, orders=(), trucks=INSTANCE.trucks[:3]))
+    past_the_cap = seal_shares(one, forger.network, call, [own.input] * 3, own.memo).encode()
+    assert outcome(past_the_cap, submitted(two, 2)) == ([1], ["too-many"])
+
+
+@pytest.mark.parametrize("changed", [None, "shares", "details"])
+def test_a_parcel_must_have_the_digests_that_its_haulier_signed(changed):
+    forger = Forger(["good"])
+    call, haulier = make_call(forger.network, fit_terms(INSTANCE, PACKED), "T"), forger.hauliers["good"]
+    submission = seal(haulier, forger.network, call, encode(call, INSTANCE.of("good")))
+    node, body = forger.nodes[0], parse(submission.body, Body)
+    info = context("input", call.digest, haulier.card.signing_key, 0)
+    parcel = parse(node.unseal(body.parcels[0], info), InputParcel).model_dump()
+    if changed:
+        parcel[changed]["salt"] = salt()
+    body.parcels[0] = node.card.seal(canonical.encode(parcel), info)
+    header = submission.header.unverified(Header)
+    candidate = Candidate(salt(), 0, header, replace(submission, body=body.encode()))
+    opened = admission._open(Notary(node, forger.network, None), call, candidate)
+    assert (opened is None) == bool(changed)
+
+
+def test_a_submissions_size_depends_only_on_the_call_and_the_counts(tmp_path):
+    forger = Forger(["good"])
+    call, haulier = make_call(forger.network, fit_terms(INSTANCE, PACKED), "T"), forger.hauliers["good"]
+    plain = INSTANCE.of("good")
+    local = tuple(order(f"local {n}", "AA", 1, "good") for n in range(500))
+    wordy = replace(
+        plain,
+        orders=(order('"' * call.settings.id_bytes, "CB", 10, "good"), *local),
+        trucks=(truck("ü" * 50, "C", 1, "good"),),
+    )
+    sealed = [seal(haulier, forger.network, call, encode(call, own)) for own in (plain, wordy)]
+    assert len({len(submission.encode()) for submission in sealed}) == 1
+    (tmp_path / "sent").write_bytes(sealed[1].encode())
+    assert Sent.load(tmp_path / "sent", haulier).memo == encode(call, wordy).memo
+    own = encode(call, plain)
+    endless = own.memo.model_copy(update={"left_out": [salt() for _ in range(3000)]})
+    with pytest.raises(InputError, match="3,000 orders that stay in one region do not fit"):
+        seal(haulier, forger.network, call, replace(own, memo=endless))

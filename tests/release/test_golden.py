@@ -7,13 +7,15 @@ import shutil
 import jsonschema
 import pytest
 
+from audit.crypto.keyfile import load_identity
 from audit.crypto.keys import Card
 from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.formats.submission import Submission
 from cfdp.cli.main import app as cfdp
 from cfdp.haulier.plan import Plan
-from cfdp.node import inbox
+from cfdp.node import admission, inbox
+from cfdp.node.notary import Notary
 from tests.support.commands import ROOT, invoke
 from verifier.cli import app as verifier
 
@@ -69,6 +71,22 @@ def test_the_call_the_cards_and_the_submission_are_accepted():
     data = (GOLDEN / "haulier.submission").read_bytes()
     [chosen], refusals = inbox.choose({"0" * 64: data}, call, network)
     assert (chosen.submission, refusals) == (Submission.decode(data), [])
+
+
+def test_the_submission_opens_at_its_node():
+    network = Network.trusted(GOLDEN / "network.json")
+    call = Call.of_network(GOLDEN / "call.json", network)
+    data = (GOLDEN / "haulier.submission").read_bytes()
+    [chosen], _ = inbox.choose({"0" * 64: data}, call, network)
+    notary = Notary(load_identity(GOLDEN / "notary", "notary"), network, None)
+    assert len(admission._open(notary, call, chosen).input.orders) == chosen.header.orders > 0
+
+
+def test_without_tags_a_plan_needs_every_output(tmp_path):
+    (tmp_path / "outputs" / "000002-node3.output").unlink()
+    words = "plan transcripts outputs --home haulier --submission haulier.submission"
+    result = invoke(cfdp, *words.split(), "--network", "network.json")
+    assert result.status == 2 and "3 good outputs are needed" in result.err
 
 
 def test_the_solution_passes_its_check():

@@ -18,6 +18,7 @@ from audit.formats.evidence import Evidence
 from audit.formats.network import Network
 from audit.formats.parcels import InputShares
 from audit.formats.records import MODELS
+from audit.formats.transcript import authenticate
 from cfdp.freight import Instance
 from cfdp.haulier.calling import make_call
 from cfdp.node.holding import Holding, documents
@@ -99,10 +100,10 @@ class Run:
     def record(self, kind):
         return next(record for record in self.records if record["kind"] == kind)
 
-    def commit(self, change_evidence=lambda evidence: None):
-        """The tags are those of the shares before the change, as a lying node must publish."""
+    def commit(self, change_evidence=lambda evidence: None, spoil=lambda outcome, inputs: None):
+        """`spoil` changes node 0's shares. The tags stay those of the right ones, as they must."""
         outcome, inputs = self.clear.outcome, self.clear.inputs
-        self.evidence = self._evidence(outcome, inputs)
+        self.evidence = self._evidence(outcome, inputs, spoil)
         change_evidence(self.evidence)
         self.headers = [
             document(
@@ -207,16 +208,21 @@ class Run:
         )
 
     def release(self, node, auditor=None):
-        card = (auditor or self.forger.auditor).card
-        info = context("release", self.about["run"], self.about["attempt"], node)
-        sealed = b64(card.seal(self.evidence[node].encode(), info))
-        release = document(
-            "release", **self.about, node=node, recipient=card.signing_key, sealed=sealed
-        )
-        return envelope(release, [self.forger.nodes[node]])
+        return self.sealed("release", node, auditor or self.forger.auditor, self.evidence[node])
 
-    def _evidence(self, outcome, inputs):
-        """Each node's evidence. It sets `parcels` too."""
+    def sealed(self, kind, node, recipient, content):
+        """A release or an output."""
+        info = context(kind, self.about["run"], self.about["attempt"], node)
+        box = b64(recipient.card.seal(content.encode(), info))
+        fields = {"node": node, "recipient": recipient.card.signing_key, "sealed": box}
+        signed = document(kind, format=self.format, **self.about, **fields)
+        return envelope(signed, [self.forger.nodes[node]])
+
+    def transcript(self):
+        return authenticate([json.dumps(line).encode() for line in self.lines], self.forger.network)
+
+    def _evidence(self, outcome, inputs, spoil):
+        """Each node's evidence. It sets the parcels and the tags too."""
 
         def split(source, *names):
             arrays = {n: getattr(source, n) for n in names if getattr(source, n) is not None}
@@ -226,27 +232,19 @@ class Run:
         given = [split(own, "orders", "trucks") for own in inputs]
         sent = [split(o, "carried", "drives", "owned", "details", "account") for o in outcome.outputs]
         whole = split(outcome, "leaves", "slot_leaves", "order_sequence", "truck_sequence")
+        whole = [replace(own, outputs=[o[node] for o in sent]) for node, own in enumerate(whole)]
         masks = shamir.split(field.uniform(2 * documents(outcome), os.urandom).reshape(-1, 2), 3)
-        holdings = [
-            Holding.of(
-                self.about | {"node": node},
-                [
-                    InputShares(
-                        salt=salt(),
-                        orders=field.to_bytes(own[node].orders),
-                        trucks=field.to_bytes(own[node].trucks),
-                        details=salt(),
-                    )
-                    for own in given
-                ],
-                replace(whole[node], outputs=[own[node] for own in sent]),
-                masks[node],
-            )
-            for node in range(3)
-        ]
-        self.parcels = [holding.parcels for holding in holdings]
-        self.seed = salt()
+
+        def hold(node):
+            rows = [(field.to_bytes(o[node].orders), field.to_bytes(o[node].trucks)) for o in given]
+            stored = [InputShares(salt=salt(), orders=o, trucks=t, details=salt()) for o, t in rows]
+            return Holding.of(self.about | {"node": node}, stored, whole[node], masks[node])
+
+        self.seed, holdings = salt(), [hold(node) for node in range(3)]
         self.tags = [holding.tags(self.seed).model_dump() for holding in holdings]
+        spoil(whole[0], [own[0] for own in given])
+        holdings[0] = hold(0)
+        self.parcels = [holding.parcels for holding in holdings]
         evidence = [holding.evidence for holding in holdings]
         if self.format == 1:
             return [Evidence.from_json(in_format_1(own.model_dump())) for own in evidence]

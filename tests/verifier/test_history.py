@@ -62,6 +62,55 @@ def test_each_nodes_account_of_an_abort_is_accepted_and_repeats_are_pointed_out(
     assert "By N0's account, the node of N2 did not answer in time" in shown.out
 
 
+def test_an_abort_after_the_tally_is_pointed_out_even_if_the_nodes_went_on_from_a_shorter_one(
+    tmp_path,
+):
+    forger = Forger()
+    short, long = forger.run(), forger.run()
+    long.about, long.records = short.about, list(short.records)
+    short.abort(2), long.abort(len(long.records) - 4)  # The last round, just before the tally.
+    later = forger.run(after=short)
+    assert "Aborted after planning" not in verify(forger, [short, later], tmp_path).out
+    assert "after planning had ended: run 1." in verify(forger, [short, long, later], tmp_path).out
+
+
+def test_attempts_before_the_runs_given_count_as_aborts(tmp_path):
+    earlier = history(forger := Forger(), 2)
+    third = forger.run(after=earlier[-1])
+    third.about["attempt"] = 3
+    assert "2 attempts (2 before these runs)" in verify(forger, [third.sign()], tmp_path).out
+
+
+def test_a_history_goes_on_from_format_1_and_the_verdict_tells_the_models_apart(tmp_path):
+    first = (forger := Forger()).run(format=1)
+    second = forger.run(after=first).hold(format=1)  # An old call, run by today's nodes.
+    for runs, security, words in (
+        ([first], "passive-honest-majority", "trusts every node"),
+        ([second], "active-honest-majority", "no node could change the result"),
+        ([first, second], "mixed", "Some runs had the active"),
+    ):
+        report = json.loads(verify(forger, runs, tmp_path, "--json").out)
+        assert (report["ok"], report["security"]) == (True, security) and words in report["proves"]
+    assert [run["security"][:4] for run in report["runs"]] == ["pass", "acti"]
+
+
+def test_names_that_look_alike_still_open_in_format_1_with_a_warning(tmp_path):
+    first = (forger := Forger()).run(format=1)
+    anna, bert = first.call.model_dump()["hauliers"]
+    result = verify(forger, [first.hold(hauliers=[anna, bert | {"name": "Anna\u200c"}])], tmp_path)
+    assert result.status == 0 and 'two names look alike: "Anna"' in result.out
+
+
+def test_the_report_tells_each_refusal_and_abort(tmp_path):
+    first = (forger := Forger()).run()
+    refusal = {"file": "ab" * 32, "haulier": 1, "reason": "damaged", "nodes": [2]}
+    first.record("admission")["refusals"] = [refusal]
+    verify(forger, [first.abort()], tmp_path, "--html", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert "The file is cut short or altered (on the word of N2)." in page
+    assert "the node of N2 did not answer in time" in page and "Kilometres saved" not in page
+
+
 def test_hauliers_may_join_leave_and_come_without_trucks(tmp_path):
     first = (forger := Forger()).run()
     forger.hauliers = {
