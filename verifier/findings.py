@@ -34,7 +34,9 @@ def summary(run: Transcript) -> dict[str, Any]:
         "refusals": [
             {
                 "file": refusal.file,
-                "haulier": None if refusal.haulier is None else run.call.hauliers[refusal.haulier].name,
+                "haulier": None
+                if refusal.haulier is None
+                else run.call.hauliers[refusal.haulier].name,
                 "reason": refusal.reason,
                 "nodes": [run.network.nodes[node].name for node in refusal.nodes],
                 "explanation": refusal.explain(run.network),

@@ -105,4 +105,9 @@ class Verdict:
 def unusable(subject: Subject, error: InputError) -> dict[str, Any]:
     """The verdict, as JSON, of an audit that could not use its input."""
     failure = {"id": error.check and error.check.id, "detail": str(error)}
-    return Verdict(subject, []).to_json() | {"ok": False, "status": 2, "failure": failure, "proves": None}
+    return Verdict(subject, []).to_json() | {
+        "ok": False,
+        "status": 2,
+        "failure": failure,
+        "proves": None,
+    }

@@ -122,7 +122,9 @@ class Dispute:
         by_owner = complaint.role == "owner"
         part: Part = "orders" if by_owner else "slots"
         proof = [bytes.fromhex(sibling) for sibling in answer.proof]
-        root = merkle.root_from_proof(merkle.leaf_hash(answer.leaf), index, transcript.orders, proof)
+        root = merkle.root_from_proof(
+            merkle.leaf_hash(answer.leaf), index, transcript.orders, proof
+        )
         committed = getattr(transcript.the(Commitments).nodes[node], part)
         matches = root is not None and root.hex() == committed
         require(matches, Check.DISPUTE_PROOFS, "it does not match its commitment")

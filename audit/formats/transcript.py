@@ -27,7 +27,17 @@ from audit.encoding import canonical
 from audit.errors import CheckFailed, Error, require, within
 from audit.formats.call import Call
 from audit.formats.network import Network
-from audit.formats.records import MODELS, RECORDS, Abort, Admission, End, Record, Round, Stage, Start
+from audit.formats.records import (
+    MODELS,
+    RECORDS,
+    Abort,
+    Admission,
+    End,
+    Record,
+    Round,
+    Stage,
+    Start,
+)
 from audit.formats.submission import Header
 from audit.system import files
 from audit.system.text import visible
@@ -215,7 +225,9 @@ def _check_place(record: Record, earlier: list[Record], envelopes: list[Envelope
         require(linked, Check.CHAIN_LINKS, "it does not continue the record before")
     in_place = record.sequence == len(earlier)
     require(in_place, Check.CHAIN_LINKS, f"it is record {record.sequence}, not {len(earlier)}")
-    allowed = record.kind in _MAY_FOLLOW_BY_FORMAT[record.format].get(last.kind if last else None, ())
+    allowed = record.kind in _MAY_FOLLOW_BY_FORMAT[record.format].get(
+        last.kind if last else None, ()
+    )
     after = last.kind if last else "nothing"
     require(allowed, Check.CHAIN_ORDER, f"{record.kind} cannot follow {after}")
 

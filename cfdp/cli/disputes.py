@@ -14,7 +14,8 @@ from cfdp.cli import options as o
 from cfdp.cli.notary import open_notary
 
 app = typer.Typer(
-    help="Find out who carried an order, or who owns it: file, answer, combine.", no_args_is_help=True
+    help="Find out who carried an order, or who owns it: file, answer, combine.",
+    no_args_is_help=True,
 )
 
 TranscriptPath = Annotated[
@@ -54,7 +55,9 @@ def file(
 
     subjects = [subject for subject in (order, slot) if subject is not None]
     if len(subjects) != 1:
-        raise InputError("give --order for an order of your own, or --slot for one that you carried")
+        raise InputError(
+            "give --order for an order of your own, or --slot for one that you carried"
+        )
     sent = Sent.load(submission, load_identity(home, "haulier"))
     run = find_transcript([transcript], Network.trusted(network), sent.header.run)
     files.write(out, file_complaint(sent, run, subjects[0], reason, evidence).encode() + b"\n")

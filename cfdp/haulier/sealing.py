@@ -28,7 +28,9 @@ _LEFT_OUT_BYTES = 1 << 16  # No header counts the orders that stay in one region
 def seal(haulier: Identity, network: Network, call: Call, encoded: Encoded) -> Submission:
     rows, nodes = encoded.input, len(network.nodes)
     if 0 < (most := call.settings.max_trucks) < len(rows.trucks):
-        raise InputError(f"the call allows a haulier {most} trucks, and you have {len(rows.trucks)}")
+        raise InputError(
+            f"the call allows a haulier {most} trucks, and you have {len(rows.trucks)}"
+        )
     shares = (shamir.split(array, nodes) for array in (rows.orders, rows.trucks, rows.details))
     inputs = [Input(rows.haulier, *arrays) for arrays in zip(*shares, strict=True)]
     return seal_shares(haulier, network, call, inputs, encoded.memo)

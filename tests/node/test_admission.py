@@ -14,10 +14,10 @@ from audit.encoding import canonical
 from audit.encoding.documents import parse, salt
 from audit.errors import Error, InputError
 from audit.formats.call import Call
-from audit.formats.parcels import InputParcel
-from audit.formats.submission import Body, Header
 from audit.formats.layout import order_layout, truck_layout
+from audit.formats.parcels import InputParcel
 from audit.formats.records import Admission
+from audit.formats.submission import Body, Header
 from cfdp.circuit.admission import Input, admit
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
@@ -25,8 +25,8 @@ from cfdp.haulier.calling import fit_terms, make_call
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.sealing import Sent, seal, seal_shares
 from cfdp.node import admission
-from cfdp.node.notary import Notary
 from cfdp.node.inbox import Candidate, choose, read_inbox
+from cfdp.node.notary import Notary
 from tests.support.clear import PACKED
 from tests.support.deployment import Deployment
 from tests.support.forger import Forger
@@ -202,7 +202,10 @@ def test_choosing_among_files(monkeypatch):
 @pytest.mark.parametrize("changed", [None, "shares", "details"])
 def test_a_parcel_must_have_the_digests_that_its_haulier_signed(changed):
     forger = Forger(["good"])
-    call, haulier = make_call(forger.network, fit_terms(INSTANCE, PACKED), "T"), forger.hauliers["good"]
+    call, haulier = (
+        make_call(forger.network, fit_terms(INSTANCE, PACKED), "T"),
+        forger.hauliers["good"],
+    )
     submission = seal(haulier, forger.network, call, encode(call, INSTANCE.of("good")))
     node, body = forger.nodes[0], parse(submission.body, Body)
     info = context("input", call.digest, haulier.card.signing_key, 0)
@@ -218,7 +221,10 @@ def test_a_parcel_must_have_the_digests_that_its_haulier_signed(changed):
 
 def test_a_submissions_size_depends_only_on_the_call_and_the_counts(tmp_path):
     forger = Forger(["good"])
-    call, haulier = make_call(forger.network, fit_terms(INSTANCE, PACKED), "T"), forger.hauliers["good"]
+    call, haulier = (
+        make_call(forger.network, fit_terms(INSTANCE, PACKED), "T"),
+        forger.hauliers["good"],
+    )
     plain = INSTANCE.of("good")
     local = tuple(order(f"local {n}", "AA", 1, "good") for n in range(500))
     wordy = replace(

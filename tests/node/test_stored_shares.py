@@ -32,7 +32,9 @@ def run_with_a_liar(d, lie, status=0):
     arguments += ["--inbox", d.homes[0] / "inbox", "--outbox", d.outboxes[0]]
     command = [sys.executable, "-m", "tests.node.liar", lie, *map(str, arguments)]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    d.processes.append(subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, **quiet))
+    d.processes.append(
+        subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, **quiet)
+    )
     liar, honest = d.processes[-1], [d.start(node) for node in (1, 2)]
     ran = [d.wait(process, status) for process in honest]
     liar.wait(60)
@@ -128,7 +130,9 @@ def test_every_stored_document_has_a_salt_and_masks_of_its_own(lied):
     assert len(set(masks)) == 30
 
 
-def test_a_carrier_disputes_by_the_commands_and_the_suggested_one_works(lied, tmp_path, monkeypatch):
+def test_a_carrier_disputes_by_the_commands_and_the_suggested_one_works(
+    lied, tmp_path, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
     save_identity(lied.hauliers["Bert"], tmp_path / "bert")
     loads = [load for ride in lied.plan("Bert").rides for load in ride.loads]

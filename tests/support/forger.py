@@ -230,7 +230,9 @@ class Run:
             return [replace(source, **{n: shares[n][node] for n in shares}) for node in range(3)]
 
         given = [split(own, "orders", "trucks") for own in inputs]
-        sent = [split(o, "carried", "drives", "owned", "details", "account") for o in outcome.outputs]
+        sent = [
+            split(o, "carried", "drives", "owned", "details", "account") for o in outcome.outputs
+        ]
         whole = split(outcome, "leaves", "slot_leaves", "order_sequence", "truck_sequence")
         whole = [replace(own, outputs=[o[node] for o in sent]) for node, own in enumerate(whole)]
         masks = shamir.split(field.uniform(2 * documents(outcome), os.urandom).reshape(-1, 2), 3)

@@ -50,7 +50,8 @@ def test_a_forgery_fails_the_right_check(tmp_path, forge, check, command):
 
 def test_every_check_has_a_forgery():
     assert {check for _, check, _ in GALLERY} == {check.id for check in Check} - {
-        check.id for check in Check.of("output", "statement")  # No verifier applies these.
+        check.id
+        for check in Check.of("output", "statement")  # No verifier applies these.
     }
 
 

@@ -139,7 +139,9 @@ def _shares(evidence: Evidence, run: Transcript, node: int) -> _Shares:
 
 def reconstruct(released: Released, transcript: Transcript) -> RunData:
     def clear(by_node: tuple[list[Array], ...]) -> list[Array]:
-        shares = (dict(zip(released.shares, own, strict=True)) for own in zip(*by_node, strict=True))
+        shares = (
+            dict(zip(released.shares, own, strict=True)) for own in zip(*by_node, strict=True)
+        )
         return [shamir.reconstruct(own, transcript.network.threshold) for own in shares]
 
     try:

@@ -40,7 +40,10 @@ def tell(run: Transcript) -> Iterator[Section]:
             f"{counted(tally.totals[e.haulier].empty_drives, 'empty drive')}."
             for e in run.entries
         ]
-        yield "The result", [*lines, f"Unassigned: {counted(tally.unassigned, 'order')}.", *_distance(run)]
+        yield (
+            "The result",
+            [*lines, f"Unassigned: {counted(tally.unassigned, 'order')}.", *_distance(run)],
+        )
     ending = []
     if run.find(Commitments):
         ending.append("Each notary fixed its part of the result, and cannot change it later.")

@@ -103,5 +103,8 @@ def _dispute(dispute: Mapping[str, Any]) -> None:
         filed = ", who filed the complaint" * (dispute["filed_by"] == "carrier")
         say(f"Carried by {dispute['carrier']} ({dispute['carrier_fingerprint']}){filed}", "bold")
     for name in dispute["broke_commitment"]:
-        say(f"Warning: {name} signed an answer that does not match its commitment or its tags.", "yellow")
+        say(
+            f"Warning: {name} signed an answer that does not match its commitment or its tags.",
+            "yellow",
+        )
     say()

@@ -37,7 +37,8 @@ def saving(runs: Sequence[Mapping[str, Any]]) -> str | None:
     if not priced:
         return None
     pooled, alone = (
-        sum((Fraction(run[name]) for run in priced), Fraction()) for name in ("distance", "alone_distance")
+        sum((Fraction(run[name]) for run in priced), Fraction())
+        for name in ("distance", "alone_distance")
     )
     outcome = "Pooling saved nothing"
     if pooled < alone:
