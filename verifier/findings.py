@@ -110,7 +110,8 @@ def _abort_warnings(runs: Sequence[Transcript], copies: Sequence[Transcript]) ->
         which = [_listed(aborted)] * bool(aborted) + [f"{unseen} before these runs"] * bool(unseen)
         warnings.append(
             f"Repeated aborts: {counted(len(aborted) + unseen, 'attempt')} ({'; '.join(which)}), "
-            f"{len(begun)} of them after planning began. An abort lets the nodes draw again; ask why."
+            f"{len(begun)} of them after planning began. "
+            "An abort lets the nodes draw again; ask why."
         )
     # The nodes see the slots before they sign the tally, so the end of planning is what counts.
     if decided := {c.start.number for c in told if c.find(Admission) and planned(c) is not None}:

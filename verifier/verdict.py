@@ -14,7 +14,7 @@ Status = Literal["passed", "failed", "not completed"]
 
 _PROVES: dict[Subject, str] = {
     "transcript": "This proves what the nodes of your network file agreed on, and that it adds up.",
-    "dispute": "This proves whom the nodes committed to as the owner and the carrier of this order.",
+    "dispute": "This proves whom the nodes committed to as this order's owner and carrier.",
     "replay": "This proves that the plans follow from the hauliers' signed inputs and the shuffle.",
 }
 _MODEL = {

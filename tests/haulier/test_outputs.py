@@ -13,7 +13,11 @@ from cfdp.haulier.opening import open_plan
 from cfdp.haulier.sealing import Sent
 from tests.support.forger import INSTANCE, Forger
 
-DETAILED = replace(INSTANCE, orders=tuple(replace(o, details="Gate 4") for o in INSTANCE.orders))
+DETAILED = replace(
+    INSTANCE,
+    orders=tuple(replace(order, details="Gate 4") for order in INSTANCE.orders),
+    trucks=INSTANCE.trucks[:1],
+)
 
 
 def delivered(run, folder, recipient, parcels):

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from typer.testing import CliRunner
 
 from audit.crypto.keys import Identity
 from audit.formats.network import Network
@@ -87,7 +88,8 @@ def test_a_malformed_network_file_gives_json_too(tmp_path, command, field):
     network = json.loads(arguments[-1].read_text())
     del network["nodes"][0][field]
     arguments[-1].write_text(json.dumps(network))
-    result = invoke(app, *arguments, "--json")
-    report = json.loads(result.out)
-    assert (result.status, report["status"], report["ok"], report["proves"]) == (2, 2, False, None)
-    assert report["failure"]["id"] == "file.schema" and "a card lacks" in result.err
+    result = CliRunner().invoke(app, [*map(str, arguments), "--json"])
+    report = json.loads(result.stdout)
+    assert (result.exception.status, report["status"]) == (2, 2)
+    assert (report["ok"], report["proves"], report["failure"]["id"]) == (False, None, "file.schema")
+    assert "a card lacks its format or its kind" in report["failure"]["detail"]

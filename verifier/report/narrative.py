@@ -62,7 +62,7 @@ def _rules(call: Call) -> Iterator[str]:
     if s.strategy == "packed":
         yield "Trucks and orders were secretly shuffled; urgent and large orders were loaded first."
     elif s.strategy == "tours":
-        yield "Orders were secretly shuffled, packed into loads, and put where they add least distance."
+        yield "Orders were secretly shuffled, packed into loads, and put where they cost least."
         yield f"Then the tours were taken apart and rebuilt {counted(s.effort, 'time')}."
     else:
         yield "Trucks and orders were taken as listed, which favours whoever is listed first."
