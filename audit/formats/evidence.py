@@ -83,10 +83,12 @@ class Evidence(FromNode):
 
     @model_validator(mode="after")
     def _aligned(self) -> Self:
-        newer = [self.leaf_masks, self.slot_salts, self.slot_shares, self.slot_masks]
-        lists = [self.leaf_salts, self.leaf_shares, *(newer if self.format > 1 else ())]
+        newer = [self.leaf_masks, self.slot_shares, self.slot_masks]
+        lengths = {len(self.leaf_salts), len(self.leaf_shares)}
+        if self.format > 1:
+            lengths |= {len(self.slot_salts), *map(len, newer)}
         widths = (set(map(len, shares)) for shares in (self.leaf_shares, self.slot_shares))
-        if len(set(map(len, lists))) > 1 or any(len(own) > 1 for own in widths):
+        if len(lengths) > 1 or any(len(own) > 1 for own in widths):
             raise ValueError("every leaf needs its salt and masks, and as many shares as the rest")
         return self
 
@@ -118,13 +120,15 @@ class Evidence(FromNode):
         )
 
     def tagged(self) -> dict[Part, list[Tagged]]:
-        rows = b"".join(own.orders + own.trucks for own in (self.shuffle, *self.inputs))
+        inputs = b"".join(own.orders + own.trucks for own in self.inputs)
         return {
             "orders": list(map(Tagged, self.leaf_shares, self.leaf_masks)),
             "slots": list(map(Tagged, self.slot_shares, self.slot_masks)),
             "outputs": [output.tagged for output in self.outputs],
             "accounts": [account.tagged for account in self.accounts],
-            "shuffle": [Tagged(rows, self.shuffle.masks)],
+            "shuffle": [
+                Tagged(self.shuffle.orders + self.shuffle.trucks + inputs, self.shuffle.masks)
+            ],
         }
 
     def check(self, transcript: Transcript, node: int) -> None:
