@@ -20,7 +20,7 @@ from cfdp.circuit.output import Outcome
 from cfdp.engine.base import Engine
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
-from cfdp.node.admission import Admitted
+from cfdp.node.admission import ENGINES, Admitted
 from cfdp.node.agreement import share
 from cfdp.node.holding import Holding, documents
 from cfdp.node.notary import Notary
@@ -36,8 +36,9 @@ async def deliver(
     call: Call,
     admitted: list[Admitted],
     outcome: Outcome,
-    engine: Engine,
+    engine: Engine | None = None,
 ) -> None:
+    engine = engine or ENGINES[peers]
     await _sign_tally(scribe, call, outcome)
     so_far = authenticate(notary.store.lines(scribe.number), notary.network, closed=False)
     masks = await engine.run(_masks(documents(outcome)))
