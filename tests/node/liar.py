@@ -6,10 +6,23 @@ from dataclasses import replace
 from cfdp.cli.main import main
 from cfdp.node import admission, delivery, inbox
 from cfdp.node.holding import Holding
+from cfdp.node.scribe import Scribe
 
 
 def store_wrong_shares(*, with_right_tags):
+    """If it learned the seed before it had to commit, it could fit its masks to any shares."""
     of, tags, right = Holding.of, Holding.tags, []
+    sign, draw, signed = Scribe.sign, delivery._seed, []
+
+    async def signing(self, kind, **fields):
+        signed.append(await sign(self, kind, **fields))
+        return signed[-1]
+
+    def drawing():
+        assert signed[-1].kind == "commitments"
+        return draw()
+
+    Scribe.sign, delivery._seed = signing, drawing
 
     def wrongly(about, inputs, outcome, masks):
         right.append(of(about, inputs, outcome, masks))

@@ -153,7 +153,9 @@ def test_a_carrier_disputes_by_the_commands_and_the_suggested_one_works(
 
 
 @pytest.mark.parametrize(
-    ("lie", "cause"), [("tags", "do not lie on one polynomial"), ("short", "one commitment")]
+    ("lie", "cause"),
+    [("tags", "do not lie on one polynomial"), ("short", "one commitment")],
+    ids=["tags", "short"],
 )
 def test_a_lie_that_the_peers_can_see_aborts_the_run(deployment, lie, cause):
     deployment.submit_all()
