@@ -3,24 +3,26 @@
 import base64
 import json
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from audit import limits
-from audit.crypto import shamir
+from audit.crypto import field, shamir
 from audit.crypto.keys import Identity, context
 from audit.encoding import canonical
 from audit.encoding.documents import parse, salt
 from audit.errors import Error, InputError
 from audit.formats.call import Call
 from audit.formats.layout import order_layout, truck_layout
-from audit.formats.parcels import InputParcel
+from audit.formats.parcels import Details, InputParcel, InputShares
 from audit.formats.records import Admission
 from audit.formats.submission import Body, Header
 from cfdp.circuit.admission import Input, admit
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
+from cfdp.haulier import sealing
 from cfdp.haulier.calling import fit_terms, make_call
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.sealing import Sent, seal, seal_shares
@@ -127,6 +129,26 @@ def test_each_bad_submission_is_refused_and_the_others_get_their_plans(tmp_path)
         with pytest.raises(Error, match="another of your submissions"):
             d.plan("corrected", "earlier")
         assert d.history()[0]["finished"]
+
+
+def test_a_call_and_submissions_of_format_1_run_under_records_of_format_2(deployment, monkeypatch):
+    def details(shares):
+        return Details(format=1, salt=salt(), shares=field.to_bytes(shares))
+
+    for kind in (InputShares, InputParcel, Body, Header):
+        monkeypatch.setattr(sealing, kind.__name__, partial(kind, format=1))
+    monkeypatch.setattr(Details, "salted", details)
+    monkeypatch.setattr(
+        sealing, "_padded", lambda m, _: m.model_copy(update={"format": 1}).encode()
+    )
+    deployment.call = Call.from_json(deployment.call.model_dump() | {"format": 1})
+    deployment.call.save(deployment.folder / "call.json", replace=True)
+    deployment.submit_all()
+    monkeypatch.undo()
+    deployment.run()
+    run = deployment.transcript()
+    assert (run.start.format, [entry.header.format for entry in run.entries]) == (2, [1, 1])
+    assert deployment.history()[0]["unassigned"] == 1 and deployment.plan("Anna").rides
 
 
 def test_a_call_without_submissions_ends(deployment):
