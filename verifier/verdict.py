@@ -19,7 +19,7 @@ _PROVES: dict[Subject, str] = {
 }
 _MODEL = {
     "active-honest-majority": "The security model was active: as long as a majority of the "
-    "notaries was honest, no node could change the result or learn a secret.",
+    "notaries was honest, no node could falsify the planning or learn a secret.",
     "passive-honest-majority": "The security model was passive: it trusts every node to follow "
     "the protocol.",
     "mixed": "Some runs had the active security model, which holds against a cheating minority of "

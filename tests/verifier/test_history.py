@@ -86,7 +86,7 @@ def test_a_history_goes_on_from_format_1_and_the_verdict_tells_the_models_apart(
     second = forger.run(after=first).hold(format=1)  # An old call, run by today's nodes.
     for runs, security, words in (
         ([first], "passive-honest-majority", "trusts every node"),
-        ([second], "active-honest-majority", "no node could change the result"),
+        ([second], "active-honest-majority", "no node could falsify the planning"),
         ([first, second], "mixed", "Some runs had the active"),
     ):
         report = json.loads(verify(forger, runs, tmp_path, "--json").out)

@@ -63,7 +63,8 @@ def _rules(call: Call) -> Iterator[str]:
         yield "Trucks and orders were secretly shuffled; urgent and large orders were loaded first."
     elif s.strategy == "tours":
         yield "Orders were secretly shuffled, packed into loads, and put where they cost least."
-        yield f"Then the tours were taken apart and rebuilt {counted(s.effort, 'time')}."
+        if s.effort:
+            yield f"Then the tours were taken apart and rebuilt {counted(s.effort, 'time')}."
     else:
         yield "Trucks and orders were taken as listed, which favours whoever is listed first."
     capacity = amount(s.volume_units, s.volume_unit)

@@ -43,9 +43,10 @@ def saving(runs: Sequence[Mapping[str, Any]]) -> str | None:
     outcome = "Pooling saved nothing"
     if pooled < alone:
         outcome = f"Pooling saved {kilometres(alone - pooled)} ({float(1 - pooled / alone):.1%})"
+    span = f" in {counted(len(priced), 'run')}" * (len(runs) > 1)
     return (
-        f"{outcome} in {counted(len(priced), 'run')}: {kilometres(pooled)} against "
-        f"{kilometres(alone)} alone, which means the same solver on each haulier's own trucks."
+        f"{outcome}{span}: {kilometres(pooled)} against {kilometres(alone)} alone. "
+        "Alone means the same solver on each haulier's own trucks."
     )
 
 
