@@ -40,7 +40,8 @@ async def deliver(
 ) -> None:
     engine = engine or ENGINES[peers]
     await _sign_tally(scribe, call, outcome)
-    so_far = authenticate(notary.store.lines(scribe.number), notary.network, closed=False)
+    # The start and the admission say what there is to commit to.
+    so_far = authenticate(notary.store.lines(scribe.number)[:2], notary.network, closed=False)
     masks = await engine.run(_masks(documents(outcome)))
     about = {**scribe.about, "node": notary.index}
     held = Holding.of(about, [entry.shares for entry in admitted], outcome, masks)
