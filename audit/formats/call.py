@@ -91,8 +91,12 @@ class Settings(Model):
 
     @property
     def passes(self) -> int:
-        """Only a driving limit can use a truck up; then each class gets a pass of its own."""
-        return len(self.classes) + 1 if self.driving_limits else 1
+        """Only a driving limit can use a truck up; then each class gets a pass of its own.
+
+        With `urgent_first` it gets one for each priority.
+        """
+        levels = self.priorities + 1 if self.urgent_first else 1
+        return levels * (len(self.classes) + 1) if self.driving_limits else 1
 
     def batches(self, orders: int) -> list[slice]:
         """The fewest batches that hold `orders`, as equal in size as can be."""
@@ -124,6 +128,8 @@ class Terms(Model):
             raise ValueError("a class is listed twice")
         if settings.ranks and settings.strategy != "paper":
             raise ValueError("only the paper's strategy keeps the order of the rows")
+        if settings.urgent_first and settings.strategy != "packed":
+            raise ValueError("only the strategy packed takes the urgent orders first in passes")
         if settings.strategy != "tours" and (settings.effort or settings.columns or settings.rate):
             raise ValueError("an effort, a rate, windows and homes need the strategy tours")
         if settings.columns != [name for name in TOUR_COLUMNS if name in settings.columns]:
