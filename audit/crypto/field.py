@@ -1,11 +1,13 @@
 """Arrays over GF(2^31 - 1), held as int64.
 
-Sums may stay unreduced: int64 has 32 bits to spare. Every function here reduces what it takes.
+Sums may stay unreduced: int64 has 32 bits to spare. A function here reduces what it takes,
+unless its name says otherwise.
 """
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from functools import reduce
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +19,10 @@ MODULUS: Array = np.array(P)  # In a hot loop numpy takes this faster than a Pyt
 _SHORT = 512
 
 # float64 is exact below 2^53: 31 bits of one factor, 11 of the other, and 2^11 terms.
-_LIMB = 11
-_TERMS = 2048
-_SHIFTS = [np.arange(0, 3 * _LIMB, _LIMB).reshape(3, *[1] * axes) for axes in range(3)]
-_PLACES = 1 << _SHIFTS[0]
+_LIMB, _TERMS = 11, 2048
+_WIDE_LIMB, _FEW_TERMS = 16, 64
+_SHIFTS = {width: np.arange(0, 31, width)[:, None] for width in (_LIMB, _WIDE_LIMB)}
+_PLACES = {width: 1 << shifts[:, 0] for width, shifts in _SHIFTS.items()}
 
 
 def reduced(values: Array) -> Array:
@@ -60,70 +62,63 @@ def integers(factor: Array | Matrix) -> Array:
 
 def matmul(a: Array | Matrix, b: Array | Matrix) -> Array:
     """a @ b for vectors, matrices and stacks of them, exactly, at the speed of floating point."""
-    if len(a.shape) > 2 or len(b.shape) > 2:
-        return _stacks_times(a, b)
-    if isinstance(b, Matrix):
-        return _limbs_times(integers(a), b.floats)
-    if not isinstance(a, Matrix) and a.size <= b.size:
-        return _limbs_times(a % MODULUS, Matrix(b).floats)
-    whole = a if isinstance(a, Matrix) else Matrix(a)
-    return _limbs_times(b.T % MODULUS, whole.floats.T).T
+    return matmul_reduced(*(v.floats if isinstance(v, Matrix) else reduced(v) for v in (a, b)))
 
 
-def _limbs_times(a: Array, b: NDArray[np.float64]) -> Array:
-    if len(b) > _TERMS:
-        rest = _limbs_times(a[..., _TERMS:], b[_TERMS:])
-        return (_limbs_times(a[..., :_TERMS], b[:_TERMS]) + rest) % P
-    limbs = (a >> _SHIFTS[a.ndim] & (1 << _LIMB) - 1).astype(np.float64)
-    parts = (limbs @ b).astype(np.int64) % MODULUS
-    product: Array = (parts.T @ _PLACES).T % MODULUS
-    return product
+def matmul_reduced(a: NDArray[Any], b: NDArray[Any]) -> Array:
+    """The same for entries from 0 to P - 1, of any type. One factor is cut into limbs."""
+    a_whole, b_whole = a.dtype.kind == "f", b.dtype.kind == "f"
+    if a_whole and b_whole:
+        return _limbs_times(a.astype(np.int64), b)
+    if b_whole or (not a_whole and a.size <= b.size):
+        return _limbs_times(a, b)
+    if a.ndim > 1 and b.ndim > 1:
+        return _limbs_times(b.mT, a.mT).mT
+    return _limbs_times(b.mT if b.ndim > 1 else b, a.mT if a.ndim > 1 else a)
 
 
-def _stacks_times(a: Array | Matrix, b: Array | Matrix) -> Array:
-    """The limbs of the smaller factor go in as further rows: one call to BLAS for each matrix."""
-    if len(a.shape) == 1:
-        return _stacks_times(integers(a)[None], b)[..., 0, :]
-    if len(b.shape) == 1:
-        return _stacks_times(a, integers(b)[:, None])[..., 0]
-    if len(b.shape) == 2:
-        rows = integers(a).reshape(math.prod(a.shape[:-1]), a.shape[-1])
-        return matmul(rows, b).reshape(*a.shape[:-1], b.shape[-1])
-    if math.prod(a.shape) <= math.prod(b.shape):
-        return _stacked_limbs_times(integers(a), _floats(b))
-    return _stacked_limbs_times(integers(b).mT, _floats(a).mT).mT
-
-
-def _floats(factor: Array | Matrix) -> NDArray[np.float64]:
-    return (factor if isinstance(factor, Matrix) else Matrix(factor)).floats
-
-
-def _stacked_limbs_times(a: Array, b: NDArray[np.float64]) -> Array:
-    rows, terms = a.shape[-2:]
+def _limbs_times(a: NDArray[Any], b: NDArray[Any]) -> Array:
+    """The limbs go in as further rows, so each matrix of a stack takes one call to BLAS."""
+    terms = a.shape[-1]
+    if b.ndim == 1:
+        return _limbs_times(a, b[:, None])[..., 0]
+    if terms != b.shape[-2]:
+        raise ValueError(f"cannot multiply the shapes {a.shape} and {b.shape}")
     if terms > _TERMS:
-        rest = _stacked_limbs_times(a[..., _TERMS:], b[..., _TERMS:, :])
-        return reduced(_stacked_limbs_times(a[..., :_TERMS], b[..., :_TERMS, :]) + rest)
-    width = 16 if terms <= 64 else _LIMB
-    limbs = [a >> shift & (1 << width) - 1 for shift in range(0, 31, width)]
-    parts = (np.concatenate(limbs, -2, dtype=np.float64) @ b).astype(np.int64)
-    product = parts[..., (len(limbs) - 1) * rows :, :]
-    for limb in reversed(range(len(limbs) - 1)):
-        product = (reduced(product) << width) + parts[..., limb * rows : (limb + 1) * rows, :]
+        spans = (slice(start, start + _TERMS) for start in range(0, terms, _TERMS))
+        return reduced(reduce(np.add, (_limbs_times(a[..., s], b[..., s, :]) for s in spans)))
+    width = _WIDE_LIMB if terms <= _FEW_TERMS else _LIMB
+    shifts, mask, whole = _SHIFTS[width], (1 << width) - 1, b.astype(np.float64, copy=False)
+    if a.ndim == 1:
+        parts = ((a >> shifts & mask).astype(np.float64) @ whole).astype(np.int64)
+        return reduced(_PLACES[width] @ reduced(parts))
+    *stack, rows, _ = a.shape
+    if stack and b.ndim == 2:
+        flat = _limbs_times(a.reshape(math.prod(stack) * rows, terms), whole)
+        return flat.reshape(*stack, rows, b.shape[1])
+    limbs = a[..., None, :, :] >> shifts[:, None].astype(a.dtype)
+    limbs &= mask
+    floats = limbs.astype(np.float64, order="C").reshape(*stack, len(shifts) * rows, terms)
+    parts = (floats @ whole).astype(np.int64)
+    product = parts[..., (len(shifts) - 1) * rows :, :]
+    for limb in reversed(range(len(shifts) - 1)):
+        product = reduced(product)
+        product <<= width
+        product += parts[..., limb * rows : (limb + 1) * rows, :]
     return reduced(product)
 
 
 def uniform(count: int, random_bytes: Callable[[int], bytes]) -> Array:
     """Exactly uniform elements: 31 random bits each, drawn again if they spell P."""
-    values = np.frombuffer(random_bytes(4 * count), "<u4").astype(np.int64)
-    values &= P
+    values = np.frombuffer(random_bytes(4 * count), "<u4") & P
     if values.max(initial=0) < P:
-        return values
-    kept = values[values < P]
+        return values.astype(np.int64)
+    kept = values[values < P].astype(np.int64)
     return np.concatenate([kept, uniform(count - len(kept), random_bytes)])
 
 
 def to_bytes(values: Array) -> bytes:
-    return (values % MODULUS).astype("<u4").tobytes()
+    return reduced(values).astype("<u4").tobytes()
 
 
 def from_bytes(data: bytes, rows: int, columns: int) -> Array:

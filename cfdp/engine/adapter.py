@@ -6,6 +6,7 @@ tests/engine/test_adapter.py tests each assumption.
 
 import asyncio
 import contextlib
+import hashlib
 import itertools
 import logging
 import os
@@ -97,6 +98,11 @@ class Exchanger(asyncoro.MessageExchanger):  # type: ignore[misc]
 
     def data_received(self, data: bytes) -> None:
         pending = self.bytes
+        if not pending and len(data) >= _FRAME.size and not self.transport.is_closing():
+            tag, size = _FRAME.unpack_from(data)
+            if len(data) == _FRAME.size + size and size <= self.frame_limit():  # The usual case.
+                self.on_frame(tag, data[_FRAME.size :])
+                return
         pending += data
         while len(pending) >= _FRAME.size and not self.transport.is_closing():
             tag, size = _FRAME.unpack_from(pending)
@@ -106,7 +112,7 @@ class Exchanger(asyncoro.MessageExchanger):  # type: ignore[misc]
             end = _FRAME.size + size
             if len(pending) < end:
                 return
-            payload = bytes(pending[_FRAME.size : end])
+            payload = bytes(memoryview(pending)[_FRAME.size : end])
             del pending[:end]
             self.on_frame(tag, payload)
 
@@ -157,18 +163,25 @@ class Party:
         """The sets of m - t nodes. Each has a PRSS key that the other t do not know."""
         return itertools.combinations(range(self.nodes), self.nodes - self.threshold)
 
+    def key(self, members: tuple[int, ...]) -> bytes:
+        return bytes(self.runtime._prss_keys[members])
+
+    def common_keys_digest(self, peer: int) -> bytes:
+        common = (m for m in self.majorities() if self.index in m and peer in m)
+        return hashlib.sha256(b"cfdp keys" + b"".join(map(self.key, common))).digest()
+
     def permutation(self, members: tuple[int, ...], label: bytes, size: int) -> Array:
         """A pseudorandom permutation that just the `members` can compute."""
-        keys = thresha.PRF(self.runtime._prss_keys[members], 1 << 128)(b"shuffle" + label, size)
-        return np.array(sorted(range(size), key=keys.__getitem__), np.int64)
+        ranks = hashlib.shake_128(self.key(members) + b"shuffle" + label).digest(16 * size)
+        return np.lexsort(np.frombuffer(ranks, "<u8").reshape(2, size))
 
     def draws(self, members: tuple[int, ...], label: bytes, count: int, bound: int) -> Array:
         """Pseudorandom numbers below `bound` that just the `members` can compute."""
-        function = thresha.PRF(self.runtime._prss_keys[members], bound)
+        function = thresha.PRF(self.key(members), bound)
         return np.array(function(b"draws" + label, count), np.int64)
 
     async def multiply(self, gates: Sequence[Product]) -> list[Array]:
-        """Evaluate the gates with MPyC's own secure arrays and resharing."""
+        """Evaluate gates of reduced factors with MPyC's own secure arrays and resharing."""
         products = [self._product(gate) for gate in gates]
         results = []
         for product in products:

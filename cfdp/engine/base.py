@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Any, TypeVar
 
-from audit.crypto.field import MODULUS, Array, P, matmul
+from audit.crypto.field import Array, Matrix, matmul_reduced, reduced
 from cfdp.circuit.gates import (
     Consistent,
     Dot,
@@ -86,9 +86,21 @@ class Engine(ABC):
         return [results.get(id(gate)) for gate in gates]
 
 
+def with_reduced_factors(gate: Product) -> Product:
+    if isinstance(gate, Times):
+        return Times(reduced(gate.a), reduced(gate.b), gate.axis)
+    a, b = gate.a, gate.b
+    return Dot(
+        a if isinstance(a, Matrix) else reduced(a), b if isinstance(b, Matrix) else reduced(b)
+    )
+
+
 def local_product(gate: Product) -> Array:
-    """The product of what this party holds. On shares it has degree 2t, and must be reshared."""
-    if isinstance(gate, Dot):
-        return matmul(gate.a, gate.b)
-    product = (gate.a % MODULUS) * (gate.b % MODULUS) % MODULUS
-    return product if gate.axis is None else product.sum(axis=gate.axis) % P
+    """The product of reduced factors. On shares it has degree 2t, and must be reshared."""
+    if isinstance(gate, Times):
+        product = reduced(gate.a * gate.b)
+        return product if gate.axis is None else reduced(product.sum(axis=gate.axis))
+    a, b = gate.a, gate.b
+    return matmul_reduced(
+        a.floats if isinstance(a, Matrix) else a, b.floats if isinstance(b, Matrix) else b
+    )

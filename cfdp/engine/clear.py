@@ -10,7 +10,7 @@ import numpy as np
 
 from audit.crypto.field import Array, Matrix, P, uniform
 from cfdp.circuit.gates import Gate, Open, Opening, Product, RoundEnded, Shared, StageEnded
-from cfdp.engine.base import Engine, OnRound, T, local_product
+from cfdp.engine.base import Engine, OnRound, T, local_product, with_reduced_factors
 
 
 class ClearEngine(Engine):
@@ -35,7 +35,7 @@ class ClearEngine(Engine):
         raise AssertionError("the clear engine waited for something")
 
     async def multiply(self, gates: Sequence[Product]) -> list[Array]:
-        return list(map(local_product, gates))
+        return [local_product(with_reduced_factors(gate)) for gate in gates]
 
     async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
         return [gate.value % P for gate in gates] + await self.multiply(alongside)

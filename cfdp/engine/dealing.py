@@ -9,11 +9,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from audit.crypto.field import Array, P
+from audit.crypto.field import Array, P, reduced
 from audit.crypto.shamir import lagrange
 from cfdp.circuit.keystream import Keystream
 
-_BLOCK = 1 << 14
+BLOCK = 1 << 13
 
 
 class Dealer:
@@ -37,7 +37,7 @@ class Dealer:
     def deal(self, values: Array, weights: list[Array]) -> list[Array]:
         """Unreduced shares of reduced `values`: this node's, then those of the nodes `after` it."""
         if self._used + len(values) > len(self._pads[0]):
-            self._restock(max(len(values), _BLOCK))
+            self._restock(max(len(values) - (len(self._pads[0]) - self._used), BLOCK))
         span = slice(self._used, self._used + len(values))
         self._used = span.stop
         return [
@@ -48,8 +48,10 @@ class Dealer:
         """The part of the shares that does not depend on the secret is computed in bulk."""
         drawn = [self.streams[peer].take(count) for peer in self.before]
         for row, weights in enumerate(self._drawn_weights):
-            terms = [weight * shares % P for weight, shares in zip(weights, drawn, strict=True)]
-            self._pads[row] = np.concatenate(
-                [self._pads[row][self._used :], sum(terms[1:], terms[0])]
-            )
+            # int64 holds two products of reduced values, and a few more values: `deal` adds one.
+            pad = weights[0] * drawn[0]
+            for weight, shares in zip(weights[1:], drawn[1:], strict=True):
+                pad = reduced(pad + weight * shares)
+            left = self._pads[row][self._used :]
+            self._pads[row] = np.concatenate([left, pad]) if len(left) else pad
         self._used = 0

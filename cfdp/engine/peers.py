@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import hashlib
 import socket
 import ssl
 from collections.abc import Callable, Coroutine
@@ -44,6 +45,8 @@ class Peers:
         self.party = Party(self.index, len(network.nodes), self._mpyc_failed)
         self.links: dict[int, Link] = {}
         self.exchanges = 0
+        self.checks = 0  # Those of the exchanges that only check.
+        self.heard = hashlib.sha256()  # Of all that every node should have been told alike.
         self._identity = identity
         self._deadlines = deadlines
         self._tag = 0
@@ -128,10 +131,17 @@ class Peers:
         tag = self.broadcast(payload)
         self.exchanges += 1
         payloads = {self.index: payload}
-        for peer, link in self.links.items():
-            frame = link.receive(tag)
-            payloads[peer] = frame if isinstance(frame, bytes) else await frame
-        return [payloads[node] for node in range(self.party.nodes)]
+        for peer in self.links:
+            payloads[peer] = await self.receive(peer, tag)
+        frames = [payloads[node] for node in range(self.party.nodes)]
+        for frame in frames:
+            self.heard.update(len(frame).to_bytes(8, "big"))
+            self.heard.update(frame)
+        return frames
+
+    async def receive(self, peer: int, tag: int) -> bytes:
+        frame = self.links[peer].receive(tag)
+        return frame if isinstance(frame, bytes) else await frame
 
     def joined(self, link: Link) -> bool:
         if self._complete:

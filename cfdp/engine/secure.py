@@ -1,20 +1,24 @@
-"""The engine of a node: Shamir shares of degree t among m = 2t + 1 parties on MPyC's runtime."""
+"""The engine of a node: Shamir shares of degree t among m = 2t + 1 parties on MPyC's runtime.
 
-import os
-from collections.abc import Callable, Sequence
+It trusts its peers to follow the protocol. cfdp.engine.active adds the checks.
+"""
+
+from collections.abc import Awaitable, Callable, Sequence
 from typing import Literal
 
 import numpy as np
 
 from audit.crypto import shamir
-from audit.crypto.field import MODULUS, Array, P, to_bytes, uniform
+from audit.crypto.field import Array, reduced, to_bytes
 from cfdp.circuit.gates import Open, Product, Shared
-from cfdp.engine.base import Engine, local_product
-from cfdp.engine.dealing import Dealer
+from cfdp.circuit.keystream import Keystream
+from cfdp.engine.base import Engine, local_product, with_reduced_factors
+from cfdp.engine.dealing import BLOCK, Dealer
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 
 Arithmetic = Literal["int64", "mpyc"]
+Move = Callable[[Shared, tuple[int, ...], bytes], Shared]
 
 
 class SecureEngine(Engine):
@@ -26,18 +30,53 @@ class SecureEngine(Engine):
         self._everyone = tuple(range(party.nodes))
         self._product_weights = self._weights(self._everyone)
         self._labels = 0
+        self._sources = [
+            (Keystream(party.key(members) + b"random"), self._source_weight(members))
+            for members in party.majorities()
+            if party.index in members
+        ]
 
     async def multiply(self, gates: Sequence[Product]) -> list[Array]:
-        if self._arithmetic == "mpyc":
-            self._peers.exchanges += 1
-            return await self._party.multiply(gates)
-        products = list(map(local_product, gates))
-        shares = await self._reshare(_flat(products), self._everyone, self._product_weights)
-        return _shaped(shares, products)
+        return await self._multiply(list(map(with_reduced_factors, gates)))
 
     async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
         # A circuit never holds a product that is not reshared, so nothing here is above degree t.
-        values = [gate.value for gate in gates]
+        return await self._reveal([gate.value for gate in gates], alongside)
+
+    async def consistent(self, value: Shared) -> Array:
+        self._peers.exchanges += 1
+        shares = await self._collect(*self._announce(value.ravel()))
+        return shamir.consistent(shares, self._party.threshold).reshape(value.shape)
+
+    async def shuffle(self, rows: Shared) -> Shared:
+        return await self._in_turns(reduced(rows), self._permuted)
+
+    async def random(self, count: int) -> Shared:
+        """A sum of one pseudorandom value for each majority. There is no message to spoil."""
+        total = np.zeros(count, np.int64)
+        for stream, weight in self._sources:
+            total = reduced(total + weight * stream.take(count))
+        return total
+
+    async def random_places(self, count: int, size: int) -> Shared:
+        def roll(rows: Shared, members: tuple[int, ...], label: bytes) -> Shared:
+            amounts = self._party.draws(members, label, count, size)
+            return np.take_along_axis(rows, (np.arange(size) + amounts[:, None]) % size, axis=1)
+
+        return await self._in_turns(np.eye(1, size, dtype=np.int64).repeat(count, axis=0), roll)
+
+    def _multiply(self, gates: Sequence[Product]) -> Awaitable[list[Array]]:
+        """The factors are reduced."""
+        if self._arithmetic == "mpyc":
+            self._peers.exchanges += 1
+            return self._party.multiply(gates)
+        return self._lower_degree(list(map(local_product, gates)))
+
+    async def _lower_degree(self, products: list[Array]) -> list[Array]:
+        shares = await self._reshare(_flat(products), self._everyone, self._product_weights)
+        return _shaped(shares, products)
+
+    async def _reveal(self, values: list[Shared], alongside: Sequence[Product] = ()) -> list[Array]:
         announced = self._announce(_flat(values))
         products = await self.multiply(alongside) if alongside else []
         self._peers.exchanges += not alongside
@@ -47,40 +86,20 @@ class SecureEngine(Engine):
             raise Failure("inconsistent", None, "opened shares do not agree") from None
         return _shaped(opened, values) + products
 
-    async def consistent(self, value: Shared) -> Array:
-        self._peers.exchanges += 1
-        shares = await self._collect(*self._announce(value.ravel()))
-        return shamir.consistent(shares, self._party.threshold).reshape(value.shape)
+    def _permuted(self, rows: Shared, members: tuple[int, ...], label: bytes) -> Shared:
+        return rows[self._party.permutation(members, label, len(rows))]
 
-    async def shuffle(self, rows: Shared) -> Shared:
-        def permute(rows: Shared, members: tuple[int, ...], label: bytes) -> Shared:
-            return rows[self._party.permutation(members, label, len(rows))]
-
-        return await self._in_turns(rows % P, permute)
-
-    async def random(self, count: int) -> Shared:
-        """A weighted sum of values that each node draws for itself."""
-        return await self._reshare(
-            uniform(count, os.urandom), self._everyone, self._product_weights
-        )
-
-    async def random_places(self, count: int, size: int) -> Shared:
-        def roll(rows: Shared, members: tuple[int, ...], label: bytes) -> Shared:
-            amounts = self._party.draws(members, label, count, size)
-            return np.take_along_axis(rows, (np.arange(size) + amounts[:, None]) % size, axis=1)
-
-        return await self._in_turns(np.eye(1, size, dtype=np.int64).repeat(count, axis=0), roll)
-
-    async def _in_turns(
-        self, rows: Shared, move: Callable[[Shared, tuple[int, ...], bytes], Shared]
-    ) -> Shared:
+    async def _in_turns(self, rows: Shared, move: Move) -> Shared:
         """Each set of m - t nodes moves the entries in turn. Any t nodes are left out of one."""
         for members in self._party.majorities():
-            label, weights = self._label(), None
-            if self._party.index in members:
-                rows, weights = move(rows, members, label), self._weights(members)
-            rows = (await self._reshare(rows.ravel(), members, weights)).reshape(rows.shape)
+            rows = await self._turn(rows, members, move)
         return rows
+
+    async def _turn(self, rows: Shared, members: tuple[int, ...], move: Move) -> Shared:
+        label, weights = self._label(), None
+        if self._party.index in members:
+            rows, weights = move(rows, members, label), self._weights(members)
+        return (await self._reshare(rows.ravel(), members, weights)).reshape(rows.shape)
 
     async def _reshare(
         self, values: Array, dealers: tuple[int, ...], weights: list[Array] | None
@@ -89,19 +108,35 @@ class SecureEngine(Engine):
         peers, dealer, count = self._peers, self._dealer, len(values)
         tag = peers.next_tag()
         peers.exchanges += 1
-        if weights is None:
-            total = np.zeros(count, np.int64)
-        else:
-            total, *theirs = dealer.deal(values, weights)
-            for peer, shares in zip(dealer.after, theirs, strict=True):
-                peers.links[peer].send(tag, to_bytes(shares))
-        for peer in dealer.after:
-            if peer in dealers:
-                total += dealer.streams[peer].take(count)
+        if count <= BLOCK:
+            total, frames = self._deal(values, dealers, weights)
+        else:  # In pieces that stay in the cache.
+            total, pieces = np.empty(count, np.int64), []
+            for start in range(0, count, BLOCK):
+                span = slice(start, start + BLOCK)
+                total[span], frames = self._deal(values[span], dealers, weights)
+                pieces.append(frames)
+            frames = list(map(b"".join, zip(*pieces, strict=True)))
+        for peer, frame in zip(dealer.after, frames, strict=False):
+            peers.links[peer].send(tag, frame)
         for peer in dealer.before:
             if peer in dealers:
                 total += await self._receive(peer, tag, count)
-        return total % MODULUS
+        return reduced(total)
+
+    def _deal(
+        self, values: Array, dealers: tuple[int, ...], weights: list[Array] | None
+    ) -> tuple[Array, list[bytes]]:
+        """The part of this node's share that needs no message, and its frames if it deals."""
+        dealer = self._dealer
+        if weights is None:
+            total, theirs = np.zeros(len(values), np.int64), []
+        else:
+            total, *theirs = dealer.deal(values, weights)
+        for peer in dealer.after:
+            if peer in dealers:
+                total += dealer.streams[peer].take(len(values))
+        return total, list(map(to_bytes, theirs))
 
     def _announce(self, shares: Array) -> tuple[int, Array]:
         return self._peers.broadcast(to_bytes(shares)), shares
@@ -123,6 +158,11 @@ class SecureEngine(Engine):
     def _weights(self, dealers: tuple[int, ...]) -> list[Array]:
         weights = shamir.lagrange(tuple(node + 1 for node in dealers), 0)
         return self._dealer.scaled(weights[dealers.index(self._party.index)])
+
+    def _source_weight(self, members: tuple[int, ...]) -> int:
+        """This node's share of 1, on the polynomial that is zero for all but the `members`."""
+        outsiders = (node + 1 for node in self._everyone if node not in members)
+        return shamir.lagrange((0, *outsiders), self._party.index + 1)[0]
 
     def _label(self) -> bytes:
         """PRSS keys are fresh for each attempt, and no label is used twice within one."""

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -24,6 +24,7 @@ class Cost:
     exchanges: int
     bytes_sent: int
     memory: int
+    phases: dict[str, int] = field(default_factory=dict)  # exchanges
 
 
 class Cluster:
@@ -73,9 +74,10 @@ class Cluster:
 
     def finish(self) -> Cost:
         events = self._await_all()
-        return Cost(
-            *(max(e[name] for e in events) for name in ("exchanges", "bytes_sent", "memory"))
+        exchanges, sent, memory = (
+            max(e[name] for e in events) for name in ("exchanges", "bytes_sent", "memory")
         )
+        return Cost(exchanges, sent, memory, events[0]["phases"])
 
     def _await_all(self) -> list[dict[str, Any]]:
         events = []

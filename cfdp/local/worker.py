@@ -13,6 +13,7 @@ import queue
 import re
 import sys
 import threading
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ def main(home: Path, name: str) -> None:
         )
         with Notary.open(home, identity, Network.trusted(Path(request["network"]))) as notary:
             result = run_call(notary, listener, job)
-        _emit("done", exchanges=result.exchanges, bytes_sent=result.bytes_sent, memory=_memory())
+        _emit("done", **asdict(result), memory=_memory())
 
 
 def _read_jobs(jobs: "queue.SimpleQueue[dict[str, Any]]") -> None:

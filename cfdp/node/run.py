@@ -13,10 +13,11 @@ from audit.crypto.keys import split_address
 from audit.errors import Error, InputError
 from audit.formats.call import Call
 from audit.formats.network import Network
-from audit.formats.records import REFUSALS, Round, Stage
+from audit.formats.records import Round, Stage
 from audit.system.text import counted
 from cfdp.circuit.gates import RoundEnded, StageEnded
 from cfdp.circuit.output import solve
+from cfdp.engine.active.engine import ActiveEngine
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Absent, Deadlines, Peers
 from cfdp.engine.secure import Arithmetic, SecureEngine
@@ -26,6 +27,8 @@ from cfdp.node.delivery import deliver
 from cfdp.node.notary import Notary
 from cfdp.node.scribe import Scribe, abort
 from cfdp.node.store import StoreError
+
+_ENGINES = {"active": ActiveEngine, "passive": SecureEngine}
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,20 @@ class Result:
     computed: bool
     exchanges: int
     bytes_sent: int
+    phases: dict[str, int]  # exchanges
+
+
+class _Meter:
+    """Exchanges by phase. Those that only check make a phase of their own."""
+
+    def __init__(self, peers: Peers) -> None:
+        self._peers = peers
+        self.phases: dict[str, int] = {}
+
+    def ended(self, phase: str) -> None:
+        self.phases["checks"] = self._peers.checks
+        uncounted = self._peers.exchanges - sum(self.phases.values())
+        self.phases[phase] = self.phases.get(phase, 0) + uncounted
 
 
 def listen(address: str) -> socket.socket:
@@ -58,10 +75,11 @@ def listen(address: str) -> socket.socket:
         raise InputError(f"cannot listen on {address}: {error}") from None
 
 
-def _check_hauliers(call: Call, network: Network) -> None:
+def _check_keys(call: Call, network: Network) -> None:
     """Anybody can write a call, so it must not bring in a key that the notary has not accepted."""
-    known = {card.identity for card in network.hauliers}
-    for card in call.hauliers:
+    hauliers, auditors = ({c.identity for c in cs} for cs in (network.hauliers, network.auditors))
+    treasurer = [(call.treasurer, auditors)] if call.treasurer else []
+    for card, known in [*((card, hauliers) for card in call.hauliers), *treasurer]:
         if card.identity not in known:
             who = f"{card.name} ({card.fingerprint})"
             raise InputError(f"the call lists {who}, who is not in your network file")
@@ -70,7 +88,7 @@ def _check_hauliers(call: Call, network: Network) -> None:
 def run_call(notary: Notary, listener: socket.socket, job: Job) -> Result:
     store = notary.store
     store.lock()
-    _check_hauliers(job.call, notary.network)
+    _check_keys(job.call, notary.network)
     inbox.list_inbox(job.inbox)
     abort(notary, Failure("restarted", notary.index))
     first = store.finished(job.call.digest) or store.latest()
@@ -98,10 +116,10 @@ async def _take_part(notary: Notary, listener: socket.socket, job: Job) -> Resul
     peers = Peers(notary.identity, notary.network, job.deadlines)
     if (task := asyncio.current_task()) and os.name != "nt":
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
-    failure, computed = None, False
+    failure, computed, meter = None, False, _Meter(peers)
     try:
         await peers.meet(listener, job.status)
-        computed = await peers.guard(_attempt(notary, peers, job))
+        computed = await peers.guard(_attempt(notary, peers, job, meter))
     except Absent as error:
         failure = Failure("stopped", notary.index)
         # A node that has finished waits only to help a peer that has not.
@@ -114,10 +132,10 @@ async def _take_part(notary: Notary, listener: socket.socket, job: Job) -> Resul
     finally:
         await peers.part(failure)
     number = notary.store.finished(job.call.digest) or 0
-    return Result(number, computed, peers.exchanges, peers.bytes_sent)
+    return Result(number, computed, peers.exchanges, peers.bytes_sent, meter.phases)
 
 
-async def _attempt(notary: Notary, peers: Peers, job: Job) -> bool:
+async def _attempt(notary: Notary, peers: Peers, job: Job, meter: _Meter) -> bool:
     call = job.call
     await agreement.compare_setup(notary, peers, call, job.arithmetic)
     await agreement.catch_up(notary, peers)
@@ -127,11 +145,12 @@ async def _attempt(notary: Notary, peers: Peers, job: Job) -> bool:
     scribe = Scribe(notary, peers, call, notary.store.latest() + 1)
     await scribe.start()
     job.status(f"Run {scribe.number}, attempt {scribe.about['attempt']}: checking submissions")
-    engine = SecureEngine(peers, job.arithmetic)
+    engine = _ENGINES[call.settings.security](peers, job.arithmetic)
     admitted, admission = await admit_submissions(notary, peers, engine, scribe, call, held)
     for refusal in admission.refusals:
         who = "unknown" if refusal.haulier is None else call.hauliers[refusal.haulier].name
-        job.status(f"Refused file {refusal.file[:12]} ({who}): {REFUSALS[refusal.reason]}")
+        job.status(f"Refused file {refusal.file[:12]} ({who}): {refusal.explain(notary.network)}")
+    meter.ended("admission")
     inputs = [entry.input for entry in admitted]
     loaded, orders = 0, sum(len(i.orders) for i in inputs)
     job.status(f"Planning {counted(orders, 'order')} of {counted(len(inputs), 'haulier')}")
@@ -141,17 +160,21 @@ async def _attempt(notary: Notary, peers: Peers, job: Job) -> bool:
         nonlocal loaded
         if isinstance(ended, StageEnded):
             await scribe.sign(Stage, phase=ended.phase, counts=ended.counts)
+            meter.ended(ended.phase)
             job.progress(ended.done, ended.total)
             return
         await scribe.sign(
             Round, batch=ended.batch, loaded=ended.loaded, empty_drives=ended.empty_drives
         )
+        meter.ended("loading" if ended.loaded else "empty drives")
         if ended.loaded:
             loaded += ended.loaded
             job.progress(loaded, orders)
 
     outcome = await engine.run(solve(call, inputs), record)
-    await deliver(notary, peers, scribe, call, admitted, outcome)
+    meter.ended("output")
+    await deliver(notary, peers, scribe, call, admitted, outcome, engine)
+    meter.ended("delivery")
     return True
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from audit.crypto.envelope import Envelope, Signature, is_valid, signed_bytes
 from audit.formats.call import Call
-from audit.formats.records import RECORDS, Abort, End, Start
+from audit.formats.records import MODELS, RECORDS, Abort, End, Start
 from audit.formats.transcript import R
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
@@ -30,7 +30,10 @@ class Scribe:
 
     async def start(self) -> None:
         await self.sign(
-            Start, number=self.number, security="passive-honest-majority", call=self._call
+            Start,
+            number=self.number,
+            security=MODELS[self._call.settings.security],
+            call=self._call,
         )
 
     async def sign(self, kind: type[R], **fields: Any) -> R:

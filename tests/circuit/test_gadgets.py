@@ -33,28 +33,30 @@ def test_first_and_some(flags):
 
 @pytest.mark.parametrize("size", [1, 16, 17, 24, 25, 26, 150])
 def test_a_search_finds_the_first_one_wherever_it_is(size):
-    search, generator = Search(size), np.random.default_rng(1)
+    search, generator = Search(size, True), np.random.default_rng(1)
     for place in range(size + 1):  # At last there is none.
         expected = np.arange(size) == place
         flags = expected + (np.arange(size) > place) * generator.integers(0, 2, size)
         assert np.array_equal(compute(search.first(flags)) % P, expected)
 
 
-def test_a_search_begins_again_if_a_mask_is_zero():
+def test_a_zero_among_the_random_draws_does_not_spoil_a_search():
     class Unlucky(TracingEngine):
         async def random(self, count):
-            masks = await super().random(count)
-            masks[-2:] = 0
-            return masks
+            draws = await super().random(count)
+            draws[-2:] = 0
+            return draws
 
     engine, flags = Unlucky(), np.arange(40) // 33
-    assert np.flatnonzero(engine.compute(Search(40).first(flags)) % P).tolist() == [33]
-    assert len(engine.trace.openings) == 2
+    assert np.flatnonzero(engine.compute(Search(40, True).first(flags)) % P).tolist() == [33]
 
 
-def test_a_search_among_spoilt_bits_is_an_error():
-    with pytest.raises(Error, match="no answer"):
-        compute(Search(40).first(np.full(40, 2)))
+@pytest.mark.parametrize("spoilt", [[2] * 40, [1, -1] * 20])
+def test_a_search_among_spoilt_bits_is_an_error_and_is_not_repeated(spoilt):
+    engine = TracingEngine()
+    with pytest.raises(Error, match="exactly one answer"):
+        engine.compute(Search(40, True).first(np.array(spoilt)))
+    assert len(engine.trace.openings) == 1
 
 
 @given(st.integers(1, 9), st.data())

@@ -23,6 +23,7 @@ from tests.support.commands import ROOT
 from tests.support.deployment import Deployment
 from tests.support.instances import order, problems, road_map, truck
 
+PASSIVE = replace(PAPER, security="passive")
 MAP = road_map([[0, 1, 2], [3, 0, 1], [1, 1, 0]])
 TIMED = road_map(MAP.distances, [[0, 50, 90], [70, 0, 20], [30, 30, 0]])
 
@@ -62,7 +63,12 @@ def public(run):
 
 @pytest.mark.parametrize(
     ("options", "extended"),
-    [(PAPER, False), (Options(), False), (Options(empty_drives=2, handling_minutes=5), True)],
+    [
+        (PAPER, False),
+        (PASSIVE, False),
+        (Options(), False),
+        (Options(empty_drives=2, handling_minutes=5), True),
+    ],
 )
 def test_the_same_public_values_give_the_same_gates_and_shapes(options, extended):
     generator = random.Random(1)
@@ -91,10 +97,10 @@ def test_so_do_instances_that_are_large_enough_for_a_masked_search():
         engine = TracingEngine()
         orders = [order(f"o{n}", "AB" if n < 20 else way, 1 + volume * (n % 2)) for n in range(40)]
         trucks = (truck("s", "A", 60), truck("t", way[0], 60))
-        run = solve_clear(Instance(MAP, tuple(orders), trucks), PAPER, engine, terms)
+        run = solve_clear(Instance(MAP, tuple(orders), trucks), PASSIVE, engine, terms)
         return public(run), engine.trace.exchanges, len(run.solution["rides"])
 
-    terms = fit_terms(Instance(MAP, (order("o40", "AB", 1),), (truck("s", "A", 60),)), PAPER)
+    terms = fit_terms(Instance(MAP, (order("o40", "AB", 1),), (truck("s", "A", 60),)), PASSIVE)
     one, two = trace("AB", 0), trace("CA", 1)
     assert one[:2] == two[:2] and one[2] != two[2]
     assert [("Open", Opening.SEARCH, (7, 7))] in one[1]
@@ -117,7 +123,7 @@ def assert_disguised(squares):
 
 @pytest.mark.parametrize("ones", [[], [0], [7, 8, 19]])
 def test_what_a_search_opens_does_not_depend_on_the_bits(ones):
-    engine, search = TracingEngine(), Search(20)
+    engine, search = TracingEngine(), Search(20, True)
     for _ in range(500):
         engine.compute(search.first(np.isin(np.arange(20), ones).astype(np.int64)))
     assert_disguised([values for _, values in engine.trace.openings])
@@ -128,9 +134,16 @@ def assert_accounted_for(openings, rounds, slots):
     opened = defaultdict(list)
     for kind, values in openings:
         opened[Opening(kind)].append(np.array(values).tolist())
-    # The round is over at the first question after the recorded number of loads.
-    expected = [[step == r.loaded] for r in rounds for step in range(r.loaded + 1)]
-    assert opened.pop(Opening.ROUND_OVER, []) == expected
+    # The round is over at just one step: that of the recorded number of loads.
+    expected = iter(r.loaded for r in rounds)
+    asked = []
+    for answers in opened.pop(Opening.ROUND_OVER, []):
+        asked += answers
+        if any(answers):
+            loaded = next(expected)
+            assert asked == [step == loaded for step in range(len(asked))]
+            asked = []
+    assert (asked, list(expected)) == ([], [])
     found = opened.pop(Opening.DRIVE_FOUND, [])
     assert found.count([1]) == sum(r.empty_drives for r in rounds)
     assert found.count([0]) == len(found) - found.count([1]) <= sum(not r.loaded for r in rounds)
@@ -138,7 +151,7 @@ def assert_accounted_for(openings, rounds, slots):
     assert all(sorted(p) == list(range(len(p))) for p in opened.pop(Opening.PERMUTATION))
     assert all((np.array(square) == 0).sum() == 1 for square in opened.pop(Opening.SEARCH, []))
     assert not np.any(opened.pop(Opening.WELL_FORMED))
-    assert len(opened.pop(Opening.COINS)) == 1
+    assert len(opened.pop(Opening.COINS)) <= 2  # For admission, and for the share tags.
     assert not opened
 
 
@@ -156,10 +169,10 @@ def test_nothing_is_opened_that_the_transcript_does_not_account_for(problem):
         assert gate[:2] != ("Open", Opening.PERMUTATION) or gates[place - 1][0] == "Shuffle"
 
 
-def observed(folder, orders, trucks):
+def observed(folder, orders, trucks, options=PAPER):
     """A real run, and what its first node sent and opened."""
     folder.mkdir()
-    with Deployment(folder, Instance(MAP, orders, trucks)) as deployment:
+    with Deployment(folder, Instance(MAP, orders, trucks), options) as deployment:
         deployment.submit_all()
         deployment.run(fault="watch:watched")
         events = map(json.loads, (deployment.homes[0] / "watched").read_text().splitlines())
@@ -191,7 +204,7 @@ def test_real_nodes_disguise_their_searches(tmp_path):
     """Nearly every step of the first round finds nothing, so only the disguise varies."""
     orders = tuple(order(f"o{n}", "AB", 1) for n in range(20))
     trucks = (truck("s", "A", 20), *(truck(f"t{n}", "C", 20) for n in range(300)))
-    transcript, seen, _ = observed(tmp_path / "run", orders, trucks)
+    transcript, seen, _ = observed(tmp_path / "run", orders, trucks, PASSIVE)
     assert_disguised([values for kind, values in seen["opened"] if kind == Opening.SEARCH])
     tally = transcript.the(Tally)
     assert_accounted_for(seen["opened"], transcript.rounds, (tally.order_slots, tally.drive_slots))

@@ -87,8 +87,7 @@ def test_a_node_that_fails_before_signing_the_end_leaves_no_plan(deployment, fau
 def test_a_node_that_dies_after_signing_the_end_recovers_the_finished_run(deployment):
     fail(deployment, "kill:sent-end", KILLED, others=0)
     assert [run["finished"] for run in deployment.history()] == [True]
-    with pytest.raises(Error, match="your output from N2 is missing"):
-        deployment.plan("Anna")
+    assert deployment.plan("Anna").rides  # A majority's outputs are enough.
     assert all("not run again" in result.out for result in assert_finishes(deployment, [True]))
 
 

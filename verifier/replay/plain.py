@@ -69,7 +69,16 @@ class _Planner:
     def __init__(self, terms: Terms, trucks: Sequence[Truck], passes: int, result: Result) -> None:
         self.settings, self.map = terms.settings, terms.map
         self.trucks, self.result = trucks, result
-        self.classes_served = passes if passes < terms.settings.passes else None
+        self.classes_served: int | None = None
+        self.least_urgent = math.inf  # that may lead a ride or draw an empty drive
+        if passes < terms.settings.passes:
+            level, last_class = divmod(passes - 1, len(terms.settings.classes) + 1)
+            self.classes_served = last_class + 1
+            if (
+                terms.settings.urgent_first
+                and terms.settings.passes > len(terms.settings.classes) + 1
+            ):
+                self.least_urgent = level
 
     def plan(self, orders: list[Order], batch: int) -> list[Order]:
         """Return the orders that stay open."""
@@ -89,6 +98,7 @@ class _Planner:
             lead = cargo[0] if cargo else order
             if (
                 (order.destination, order.goods_class) == (lead.destination, lead.goods_class)
+                and lead.priority <= self.least_urgent
                 and volume + order.volume <= truck.capacity
                 and weight + order.weight <= truck.max_weight
                 and self.serves(truck, order)
@@ -107,7 +117,8 @@ class _Planner:
         idle, lanes = list(self.trucks), set()
         for order in orders:
             able = [truck for truck in idle if self.serves(truck, order)]
-            if not able or (order.origin, order.destination) in lanes:
+            waits = order.priority > self.least_urgent
+            if waits or not able or (order.origin, order.destination) in lanes:
                 continue
             truck = min(able, key=lambda t: self.cost(t, order.origin))
             tag = (truck.haulier, truck.number, truck.rides)
@@ -122,7 +133,9 @@ class _Planner:
 
     def holds(self, truck: Truck, order: Order) -> bool:
         fits = order.volume <= truck.capacity and order.weight <= truck.max_weight
-        return fits and order.goods_class in truck.classes[: self.classes_served]
+        places = (truck.position, order.origin, order.destination)
+        joined = not self.map.islands or len({self.map.islands[place] for place in places}) == 1
+        return fits and joined and order.goods_class in truck.classes[: self.classes_served]
 
     def serves(self, truck: Truck, order: Order) -> bool:
         way = self.minutes(truck.position, order.origin) + self.minutes(

@@ -1,10 +1,12 @@
 """The orders that are being planned, and which truck could serve which."""
 
 from collections.abc import Awaitable
+from dataclasses import dataclass
 
 import numpy as np
 
-from audit.crypto.field import Matrix
+from audit.crypto.field import Matrix, matmul
+from audit.formats.call import Settings
 from cfdp.circuit.direct.fleet import Fleet
 from cfdp.circuit.gadgets import search, sorting
 from cfdp.circuit.gadgets.logic import all_of, one_hot, some
@@ -17,11 +19,30 @@ _COMPACT_BELOW = 0.75
 _SMALL = 4
 
 
+@dataclass(frozen=True)
+class Pass:
+    """What a pass holds back, to keep driving time for those who need it. None is nothing."""
+
+    priority: int | None  # The least urgent that may set a truck in motion.
+    classes: int | None  # How many of its classes a truck serves.
+
+    @classmethod
+    def numbered(cls, number: int, settings: Settings) -> "Pass":
+        if number >= settings.passes:
+            return cls(None, None)
+        priority, last_class = divmod(number - 1, len(settings.classes) + 1)
+        by_priority = settings.urgent_first and priority < settings.priorities
+        return cls(
+            priority if by_priority and settings.passes > len(settings.classes) + 1 else None,
+            last_class + 1 if last_class < len(settings.classes) else None,
+        )
+
+
 class Batch:
     """`orders` has a row for each order in view: its submitted fields, its `index`, and
 
     open (1)          1 until it is loaded
-    held (1)          1 if some truck holds its volume, weight and class
+    held (1)          1 if some truck holds it: its volume, weight, class and island
     ride (3)          the tag of the truck that loaded it
 
     `view` has the same rows, in the form that the gates need:
@@ -30,6 +51,7 @@ class Batch:
     journey (B)       the minutes from origin to destination
     holds (T)         the truck holds it
     serves (T)        and has the driving time for it, from where it stands
+    waits (1)         in this pass it may only ride along with a more urgent order
     """
 
     def __init__(self, fleet: Fleet, orders: Table, view: Table) -> None:
@@ -37,6 +59,7 @@ class Batch:
         self.orders = orders
         self.view = view
         self.remaining = orders.rows
+        self.trusting = fleet.terms.settings.security == "passive"  # An opening needs no check.
         self.limited = "driving" in fleet.trucks
         self.measures: list[str] = [name for name in ("volume", "weight") if name in view]
         self.traits: list[str] = [name for name in ("destination", "class") if name in view]
@@ -44,7 +67,7 @@ class Batch:
         self._index()
 
     @classmethod
-    async def prepare(cls, fleet: Fleet, orders: Table, pass_number: int) -> "Batch":
+    async def prepare(cls, fleet: Fleet, orders: Table, rules: Pass) -> "Batch":
         trucks, regions = fleet.trucks, len(fleet.terms.map.regions)
         measures = [name for name in ("volume", "weight") if name in trucks]
         sizes = {"origin": regions, "destination": regions}
@@ -55,8 +78,14 @@ class Batch:
         tests: dict[str, Awaitable[Shared]] = {m: Dot(view[m], trucks[m].T) for m in measures}
         if "class" in orders:
             view["class"] = orders["class"]
-            tests["class"] = Dot(view["class"], (await fleet.classes_in_pass(pass_number)).T)
+            tests["class"] = Dot(view["class"], (await fleet.first_classes(rules.classes)).T)
+        if fleet.terms.map.islands:
+            tests["island"] = _on_one_island(fleet, view)
+        if rules.priority is not None:
+            tests["waits"] = Number.public(rules.priority).below(Number(orders["priority"]))
         passed = await Table.gather(tests)
+        if "waits" in passed:
+            view["waits"] = passed.pop("waits")[:, None]
         if "weight" in passed:
             passed["weight"] = passed["weight"] + trucks["any_weight"].T
         view["holds"] = await all_of(list(passed.values()))
@@ -74,6 +103,10 @@ class Batch:
     def serves(self) -> Shared:
         return self.view["serves" if self.limited else "holds"]
 
+    async def leading(self, orders: Shared) -> Shared:
+        """Those of the `orders` (..., N) for which a truck may set out."""
+        return await Times(orders, 1 - self.view["waits"][:, 0]) if "waits" in self.view else orders
+
     async def loadable(self, seats: Shared) -> tuple[Table, Shared]:
         """The seated trucks, and (S, N) the open orders that each could load where it stands."""
         crew, serves = await together(self.fleet.seated(seats), Dot(seats, self._holds))
@@ -87,7 +120,7 @@ class Batch:
     async def compact(self) -> None:
         """Drop the loaded orders from view, once that saves an exchange a step or enough work."""
         size, remaining = len(self.open), self.remaining
-        shallower = search.depth(remaining) < search.depth(size)
+        shallower = search.depth(remaining, self.trusting) < search.depth(size, self.trusting)
         if size <= _SMALL or not remaining or not (shallower or remaining < _COMPACT_BELOW * size):
             return
         both = Table(orders=self.orders.packed(), view=self.view.packed())
@@ -110,7 +143,7 @@ class Batch:
 
     def _index(self) -> None:
         """Prepare what every step uses."""
-        self.search = search.Search(len(self.open))
+        self.search = search.Search(len(self.open), masked=self.trusting)
         names = [*self.measures, *self.traits]
         self.factors = {name: Matrix(self.view[name]) for name in names}
         self.cargo = self.view.only(*names, "journey")
@@ -143,3 +176,11 @@ class Batch:
         too_long = await Number(by_order[..., :-1]).below(Number(self.view["journey"]))
         possible = await Times(1 - too_long, 1 - by_order[..., -1])
         return 1 - await Times(1 - possible, 1 - crew["any_driving"])
+
+
+async def _on_one_island(fleet: Fleet, view: Table) -> Shared:
+    """(N, T): roads join the truck, the origin and the destination. No truck leaves its island."""
+    islands = np.array(fleet.terms.map.islands)
+    member = (islands[:, None] == np.unique(islands)).astype(np.int64)  # (R, I)
+    ends = await Times(matmul(view["origin"], member), matmul(view["destination"], member))
+    return await Dot(ends, matmul(fleet.trucks["position"], member).T)

@@ -28,9 +28,9 @@ async def drive_empty(batch: Batch) -> list[Drive]:
     """As many drives as the call allows and are of use."""
     fleet, view = batch.fleet, batch.view
     most = min(fleet.terms.settings.empty_drives, fleet.size, batch.remaining)
-    wanted, serves = batch.open, batch.serves
+    wanted, serves = await batch.leading(batch.open), batch.serves
     drives: list[Drive] = []
-    while True:
+    for number in range(1, most + 1):
         servable = await some(serves) if drives or batch.limited else batch.orders["held"][:, 0]
         order = await batch.search.first(await Times(wanted, servable))
         # Safe to open: the transcript records the number of drives.
@@ -41,16 +41,17 @@ async def drive_empty(batch: Batch) -> list[Drive]:
             Dot(order, serves),
         )
         if not found[0]:
-            return drives
+            break
         drives.append(await _send_nearest(fleet, able, origin))
-        if len(drives) == most:
-            return drives
+        if number == most:
+            break
         same_lane = await together(
             Dot(view["origin"], origin), Dot(view["destination"], destination)
         )
         wanted, serves = await together(
             Times(wanted, 1 - await all_of(same_lane)), Times(serves, 1 - drives[-1].seat)
         )
+    return drives
 
 
 async def _send_nearest(fleet: Fleet, able: Shared, target: Shared) -> Drive:

@@ -52,10 +52,10 @@ class Fleet:
         trucks |= submitted.only("tag", "any_weight", "driving", "any_driving")
         return cls(terms, trucks)
 
-    async def classes_in_pass(self, number: int) -> Shared:
-        """(T, C). In pass n a truck serves only the first n of its classes, scarcest first."""
+    async def first_classes(self, number: int | None) -> Shared:
+        """(T, C): that many of each truck's classes, scarcest first, or all."""
         classes = self.trucks["classes"]
-        if number >= self.terms.settings.passes:
+        if number is None:
             return classes
         withheld = classes.T
         for _ in range(number):

@@ -3,14 +3,19 @@
 A step looks at all orders at once. It either loads the first that suits the truck in the current
 seat, or moves on to the next seat, and nobody learns which. So a round that loads n orders onto S
 seats takes exactly n + S steps, and its length tells n and nothing else.
+
+A step after the end does nothing. So where an opening needs a check first, the nodes ask only now
+and then whether the round is over.
 """
 
+import math
 from collections.abc import Awaitable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from audit.crypto.field import Matrix, Windows, matmul
+from audit.crypto.field import Array, Matrix, Windows, matmul
+from audit.errors import Error
 from audit.formats import layout
 from cfdp.circuit.direct.batch import Batch
 from cfdp.circuit.gadgets.logic import all_of, shifted
@@ -21,10 +26,8 @@ from cfdp.circuit.gates import Dot, Open, Opening, Shared, Times, together
 async def fill_trucks(batch: Batch, seats: Shared) -> tuple[int, Shared]:
     """Load the seated trucks and drive them. Return the orders loaded, and (S,) who drove."""
     crew, loadable = await batch.loadable(seats)
-    dock = _Dock(batch, crew, loadable)
-    while not await dock.step():
-        pass
-    loaded = len(dock.log.loads) - len(seats)
+    dock = _Dock(batch, crew, loadable, await batch.leading(loadable))
+    loaded = await dock.work()
     if not loaded:
         return 0, np.zeros(len(seats), np.int64)
     return loaded, await _depart(batch, seats, crew, dock.log)
@@ -40,19 +43,28 @@ class _Log:
     counts: list[Shared] = field(default_factory=list)  # one-hot: orders on board afterwards
     leaves: list[Shared] = field(default_factory=list)  # (S,) the seat moved on from, or zeros
 
+    def cut(self, steps: int) -> None:
+        for entries in (self.seats, self.loads, self.cargo, self.counts, self.leaves):
+            del entries[steps:]
+
 
 class _Dock:
     """The truck that is being loaded. All of its state is secret."""
 
-    def __init__(self, batch: Batch, crew: Table, loadable: Shared) -> None:
+    def __init__(self, batch: Batch, crew: Table, loadable: Shared, leading: Shared) -> None:
         self.batch = batch
         self.crew = crew
         self.log = _Log()
         self.open = batch.open
         self.seat: Shared = np.eye(1, len(loadable), dtype=np.int64)[0]
-        self.waiting = Table(candidates=loadable, **crew.only(*batch.measures))
+        self.orders = Table(candidates=leading)  # (S, N) each
+        if "waits" in batch.view:
+            self.orders["riders"] = loadable - leading
+        self.waiting = self.orders.adding(**crew.only(*batch.measures))
         self.queue = Matrix(self.waiting.packed())
-        self.candidates = loadable[0]  # (N,) orders that suited the truck so far
+        self.candidates = leading[0]  # (N,) orders that suited the truck so far
+        # They become candidates with the first load. Being less urgent, they stand behind it.
+        self.riders = self.orders["riders"][0] if "riders" in self.orders else None
         self.matches: list[Shared] = []  # (N,) each: same destination and class as its load
         self.room = {measure: crew[measure][0] for measure in batch.measures}  # thermometers
         self.any_weight = crew["any_weight"][0] if "weight" in crew else None
@@ -60,8 +72,26 @@ class _Dock:
         most = min(settings.volume_units, batch.remaining) if settings.handling_minutes else -1
         self.count: Shared = np.eye(1, most + 1, dtype=np.int64)[0]
 
-    async def step(self) -> bool:
-        """Load one order or move on. Return whether the round is over."""
+    async def work(self) -> int:
+        """Take steps until the last seat is left. Return the number of orders loaded."""
+        seats, most = len(self.seat), self.batch.remaining
+        asked = 0  # The round has loaded at least so many.
+        while asked <= most:
+            # A check costs about as much as a step, and this stride balances the two.
+            stride = 1 if self.batch.trusting else math.isqrt(3 * max(asked, seats))
+            counts = range(asked, min(asked + stride, most + 1))
+            while len(self.log.loads) < seats + counts[-1] - 1:
+                await self._step(0)
+            over = await self._step(len(counts))
+            if over.any():
+                loaded = counts[int(over.argmax())]
+                self.log.cut(seats + loaded)
+                return loaded
+            asked = counts.stop
+        raise Error("a round went on after all its orders were loaded")
+
+    async def _step(self, questions: int) -> Array:
+        """Load one order or move on. Say of that many latest steps whether each was the last."""
         suitable = await self._suitable()
         load, next_truck = await together(self.batch.search.first(suitable), self._next_truck())
         moves_on = 1 - load.sum(keepdims=True)
@@ -72,9 +102,11 @@ class _Dock:
         ]
         if len(self.count):
             picks.append(Times(1 - moves_on, shifted(self.count)))
-        cargo, arrival, leaving, *count = await together(*picks)
-        if count:
-            self.count = count[0]
+        if self.riders is not None:
+            picks.append(Times(1 - moves_on, self.riders))
+        cargo, arrival, leaving, *more = await together(*picks)
+        if len(self.count):
+            self.count = more[0]
             self.count[:1] += moves_on
         self.log.seats.append(self.seat)
         self.log.loads.append(load)
@@ -86,11 +118,13 @@ class _Dock:
         # After a move nothing was suitable or loaded, so each sum below has one live term.
         arrived = self.waiting.unpack(arrival)
         self.candidates = suitable - load + arrived["candidates"]
-        updated = await self._after_loading(self.batch.cargo.unpack(cargo), leaving)
+        if self.riders is not None:
+            self.candidates, self.riders = self.candidates + more[-1], arrived["riders"]
+        updated = await self._after_loading(self.batch.cargo.unpack(cargo), questions)
         self.room = {measure: updated[measure] + arrived[measure] for measure in self.room}
         self.matches = [updated[trait] + moves_on for trait in self.batch.traits]
         self.any_weight = updated.get("any_weight")
-        return "over" in updated and bool(updated["over"][0])
+        return updated.get("over", moves_on[:0])
 
     async def _suitable(self) -> Shared:
         """(N,): open, starting here, going the same way, and fitting into the room left."""
@@ -103,10 +137,11 @@ class _Dock:
     async def _next_truck(self) -> Shared:
         """The next seat's row of `waiting`, fetched while the search for an order runs."""
         row = await Dot(shifted(self.seat), self.queue)
-        orders = len(self.open)
-        return np.concatenate([await Times(row[:orders], self.open), row[orders:]])
+        still_open = np.concatenate([self.open] * len(self.orders))
+        end = len(still_open)
+        return np.concatenate([await Times(row[:end], still_open), row[end:]])
 
-    async def _after_loading(self, cargo: Table, leaving: Shared) -> Table:
+    async def _after_loading(self, cargo: Table, questions: int) -> Table:
         parts: dict[str, Awaitable[Shared]] = {}
         for measure, room in self.room.items():
             # There is room for u more if there was room for u plus the load: a convolution.
@@ -115,9 +150,10 @@ class _Dock:
             parts[trait] = Dot(self.batch.factors[trait], cargo[trait])
         if "any_weight" in self.crew:
             parts["any_weight"] = Dot(self.seat, self.crew["any_weight"])
-        if len(self.log.loads) >= len(self.seat):
+        if questions:
             # Safe to open: it is 1 at step n + S and no other, and the transcript records n.
-            parts["over"] = Open(Opening.ROUND_OVER, leaving[-1:])
+            left = [leaving[-1] for leaving in self.log.leaves[-questions:]]
+            parts["over"] = Open(Opening.ROUND_OVER, np.array(left))
         return await Table.gather(parts)
 
 

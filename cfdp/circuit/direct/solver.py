@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from audit.errors import Error
 from audit.formats.call import Terms
 from audit.formats.layout import order_layout, truck_layout
 from cfdp.circuit.admission import Input
-from cfdp.circuit.direct.batch import Batch
-from cfdp.circuit.direct.empty_drives import drive_empty
+from cfdp.circuit.direct.batch import Batch, Pass
+from cfdp.circuit.direct.empty_drives import Drive, drive_empty
 from cfdp.circuit.direct.fleet import Fleet
 from cfdp.circuit.direct.loading import fill_trucks
 from cfdp.circuit.gadgets import sorting
@@ -50,7 +51,7 @@ async def _plan(fleet: Fleet, orders: Table, result: Assignment) -> Table:
     if packed and settings.priorities and orders.rows > settings.batch_size:
         orders = await sorting.sort(orders, orders["priority"])
     passes = batches = 0
-    while True:
+    while True:  # After `settings.passes`, a pass is followed only if it loaded an order.
         passes += 1
         before, left_over = orders.rows, []
         for span in settings.batches(before):
@@ -59,7 +60,7 @@ async def _plan(fleet: Fleet, orders: Table, result: Assignment) -> Table:
             if packed:
                 urgency = [chosen["priority"]] if settings.priorities else []
                 chosen = await sorting.sort(chosen, np.hstack([1 - chosen["volume"], *urgency]))
-            batch = await Batch.prepare(fleet, chosen, passes)
+            batch = await Batch.prepare(fleet, chosen, Pass.numbered(passes, settings))
             await _rounds(batch, batches, result.drives)
             left_over.append(await batch.close())
             result.orders += batch.finished
@@ -74,8 +75,11 @@ async def _rounds(batch: Batch, number: int, drives: list[Shared]) -> None:
     How many trucks drove is secret. The seats are as many as the public counts allow.
     """
     seats: Shared = np.eye(batch.fleet.size, dtype=np.int64)
-    while batch.remaining:
+    moved: list[Drive] = []
+    while batch.remaining:  # Of two rounds in a row, one loads an order.
         loaded, drove = await fill_trucks(batch, seats)
+        if loaded < len(moved):
+            raise Error("a truck drove empty and found no load")
         batch.remaining -= loaded
         moved = [] if loaded else await drive_empty(batch)
         await RoundEnded(number, loaded, len(moved))

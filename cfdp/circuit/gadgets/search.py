@@ -3,6 +3,9 @@
 With running sums s, the value s[i - 1] + s[i] - 1 is zero at the first 1 and nowhere else. These
 values are laid out in a square, turned along both axes by secret random amounts, multiplied by
 secret random masks, and opened. The place of the zero, turned back in secret, is the answer.
+
+A node that spoils the bits learns of them from the zeros, so under active security each opening
+would need a check first. That costs more than the prefix product, which opens nothing.
 """
 
 import math
@@ -12,15 +15,16 @@ import numpy as np
 
 from audit.errors import Error
 from cfdp.circuit.gadgets import logic
-from cfdp.circuit.gates import Dot, Open, Opening, Random, RandomPlaces, Shared, Times
+from cfdp.circuit.gates import Dot, Open, Opening, Random, RandomPlaces, Shared, Times, together
 
 _EXCHANGES = 4
 _DISGUISES_AT_ONCE = 64
 
 
-def depth(size: int) -> int:
+def depth(size: int, masked: bool) -> int:
     """The exchanges of a search. Among few bits a prefix product is as quick."""
-    return min((size - 1).bit_length(), _EXCHANGES)
+    levels = (size - 1).bit_length()
+    return min(levels, _EXCHANGES) if masked else levels
 
 
 @dataclass(frozen=True)
@@ -30,41 +34,43 @@ class _Disguise:
     down: Shared  # (A,) one-hot: by how many rows the square turns
     across: Shared  # (A,) and by how many columns
     corner: Shared  # (A, A) one-hot: both, which is the place that turns to [0, 0]
-    masks: Shared  # (A, A)
+    masks: Shared  # (A, A) uniform, but for zero
 
 
 class Search:
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, masked: bool) -> None:
         self._size = size
+        self._masked = masked and size > 1 << _EXCHANGES
         self._side = side = math.isqrt(size) + 1  # So the square has a place to spare.
         self._rolled = (np.arange(side) - np.arange(side)[:, None]) % side  # row k rolls by k
         self._stock: list[_Disguise] = []
 
     async def first(self, bits: Shared) -> Shared:
         """(size,): keep only the first 1."""
-        if self._size <= 1 << _EXCHANGES:
+        if not self._masked:
             return await logic.first(bits)
         side, rolled = self._side, self._rolled
         padded = np.ones(side * side, np.int64)  # There is always a first 1, if only a spare one.
         padded[: self._size] = bits
         square = (2 * padded.cumsum() - padded - 1).reshape(side, side)
-        while True:
-            if not self._stock:
-                await self._restock()
-            disguise = self._stock.pop()
-            turned = await Dot(await Dot(disguise.down[rolled], square), disguise.across[rolled].T)
-            # Safe to open: one zero at a uniform place, among uniform values, whatever the bits.
-            opened = await Open(Opening.SEARCH, await Times(turned, disguise.masks))
-            rows, columns = np.nonzero(opened == 0)
-            if not len(rows):
-                raise Error("the opened search has no answer")
-            if len(rows) == 1:  # Otherwise a mask was zero, as one in 2^31 is.
-                found: Shared = disguise.corner[rolled[rows[0], :, None], rolled[columns[0]]]
-                return found.ravel()[: self._size]
+        if not self._stock:
+            await self._restock()
+        disguise = self._stock.pop()
+        turned = await Dot(await Dot(disguise.down[rolled], square), disguise.across[rolled].T)
+        # Safe to open: one zero at a uniform place, among uniform values, whatever the bits.
+        opened = await Open(Opening.SEARCH, await Times(turned, disguise.masks))
+        rows, columns = np.nonzero(opened == 0)
+        if len(rows) != 1:
+            raise Error("the opened search does not have exactly one answer")
+        found: Shared = disguise.corner[rolled[rows[0], :, None], rolled[columns[0]]]
+        return found.ravel()[: self._size]
 
     async def _restock(self) -> None:
         count, side = _DISGUISES_AT_ONCE, self._side
         down, across = (await RandomPlaces(2 * count, side)).reshape(2, count, side)
-        corners = await Times(down[:, :, None], across[:, None, :])
-        masks = (await Random(corners.size)).reshape(corners.shape)
+        # -1 is no square modulo P. So a^2 + b^2 is zero only if both are, and otherwise uniform.
+        roots = (await Random(2 * count * side * side)).reshape(2, count, side, side)
+        corners, masks = await together(
+            Times(down[:, :, None], across[:, None, :]), Times(roots, roots, axis=0)
+        )
         self._stock = list(map(_Disguise, down, across, corners, masks))
