@@ -60,17 +60,22 @@ def test_the_paper_strategy_is_protocol_3(instance):
     assert faults(instance, solution) == []
 
 
-@given(problems())
-@settings(max_examples=300)
-def test_every_mix_of_options_is_valid_and_replays(problem):
-    instance, options = problem
+def replayed(instance, options):
     run = Forger(instance.hauliers).run(instance, options)
     assert faults(instance, run.clear.solution) == []
     transcript = authenticate((json.dumps(line).encode() for line in run.lines), run.forger.network)
     check_arithmetic(transcript)
     replay(reconstruct(dict(enumerate(run.evidence)), transcript), transcript)
-    carrier = {o: r["haulier"] for r in run.clear.solution["rides"] for o in r["orders"]}
-    for schedule in run.clear.schedules.values():
+    return run.clear
+
+
+@given(problems())
+@settings(max_examples=300)
+def test_every_mix_of_options_is_valid_and_replays(problem):
+    instance, options = problem
+    run = replayed(instance, options)
+    carrier = {o: r["haulier"] for r in run.solution["rides"] for o in r["orders"]}
+    for schedule in run.schedules.values():
         for own in schedule.orders:
             assert own.carrier == (
                 carrier.get(own.order) if options.disclosure == "always" else None
@@ -134,10 +139,50 @@ def test_every_unassigned_order_has_its_own_reason():
 
 
 def test_a_special_truck_is_not_used_up_by_ordinary_orders():
-    orders = (order("dry", "AC", 9, priority=1), order("cold", "BC", 1, goods_class="chilled"))
+    orders = (order("dry", "AC", 9), order("cold", "BC", 1, goods_class="chilled"))
     reefer = truck("reefer", "A", 9, classes=("chilled",), driving_minutes=120)
     solution = solve_clear(Instance(road_map(LINE, HOURS), orders, (reefer,))).solution
     assert tours(solution) == {"reefer": [("A", "B", []), ("B", "C", ["cold"])]}
+
+
+def test_an_urgent_order_is_not_left_for_one_at_hand():
+    orders = (order("at hand", "AC", 9, priority=3), order("urgent", "BC", 9, priority=1))
+    instance = Instance(road_map(LINE, HOURS), orders, (truck("t", "A", 9, driving_minutes=130),))
+    run = solve_clear(instance)
+    assert tours(run.solution) == {"t": [("A", "B", []), ("B", "C", ["urgent"])]}
+    # A call without the setting keeps its own rules.
+    off = run.terms.settings.model_copy(update={"urgent_first": False})
+    run = solve_clear(instance, terms=run.terms.model_copy(update={"settings": off}))
+    assert tours(run.solution) == {"t": [("A", "C", ["at hand"])]}
+
+
+def test_less_urgent_orders_ride_along_in_their_order():
+    orders = (
+        order("blank", "AB", 4),
+        order("soon", "AB", 3, priority=2),
+        order("urgent", "AB", 3, priority=1),
+        order("elsewhere", "AC", 1),
+    )
+    instance = Instance(road_map(LINE, HOURS), orders, (truck("t", "A", 9, driving_minutes=60),))
+    [ride] = solve_clear(instance).solution["rides"]
+    assert sorted(ride["orders"]) == ["soon", "urgent"]
+
+
+def test_urgency_comes_before_a_scarce_class():
+    orders = (order("dry", "AC", 9, priority=1), order("cold", "BC", 1, goods_class="chilled"))
+    reefer = truck("reefer", "A", 9, classes=("chilled",), driving_minutes=120)
+    solution = solve_clear(Instance(road_map(LINE, HOURS), orders, (reefer,))).solution
+    assert tours(solution) == {"reefer": [("A", "C", ["dry"])]}
+
+
+@pytest.mark.parametrize("options", [PAPER, Options()])
+def test_no_truck_leaves_its_island(options):
+    distances = [[0, 5, 0, 0], [5, 0, 0, 0], [0, 0, 0, 5], [0, 0, 5, 0]]
+    islands = road_map(distances).model_copy(update={"islands": [0, 0, 2, 2]})
+    orders = (order("across", "AC", 1), order("large", "CD", 9), order("small", "DC", 1))
+    instance = Instance(islands, orders, (truck("s", "A", 9), truck("t", "C", 5)))
+    run = replayed(instance, options)
+    assert tours(run.solution) == {"t": [("C", "D", []), ("D", "C", ["small"])]}
 
 
 def test_an_empty_drive_takes_the_truck_that_arrives_first_and_can_do_the_job():

@@ -38,14 +38,14 @@ def free_address():
 
 
 class Deployment:
-    def __init__(self, folder, instance=INSTANCE, options=PAPER):
+    def __init__(self, folder, instance=INSTANCE, options=PAPER, nodes=3):
         self.folder, self.instance, self.processes = folder, instance, []
-        self.nodes = [Identity.generate("notary", f"N{i}", free_address()) for i in range(3)]
+        self.nodes = [Identity.generate("notary", f"N{i}", free_address()) for i in range(nodes)]
         self.hauliers = {name: Identity.generate("haulier", name) for name in instance.hauliers}
         self.network = Network.of([i.card for i in (*self.nodes, *self.hauliers.values())])
         self.network_file = folder / "network.json"
         self.network.save(self.network_file)
-        self.homes = [folder / f"N{i}" for i in range(3)]
+        self.homes = [folder / f"N{i}" for i in range(nodes)]
         self.outboxes = [home / "outbox" for home in self.homes]
         for identity, home in zip(self.nodes, self.homes, strict=True):
             save_identity(identity, home)

@@ -74,10 +74,7 @@ class _Planner:
         if passes < terms.settings.passes:
             level, last_class = divmod(passes - 1, len(terms.settings.classes) + 1)
             self.classes_served = last_class + 1
-            if (
-                terms.settings.urgent_first
-                and terms.settings.passes > len(terms.settings.classes) + 1
-            ):
+            if terms.settings.urgent_first:
                 self.least_urgent = level
 
     def plan(self, orders: list[Order], batch: int) -> list[Order]:

@@ -33,7 +33,7 @@ class Pass:
         priority, last_class = divmod(number - 1, len(settings.classes) + 1)
         by_priority = settings.urgent_first and priority < settings.priorities
         return cls(
-            priority if by_priority and settings.passes > len(settings.classes) + 1 else None,
+            priority if by_priority else None,
             last_class + 1 if last_class < len(settings.classes) else None,
         )
 
