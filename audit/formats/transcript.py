@@ -154,7 +154,7 @@ class Transcript:
         self.call.check(self.network)
         model = MODELS["passive" if start.format == 1 else self.call.settings.security]
         detail = f"the run's model is {start.security}, and must be {model}"
-        require(start.security in (model, MODELS["passive"]), Check.START_SECURITY, detail)
+        require(start.security == model, Check.START_SECURITY, detail)
         older = all(entry.header.format <= start.format for entry in self.entries)
         require(older, Check.ADMISSION_HEADERS, "a header has a newer format than its run")
         hauliers = [entry.haulier for entry in self.entries]

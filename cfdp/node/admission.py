@@ -17,8 +17,6 @@ from cfdp.node.agreement import share
 from cfdp.node.notary import Notary
 from cfdp.node.scribe import Scribe
 
-ENGINES: dict[Peers, Engine] = {}
-
 
 @dataclass(frozen=True)
 class Admitted:
@@ -33,7 +31,6 @@ class _Unopened(Model):
 async def admit_submissions(
     notary: Notary, peers: Peers, engine: Engine, scribe: Scribe, call: Call, held: dict[str, bytes]
 ) -> tuple[list[Admitted], Admission]:
-    ENGINES[peers] = engine
     pooled, holders = await inbox.pool(peers, held)
     candidates, refusals = inbox.choose(pooled, call, notary.network)
     refusals = [

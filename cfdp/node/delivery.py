@@ -20,7 +20,7 @@ from cfdp.circuit.output import Outcome
 from cfdp.engine.base import Engine
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
-from cfdp.node.admission import ENGINES, Admitted
+from cfdp.node.admission import Admitted
 from cfdp.node.agreement import share
 from cfdp.node.holding import Holding, documents
 from cfdp.node.notary import Notary
@@ -36,9 +36,8 @@ async def deliver(
     call: Call,
     admitted: list[Admitted],
     outcome: Outcome,
-    engine: Engine | None = None,
+    engine: Engine,
 ) -> None:
-    engine = engine or ENGINES[peers]
     await _sign_tally(scribe, call, outcome)
     # The start and the admission say what there is to commit to.
     so_far = authenticate(notary.store.lines(scribe.number)[:2], notary.network, closed=False)

@@ -169,6 +169,7 @@ def a_header_of_format_2_in_a_run_of_format_1(c):
     c.change_header(format=2)
 
 
+@forgery("start.security")
 def a_passive_run_of_a_call_for_an_active_one(c):
     c.change("start", security="passive-honest-majority")
 

@@ -148,6 +148,7 @@ def test_a_call_and_submissions_of_format_1_run_under_records_of_format_2(deploy
     deployment.run()
     run = deployment.transcript()
     assert (run.start.format, [entry.header.format for entry in run.entries]) == (2, [1, 1])
+    assert run.start.security == "active-honest-majority"
     assert deployment.history()[0]["unassigned"] == 1 and deployment.plan("Anna").rides
 
 
