@@ -25,7 +25,7 @@ from tests.support.protocol3 import protocol3, tours
 from tests.support.reference import assert_as_expected, expected_results
 from verifier.checks.arithmetic import check_arithmetic
 from verifier.replay.comparison import replay
-from verifier.replay.releases import reconstruct
+from verifier.replay.releases import Released, _shares, reconstruct
 
 LINE = [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
 HOURS = [[0, 60, 120], [60, 0, 60], [120, 60, 0]]
@@ -65,7 +65,8 @@ def replayed(instance, options):
     assert faults(instance, run.clear.solution) == []
     transcript = authenticate((json.dumps(line).encode() for line in run.lines), run.forger.network)
     check_arithmetic(transcript)
-    replay(reconstruct(dict(enumerate(run.evidence)), transcript), transcript)
+    shares = {node: _shares(own, transcript, node) for node, own in enumerate(run.evidence)}
+    replay(reconstruct(Released(shares), transcript), transcript)
     return run.clear
 
 

@@ -1,0 +1,136 @@
+"""Whatever hides a secret is fresh, and is known to no minority."""
+
+import itertools
+import subprocess
+import sys
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from audit.crypto import shamir
+from cfdp.circuit.admission import admit
+from cfdp.circuit.gates import Open, Opening, Random, Shuffle, Times
+from cfdp.circuit.output import solve
+from cfdp.engine.active.coins import Coins
+from cfdp.engine.active.engine import ActiveEngine
+from cfdp.engine.adapter import Party
+from cfdp.engine.clear import ClearEngine, TracingEngine
+from cfdp.engine.secure import SecureEngine
+from cfdp.freight import Instance
+from tests.engine.nodes import on_nodes, run
+from tests.support.clear import PAPER, solve_clear
+from tests.support.commands import ROOT
+from tests.support.forger import INSTANCE
+from tests.support.instances import order, road_map, truck
+
+
+
+def assert_unrelated(one, other):
+    assert np.size(one) and not np.any(np.array(one) == np.array(other))
+
+
+def test_the_same_product_is_shared_anew_in_each_run():
+    async def circuit(node):
+        return await Times(np.ones(9, np.int64), np.ones(9, np.int64))
+
+    assert_unrelated(run(3, circuit), run(3, circuit))
+
+
+def test_the_same_secret_is_split_anew_by_each_process():
+    program = "import numpy, audit.crypto.shamir as s; print(*s.split(numpy.zeros(9, int), 3)[0])"
+    command = [sys.executable, "-c", program]
+    assert_unrelated(*(subprocess.check_output(command, cwd=ROOT).split() for _ in range(2)))
+
+
+@pytest.mark.parametrize("nodes", [3, 5])
+def test_random_values_are_new_and_every_majority_has_a_part_in_them(nodes, monkeypatch):
+    async def circuit(node):
+        return await Open(Opening.COINS, await Random(9))
+
+    assert_unrelated(run(nodes, circuit), run(nodes, circuit))
+    drawn = []
+    for secret in [None, *itertools.combinations(range(nodes), nodes // 2 + 1)]:
+        monkeypatch.setattr(Party, "key", lambda _, m, s=secret: bytes([*m, m == s]))
+        drawn.append(tuple(run(nodes, circuit)[0]))
+    assert len(set(drawn)) == len(drawn)
+
+
+@pytest.mark.parametrize("engine", [ActiveEngine, SecureEngine])
+def test_every_majority_has_a_part_in_a_shuffle(engine, monkeypatch):
+    permutation, passes = Party.permutation, {}
+
+    def recorded(party, members, *more):
+        passes[members] = permutation(party, members, *more)
+        return passes[members]
+
+    async def circuit(node):
+        return await Open(Opening.PERMUTATION, await Shuffle(np.arange(40)[:, None]))
+
+    monkeypatch.setattr(Party, "permutation", recorded)
+    opened = run(3, circuit, engine)[0]
+    assert opened.ravel().tolist() == passes[0, 1][passes[0, 2]][passes[1, 2]].tolist()
+
+
+def test_coins_are_common_and_never_come_again():
+    async def program(engine, node):
+        coins = Coins(engine._peers)
+        return [(await coins.toss()).take(4).tolist() for _ in range(2)]
+
+    one, other = on_nodes(3, program), on_nodes(3, program)
+    assert one[0] == one[1] == one[2]
+    assert len(np.unique([one[0], other[0]])) == 16
+
+
+def zeroed(inputs):
+    return [
+        replace(i, orders=0 * i.orders, trucks=0 * i.trucks, details=0 * i.details) for i in inputs
+    ]
+
+
+def test_admission_opens_only_masked_combinations():
+    class Watched(ClearEngine):
+        async def consistent(self, value):
+            assert value.size and value.all()
+            return await super().consistent(value)
+
+    clear = solve_clear(INSTANCE)
+    assert len(Watched().compute(admit(clear.terms, zeroed(clear.inputs)))) == 2
+
+
+def test_admission_draws_new_coins():
+    def combinations():
+        engine = TracingEngine()
+        engine.compute(admit(clear.terms, zeroed(clear.inputs)))
+        return [values for kind, values in engine.trace.openings if kind == Opening.WELL_FORMED]
+
+    clear = solve_clear(INSTANCE)
+    assert_unrelated(combinations(), combinations())
+
+
+def test_the_slots_of_drives_do_not_tell_who_drove_first():
+    orders = (order("large", "BC", 9), order("small", "DC", 1))
+    trucks = (truck("s", "A", 9, "H"), truck("t", "A", 1, "G"))
+    distances = [[0, 1, 1, 1], [1, 0, 1, 1], [9, 9, 0, 9], [1, 1, 1, 0]]
+    instance = Instance(road_map(distances), orders, trucks)
+    slots = Counter(tuple(solve_clear(instance, PAPER).outcome.drive_slots) for _ in range(60))
+    assert slots[0, 1] > 8 and slots[1, 0] > 8
+
+
+def test_no_output_share_follows_from_the_input_shares():
+    clear = solve_clear(INSTANCE, PAPER)
+    names = ("orders", "trucks", "details")
+    shares = [{n: shamir.split(getattr(i, n), 3) for n in names} for i in clear.inputs]
+
+    def circuit(node):
+        pairs = zip(clear.inputs, shares, strict=True)
+        return solve(clear.terms, [replace(i, **{n: s[n][node] for n in s}) for i, s in pairs])
+
+    def stored():
+        outcome = run(3, circuit)[0]
+        outputs = [a for o in outcome.outputs for a in (o.carried, o.drives, o.owned, o.details)]
+        sequences = (outcome.order_sequence, outcome.truck_sequence)
+        return np.concatenate([outcome.leaves, *sequences, *outputs], axis=None)
+
+    assert_unrelated(stored(), stored())
