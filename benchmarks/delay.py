@@ -1,4 +1,4 @@
-"""A run whose nodes are a round trip of 10 ms apart, through relays on loopback."""
+"""A run whose nodes are some milliseconds apart, through relays on loopback."""
 
 import contextlib
 import queue
@@ -10,23 +10,21 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from audit.formats.network import Network
-from cfdp.haulier.calling import Options, fit_terms, make_call
+from cfdp.haulier.calling import make_call
+from cfdp.haulier.preparing import Prepared
 from cfdp.local.cluster import Cost
 from cfdp.local.pool import Pool
 from cfdp.local.workspace import workspace
-from cfdp.tables.instance import load_json
-
-ONE_WAY = 0.005
 
 
-def _forward(source: socket.socket, target: socket.socket) -> None:
+def _forward(source: socket.socket, target: socket.socket, delay: float) -> None:
     """One thread reads and stamps, so that waiting for one packet does not delay the next."""
     arrived: queue.SimpleQueue[tuple[float, bytes]] = queue.SimpleQueue()
 
     def read() -> None:
         with contextlib.suppress(OSError):
             while data := source.recv(1 << 16):
-                arrived.put((time.perf_counter() + ONE_WAY, data))
+                arrived.put((time.perf_counter() + delay, data))
         arrived.put((0, b""))
 
     threading.Thread(target=read, daemon=True).start()
@@ -38,30 +36,31 @@ def _forward(source: socket.socket, target: socket.socket) -> None:
 
 
 @contextlib.contextmanager
-def relay(destination: tuple[str, int]) -> Iterator[tuple[str, int]]:
+def relay(destination: tuple[str, int], milliseconds: float) -> Iterator[tuple[str, int]]:
     def accept() -> None:
         with contextlib.suppress(OSError):
             while True:
                 ends = (server.accept()[0], socket.create_connection(destination))
                 for source, target in (ends, ends[::-1]):
                     target.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    threading.Thread(target=_forward, args=(source, target), daemon=True).start()
+                    way = (source, target, milliseconds / 2000)
+                    threading.Thread(target=_forward, args=way, daemon=True).start()
 
     with socket.create_server(("127.0.0.1", 0)) as server:
         threading.Thread(target=accept, daemon=True).start()
         yield server.getsockname()
 
 
-def round_trip() -> float:
+def round_trip(milliseconds: float) -> float:
     """What a relay really takes, in seconds."""
     times = []
     with (
         socket.create_server(("127.0.0.1", 0)) as echo,
-        relay(echo.getsockname()) as address,
+        relay(echo.getsockname(), milliseconds) as address,
         socket.create_connection(address) as near,
         echo.accept()[0] as far,
     ):
-        for _ in range(50):
+        for _ in range(20):
             began = time.perf_counter()
             near.sendall(b"?")
             far.sendall(far.recv(1))
@@ -70,19 +69,19 @@ def round_trip() -> float:
     return statistics.median(times)
 
 
-def solve_with_delay(path: Path, out: Path) -> tuple[float, Cost]:
-    """The seconds from starting the nodes to the opened plans."""
-    began, instance = time.perf_counter(), load_json(path)
+def solve_with_delay(prepared: Prepared, milliseconds: float, out: Path) -> tuple[float, Cost]:
+    """The seconds from starting the nodes to the opened plans. No delay needs no relay."""
+    began, instance = time.perf_counter(), prepared.instance
     with workspace(out, 3) as space, contextlib.ExitStack() as relays:
         pool = Pool(space.cluster, space.folder, instance.hauliers)
-        # An address is no part of a node's identity, so this is still the same network.
-        addresses = (relays.enter_context(relay(card.endpoint)) for card in pool.network.nodes)
-        nodes = [
-            card.model_copy(update={"address": f"{host}:{port}"})
-            for card, (host, port) in zip(pool.network.nodes, addresses, strict=True)
-        ]
-        Network.of([*nodes, *pool.network.hauliers]).save(pool.network_file, replace=True)
-        call = make_call(pool.network, fit_terms(instance, Options()), "Delayed")
+        if milliseconds:
+            # An address is no part of a node's identity, so this is still the same network.
+            nodes = []
+            for card in pool.network.nodes:
+                host, port = relays.enter_context(relay(card.endpoint, milliseconds))
+                nodes.append(card.model_copy(update={"address": f"{host}:{port}"}))
+            Network.of([*nodes, *pool.network.hauliers]).save(pool.network_file, replace=True)
+        call = make_call(pool.network, prepared.terms, "Delayed")
         pool.begin(call, instance, space.folder)
         cost = pool.finish(call, space.folder).cost
     return time.perf_counter() - began, cost

@@ -29,9 +29,12 @@ def reduced(values: Array) -> Array:
     """values % P. numpy divides long arrays by a constant far faster than it takes remainders."""
     if values.size < _SHORT:
         return values % MODULUS
-    multiples = values // MODULUS
+    if not values.flags.forc:  # It is fast only without gaps.
+        values = values.copy()
+    multiples: Array = values // MODULUS
     multiples *= MODULUS
-    return np.subtract(values, multiples, out=multiples)
+    np.subtract(values, multiples, out=multiples)
+    return multiples
 
 
 class Matrix:
@@ -110,7 +113,7 @@ def _limbs_times(a: NDArray[Any], b: NDArray[Any]) -> Array:
 
 def uniform(count: int, random_bytes: Callable[[int], bytes]) -> Array:
     """Exactly uniform elements: 31 random bits each, drawn again if they spell P."""
-    values = np.frombuffer(random_bytes(4 * count), "<u4") & P
+    values: NDArray[np.uint32] = np.frombuffer(random_bytes(4 * count), "<u4") & np.uint32(P)
     if values.max(initial=0) < P:
         return values.astype(np.int64)
     kept = values[values < P].astype(np.int64)

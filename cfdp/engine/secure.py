@@ -20,6 +20,8 @@ from cfdp.engine.peers import Peers
 Arithmetic = Literal["int64", "mpyc"]
 Move = Callable[[Shared, tuple[int, ...], bytes], Shared]
 
+_LARGE_BYTES = 16 << 20
+
 
 class SecureEngine(Engine):
     def __init__(self, peers: Peers, arithmetic: Arithmetic = "int64") -> None:
@@ -30,6 +32,7 @@ class SecureEngine(Engine):
         self._everyone = tuple(range(party.nodes))
         self._product_weights = self._weights(self._everyone)
         self._labels = 0
+        _keep_freed_memory()
         self._sources = [
             (Keystream(party.key(members) + b"random"), self._source_weight(members))
             for members in party.majorities()
@@ -168,6 +171,11 @@ class SecureEngine(Engine):
         """PRSS keys are fresh for each attempt, and no label is used twice within one."""
         self._labels += 1
         return self._labels.to_bytes(8, "big")
+
+
+def _keep_freed_memory() -> None:
+    """glibc maps each large array afresh, page by page, until a larger block has been freed."""
+    np.empty(_LARGE_BYTES, np.uint8)
 
 
 def _flat(arrays: list[Array]) -> Array:

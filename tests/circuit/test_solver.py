@@ -10,7 +10,10 @@ from statistics import mean
 import pytest
 from hypothesis import given, settings
 
+from audit.errors import Error
 from audit.formats.transcript import authenticate
+from cfdp.circuit.gates import Opening
+from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
 from cfdp.haulier.calling import Options
 from cfdp.haulier.in_house import keep_full_rides
@@ -144,6 +147,26 @@ def test_a_special_truck_is_not_used_up_by_ordinary_orders():
     reefer = truck("reefer", "A", 9, classes=("chilled",), driving_minutes=120)
     solution = solve_clear(Instance(road_map(LINE, HOURS), orders, (reefer,))).solution
     assert tours(solution) == {"reefer": [("A", "B", []), ("B", "C", ["cold"])]}
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"), [(0, "a round went on"), (1, "a truck drove empty and found no load")]
+)
+def test_wrong_openings_cannot_keep_the_solver_going(answer, message):
+    class Misled(ClearEngine):
+        asked = 0
+
+        async def open(self, gates, alongside):
+            values = await super().open(gates, alongside)
+            if gates[0].kind == Opening.ROUND_OVER:
+                self.asked += 1
+                assert self.asked < 9
+                values[0][:] = answer
+            return values
+
+    instance = Instance(road_map(LINE), (order("o", "BC", 1),), (truck("t", "A", 9),))
+    with pytest.raises(Error, match=message):
+        solve_clear(instance, PAPER, Misled())
 
 
 def test_an_urgent_order_is_not_left_for_one_at_hand():

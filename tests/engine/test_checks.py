@@ -6,12 +6,13 @@ import pytest
 from audit.crypto import shamir
 from audit.crypto.field import Matrix, P, Windows
 from audit.errors import Error
-from cfdp.circuit.gates import Dot, Open, Opening, Shuffle, Times, together
+from cfdp.circuit.gates import Consistent, Dot, Open, Opening, Shuffle, Times, together
 from cfdp.engine.active import claims
 from cfdp.engine.active import engine as active
 from cfdp.engine.active.engine import ActiveEngine
 from cfdp.engine.clear import ClearEngine
 from cfdp.engine.failure import Failure
+from cfdp.engine.secure import SecureEngine
 from tests.engine.nodes import on_nodes, run
 
 FAILED = "a product or a shuffle failed its check"
@@ -166,6 +167,14 @@ def test_claims_are_checked_when_they_fill_their_memory(monkeypatch):
 
     assert_caught(run(3, circuit, cheating(adding((0, 1)))))
     assert max(steps) < 10
+
+
+def test_nothing_is_tested_for_consistency_after_a_wrong_product(monkeypatch):
+    async def circuit(node):
+        await Consistent(await Times(np.ones(3, np.int64), np.ones(3, np.int64)))
+
+    monkeypatch.setattr(SecureEngine, "consistent", lambda *_: pytest.fail("it was opened"))
+    assert_caught(run(3, circuit, cheating(adding((0, 1)))))
 
 
 def test_the_check_opens_nothing_of_the_factors():

@@ -26,7 +26,6 @@ from tests.support.forger import INSTANCE
 from tests.support.instances import order, road_map, truck
 
 
-
 def assert_unrelated(one, other):
     assert np.size(one) and not np.any(np.array(one) == np.array(other))
 

@@ -31,7 +31,8 @@ from cfdp.engine.peers import Peers
 from cfdp.engine.secure import Arithmetic, SecureEngine
 
 _TAGS = 2
-_LAST_LEVEL = 1 << 18  # Terms. Their cube root is the number of pieces.
+_LAST_LEVEL = 1 << 18  # Terms.
+_LAST_PIECES = 32
 
 
 class ActiveEngine(SecureEngine):
@@ -115,7 +116,8 @@ class ActiveEngine(SecureEngine):
             if terms(parts) > _LAST_LEVEL // 4:
                 levels, parts = [*levels, Pieces.cut(parts, PIECES)], []
             levels, parts = [], parts + await self._fold(levels)
-        count = max(1, round(terms(parts) ** (1 / 3)))
+        # The cube root balances the Gram matrix against the two pieces that are opened.
+        count = min(max(1, round(terms(parts) ** (1 / 3))), _LAST_PIECES)
         masks = await self.random(2 * REPEATS * piece_length(parts, count))
         [last] = await self._fold([Pieces.cut(parts, count, masks.reshape(2, REPEATS, -1))])
         # Safe to open: the masks make x and y uniform, and z is x . y plus what cheaters added.

@@ -22,7 +22,7 @@ Narrow: TypeAlias = NDArray[np.int32]  # Reduced shares, in half the memory.
 
 REPEATS = 2  # The field has only 31 bits.
 PIECES = 16  # A Gram matrix costs this many multiplications a term, but in BLAS.
-_COLUMNS = 1024  # Of all pieces at once, so that the work stays in the cache.
+_COLUMNS = 2048  # Of all pieces at once, so that the work stays in the cache.
 _CACHED = 1 << 16
 
 

@@ -1,0 +1,74 @@
+"""Any day and strategy between nodes that are some milliseconds apart, with exchanges by phase."""
+
+import itertools
+import statistics
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from audit.formats.call import Security
+from benchmarks import delay, output
+from benchmarks.timing import PAGE
+from cfdp.freight import Instance
+from cfdp.haulier.calling import Options
+from cfdp.haulier.preparing import prepare
+from cfdp.local.cluster import Cost
+from cfdp.tables.instance import load_json, load_tables
+
+
+def load(day: Path) -> Instance:
+    """A benchmark's JSON, or a folder with orders.csv, trucks.csv and map.csv."""
+    if day.is_dir():
+        return load_tables(day / "orders.csv", day / "trucks.csv", day / "map.csv")
+    return load_json(day)
+
+
+def main(
+    folder: Path,
+    turns: int,
+    day: Path,
+    options: Options,
+    models: Sequence[Security],
+    round_trips: Sequence[float],
+) -> None:
+    instance = load(day)
+    prepared = {model: prepare(instance, replace(options, security=model)) for model in models}
+    cases = list(itertools.product(round_trips, models))
+    times: dict[tuple[float, Security], list[float]] = {case: [] for case in cases}
+    costs: dict[tuple[float, Security], Cost] = {}
+    for number, case in enumerate(cases * turns):
+        milliseconds, model = case
+        out = folder / f"delayed-{number}"
+        seconds, costs[case] = delay.solve_with_delay(prepared[model], milliseconds, out)
+        print(f"{model}, {milliseconds:g} ms: {seconds:.1f} s", file=sys.stderr, flush=True)
+        times[case].append(seconds)
+    real = {asked: 1000 * delay.round_trip(asked) if asked else 0 for asked in round_trips}
+    figures = output.table(
+        ("security", "round trip, ms", "seconds", "exchanges", "MB sent", "peak MB"),
+        (
+            (
+                case[1],
+                f"{real[case[0]]:.1f}",
+                _mean(times[case]),
+                f"{cost.exchanges:,}",
+                f"{cost.bytes_sent / 1e6:,.1f}",
+                f"{cost.memory / 1e6:.0f}",
+            )
+            for case, cost in costs.items()
+        ),
+    )
+    counts = [costs[round_trips[0], model].phases for model in models]
+    phases = dict.fromkeys(phase for count in counts for phase in count)
+    by_phase = output.table(
+        ("exchanges by phase", *models),
+        ((phase, *(f"{count.get(phase, 0):,}" for count in counts)) for phase in phases),
+    )
+    title = f"{day.stem}, `{options.strategy}`, on {output.hardware()}."
+    section = "-".join(("latency", day.stem, options.strategy, *models))
+    output.publish(PAGE, section, f"{title}\n\n{figures}\n\n{by_phase}")
+
+
+def _mean(times: list[float]) -> str:
+    spread = f" ({min(times):.1f} to {max(times):.1f})" if len(times) > 1 else ""
+    return f"{statistics.mean(times):.1f}{spread}"

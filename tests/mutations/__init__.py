@@ -1,0 +1,6 @@
+"""Changes that weaken the protocol, each with a test that must fail on it."""
+
+from tests.mutations.engine import CHECKING, HIDING
+from tests.mutations.stored import BINDING
+
+MUTATIONS = [*HIDING, *CHECKING, *BINDING]
