@@ -1,8 +1,8 @@
 """Orders and trucks in the clear. Only their owner's machine ever holds these."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from datetime import datetime
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
 
@@ -68,9 +68,11 @@ class Instance:
     map: Map
     orders: tuple[Order, ...]
     trucks: tuple[Truck, ...]
-    measure: str | None = None  # What volumes and capacities count, if the tables say.
-    weight_measure: str | None = None
+    # What volumes and capacities count, and weights, if the tables or the call say.
+    measure: str | None = field(default=None, compare=False)
+    weight_measure: str | None = field(default=None, compare=False)
     columns: tuple[TourColumn, ...] = ()  # Those that the tables have, even if they are empty.
+    day: date | None = field(default=None, compare=False)  # That of times without a date, if any.
 
     @cached_property
     def hauliers(self) -> list[str]:

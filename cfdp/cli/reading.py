@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -21,6 +22,26 @@ class DecimalMark(StrEnum):
     comma = "comma"
 
 
+class DateOrder(StrEnum):
+    day_first = "day-first"
+    month_first = "month-first"
+
+
+class HiddenRows(StrEnum):
+    read = "read"
+    skip = "skip"
+
+
+def _pairs(flag: str, texts: list[str] | None, form: str) -> tuple[tuple[str, str], ...]:
+    pairs = []
+    for text in texts or []:
+        name, _, value = text.partition("=")
+        if not value.strip():
+            raise InputError(f"{flag} {quoted(text)}: write {form}")
+        pairs.append((name.strip().lower(), value))
+    return tuple(pairs)
+
+
 @dataclass
 class _FileFlags:
     column: Annotated[
@@ -35,22 +56,34 @@ class _FileFlags:
     decimal: Annotated[
         DecimalMark | None, typer.Option(help="The decimal mark, if it is in doubt.")
     ] = None
+    column_unit: Annotated[
+        list[str] | None,
+        option("NAME=UNIT", "The unit of a column, as in max_weight=kg. Repeatable."),
+    ] = None
+    sheet: Annotated[
+        list[str] | None, option("NAME", "The sheet to read, if several fit. Repeatable.")
+    ] = None
 
     def reading(self) -> "Reading":
         from cfdp.tables.source import Reading
 
-        pairs = []
-        for text in self.column or []:
-            column, _, header = text.partition("=")
-            if not header.strip():
-                raise InputError(f"--column {quoted(text)}: write NAME=HEADER, as in volume=demand")
-            pairs.append((column.strip().lower(), header))
         marks: dict[DecimalMark | None, Literal[".", ","]] = {
             DecimalMark.point: ".",
             DecimalMark.comma: ",",
         }
-        more = {k: v for k, v in vars(self).items() if k in ("speed", "position", "hauliers")}
-        return Reading(tuple(pairs), self.encoding, marks.get(self.decimal), notify=note, **more)
+        given = {key: value for key, value in vars(self).items() if value is not None}
+        more = {k: given[k] for k in ("speed", "position", "hauliers", "map_times") if k in given}
+        more |= {key: given[key].value for key in ("dates", "hidden_rows") if key in given}
+        return Reading(
+            _pairs("--column", self.column, "NAME=HEADER, as in volume=demand"),
+            self.encoding,
+            marks.get(self.decimal),
+            notify=note,
+            units=_pairs("--column-unit", self.column_unit, "NAME=UNIT, as in max_weight=kg"),
+            sheets=tuple(self.sheet or ()),
+            no_road=tuple(given.get("no_road", ())),
+            **more,
+        )
 
 
 @dataclass
@@ -59,6 +92,13 @@ class MapFlags(_FileFlags):
 
     speed: Annotated[
         int | None, option("KMH", "Make journey times at this speed if the map has none.", min=1)
+    ] = None
+    no_road: Annotated[
+        list[str] | None,
+        option("VALUE", "The number that stands for no road, such as 0 or 9999, or: none."),
+    ] = None
+    map_times: Annotated[
+        Path | None, option("FILE", "A matrix of journey times, beside the map's of distances.")
     ] = None
 
 
@@ -69,6 +109,12 @@ class FreightFlags(_FileFlags):
     position: Annotated[str | None, option("REGION", "Where trucks without a position stand.")] = (
         None
     )
+    dates: Annotated[
+        DateOrder | None, typer.Option(help="How to read a date such as 03/02/2027.")
+    ] = None
+    hidden_rows: Annotated[
+        HiddenRows | None, typer.Option(help="What to do with rows that a workbook hides.")
+    ] = None
 
 
 @dataclass

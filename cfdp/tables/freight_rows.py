@@ -1,106 +1,140 @@
 """Orders and trucks from the rows of their tables."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
-from zoneinfo import ZoneInfo
+from typing import Any, Generic, TypeVar
 
 from audit import limits
-from audit.errors import InputError
-from audit.system.text import folded, quoted, visible
+from audit.system.text import folded, quoted
 from cfdp.freight import Order, Truck
+from cfdp.tables.columns.schemas import TEXTS
+from cfdp.tables.loads import Amounts
+from cfdp.tables.measures import UNITS, in_unit
+from cfdp.tables.names import Names, name
+from cfdp.tables.problems import TableError, refusal
 from cfdp.tables.source import Row
-from cfdp.tables.table import Table, name
+from cfdp.tables.table import Table
 
 Region = Callable[[str], str]
+T = TypeVar("T", Order, Truck)
+
+_IDS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Rows(Generic[T]):
+    """Orders or trucks that still lack what depends on both tables: quantities and times."""
+
+    table: Table
+    items: list[T]
+    room: Amounts
+    weight: Amounts
+
+    def finished(self, times: Sequence[dict[str, datetime]]) -> tuple[T, ...]:
+        fields: list[dict[str, Any]] = [dict(own) for own in times or [{}] * len(self.items)]
+        for amounts in (self.room, self.weight):
+            for own, value in zip(fields, amounts.values, strict=True):
+                own.update({} if value is None else {amounts.column: value})
+        return tuple(replace(item, **own) for item, own in zip(self.items, fields, strict=True))
 
 
 class Owners:
     """The hauliers of both tables, each under its first spelling."""
 
     def __init__(self) -> None:
-        self.names: dict[str, str] = {}
+        self.names = Names()
 
     def __call__(self, cell: str) -> str:
-        owner = self.names.setdefault(folded(cell), name(cell))
-        if len(self.names) > limits.HAULIERS:
-            raise InputError(f"the files name more than the limit of {limits.HAULIERS} hauliers")
+        owner = self.names(cell)
+        if len(self.names.all) > limits.HAULIERS:
+            raise refusal("", f"the files name more than the limit of {limits.HAULIERS} hauliers")
         return owner
 
     def of_rows(self, table: Table, others: Sequence[str]) -> list[str]:
         """A table that names no owner is dealt to the `others` in contiguous blocks."""
         rows = table.rows
-        if "haulier" in table and any(row[table.columns["haulier"][0]] for row in rows):
+        if any(table.text(row, "haulier") for row in rows):
             return [table.cell(row, "haulier", self) or "" for row in rows]
         return [self(others[place * len(others) // len(rows)]) for place in range(len(rows))]
 
 
-def read_orders(table: Table, region: Region, owners: Sequence[str]) -> tuple[Order, ...]:
-    ids, classes = _Ids(table, "order"), dict[str, str]()
+def read_orders(table: Table, region: Region, owners: Sequence[str], classes: Names) -> Rows[Order]:
+    ids, spellings = _Ids(table, "order"), dict[str, str]()
+    rows = Rows[Order](table, [], Amounts(table, "volume"), Amounts(table, "weight"))
 
     def goods_class(cell: str) -> str:
         if len(_listed(cell)) != 1:
             raise ValueError(f"an order has one class, not {quoted(cell)}")
-        return classes.setdefault(folded(cell), name(cell))
+        return spellings.setdefault(folded(cell), _comparable(name(cell), classes))
 
     def priority(cell: str) -> int:
-        value = table.number(cell)
+        value = table.numbers.not_negative(cell)
         if value.denominator != 1 or not 1 <= value <= limits.PRIORITIES:
             most = limits.PRIORITIES
             raise ValueError(f"{quoted(cell)} is not a whole number from 1 (most urgent) to {most}")
         return int(value)
 
-    return tuple(
-        Order(
-            id=ids.read(row),
-            haulier=owner,
-            origin=table.cell(row, "origin", region) or "",
-            destination=table.cell(row, "destination", region) or "",
-            volume=table.cell(row, "volume", table.positive) or Fraction(0),
-            weight=table.cell(row, "weight", table.number, required=False) or Fraction(0),
-            priority=table.cell(row, "priority", priority, required=False),
-            goods_class=table.cell(row, "class", goods_class, required=False),
-            details=table.cell(row, "details", _details, required=False) or "",
-            ready=_time(table, row, "ready"),
-            pickup_until=_time(table, row, "pickup_until"),
-            delivery_from=_time(table, row, "delivery_from"),
-            due=_time(table, row, "due"),
-            pickup_address=table.cell(row, "pickup_address", _details, required=False) or "",
-            delivery_address=table.cell(row, "delivery_address", _details, required=False) or "",
-            contact=table.cell(row, "contact", _details, required=False) or "",
-        )
-        for row, owner in zip(table.rows, owners, strict=True)
-    )
+    for row, owner in zip(table.rows, owners, strict=True):
+        id = ids.read(row)
+        origin, destination = (table.cell(row, e, region) or "" for e in ("origin", "destination"))
+        rows.room.read(row)
+        rows.weight.read(row)
+        more: dict[str, Any] = {
+            "priority": table.cell(row, "priority", priority, required=False),
+            "goods_class": table.cell(row, "class", goods_class, required=False),
+            **{text: table.cell(row, text, _text, required=False) or "" for text in TEXTS},
+        }
+        rows.items.append(Order(id, owner, origin, destination, Fraction(0), **more))
+    return rows
 
 
 def read_trucks(
-    table: Table, region: Region, owners: Sequence[str], position: str | None
-) -> tuple[Truck, ...]:
+    table: Table, region: Region, owners: Sequence[str], classes: Names, position: str | None
+) -> Rows[Truck]:
     """`position` is for the trucks that have none."""
-    ids = _Ids(table, "truck")
-    return tuple(
-        Truck(
-            id=ids.read(row),
-            haulier=owner,
-            position=table.cell(row, "position", region, required=not position) or position or "",
-            capacity=table.cell(row, "capacity", table.positive) or Fraction(0),
-            max_weight=table.cell(row, "max_weight", table.positive, required=False),
-            classes=table.cell(row, "classes", _listed, required=False) or (),
-            driving_minutes=table.minutes(row, "driving_minutes", required=False),
-            home=table.cell(row, "home", region, required=False),
-            available_from=_time(table, row, "available_from"),
-            available_until=_time(table, row, "available_until"),
+    ids, minute = _Ids(table, "truck"), UNITS["min"]
+    rows = Rows[Truck](table, [], Amounts(table, "capacity"), Amounts(table, "max_weight"))
+
+    def driving(cell: str) -> int:
+        value = in_unit(cell, table.numbers, table.units["driving_minutes"] or minute, minute)
+        if value > limits.MINUTES:
+            raise ValueError(f"{quoted(cell)} is over the limit of {limits.MINUTES:,} minutes")
+        return math.floor(value)
+
+    for row, owner in zip(table.rows, owners, strict=True):
+        id = ids.read(row)
+        start = table.cell(row, "position", region, required=not position) or position or ""
+        rows.room.read(row)
+        rows.weight.read(row)
+        listed = table.cell(row, "classes", _listed, required=False) or ()
+        truck = Truck(
+            *(id, owner, start, Fraction(0)),
+            classes=tuple(_comparable(own, classes) for own in listed),
+            driving_minutes=table.cell(row, "driving_minutes", driving, required=False),
+            home=table.cell(row, "home", region, required=False) if table.reading.tours else None,
         )
-        for row, owner in zip(table.rows, owners, strict=True)
-    )
+        rows.items.append(truck)
+    return rows
+
+
+def tell_weightless(orders: Rows[Order]) -> None:
+    weights = orders.weight.values
+    ids = [quoted(o.id) for o, weight in zip(orders.items, weights, strict=True) if weight is None]
+    if ids and any(weights):
+        more = f" and {len(ids) - _IDS_SHOWN:,} more" * (len(ids) > _IDS_SHOWN)
+        orders.table.tell(
+            f"no weight for {', '.join(ids[:_IDS_SHOWN])}{more}. An order without one counts as 0, "
+            "so its truck may be overloaded."
+        )
 
 
 def check_count(table: Table, noun: str, most: int) -> None:
     if len(table.rows) > most:
-        raise InputError(
-            visible(f"{table.name}: {len(table.rows):,} {noun}; the limit is {most:,}")
-        )
+        raise TableError([table.grid.problem(f"{len(table.rows):,} {noun}; the limit is {most:,}")])
 
 
 class _Ids:
@@ -119,19 +153,17 @@ class _Ids:
         return self._table.cell(row, self._column, convert) or ""
 
 
-def _time(table: Table, row: Row, column: str) -> datetime | None:
-    def convert(cell: str) -> datetime:
-        moment = datetime.fromisoformat(cell)
-        return moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(table.timezone))
-
-    return table.cell(row, column, convert, required=False)
+def _comparable(own: str, classes: Names) -> str:
+    """A class keeps its spelling, unless only Turkish capitals make it the same as another."""
+    first = classes(own)
+    return own if folded(first) == folded(own) else first
 
 
 def _listed(cell: str) -> tuple[str, ...]:
     return tuple(name(part.strip()) for part in re.split(r"[,;|/+\n]", cell) if part.strip())
 
 
-def _details(cell: str) -> str:
+def _text(cell: str) -> str:
     if len(cell.encode(errors="surrogatepass")) > limits.DETAILS_BYTES:
         raise ValueError(f"details have at most {limits.DETAILS_BYTES} bytes")
     if re.search(r"[\0\ud800-\udfff]", cell):

@@ -1,23 +1,26 @@
-"""What every reader shares: the user's hints, cells, and the list of problems."""
+"""What every reader shares: the user's hints, and grids of cells."""
 
-import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Literal
 
 from audit import limits
-from audit.errors import InputError, as_input
+from audit.errors import CheckFailed
 from audit.system import files
-from audit.system.text import folded, visible
 from cfdp.freight import Notify, ignore
+from cfdp.tables.problems import Problem, refusal
 
 DEFAULT_SPEED = 70
+TITLE_ROWS = 30
+BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan"}
+
+DateOrder = Literal["day-first", "month-first"]
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What the files themselves may leave open. Each field is a command-line option."""
+    """What the files themselves may leave open. Options and the call settle it."""
 
     columns: tuple[tuple[str, str], ...] = ()  # (cfdp's name, the file's header)
     encoding: str | None = None
@@ -30,10 +33,21 @@ class Reading:
     day: date | None = None  # The day that a bare time is on.
     measure: str | None = None  # The call's: tables are converted to it, or refused.
     weight_measure: str | None = None
+    units: tuple[tuple[str, str], ...] = ()  # (cfdp's name or the file's header, its unit)
+    dates: DateOrder | None = None
+    sheets: tuple[str, ...] = ()  # Each a sheet's name, or TABLE=NAME.
+    hidden_rows: Literal["read", "skip"] | None = None
+    no_road: tuple[str, ...] = ()  # What stands for no road; "none" if every number is true.
+    map_times: Path | None = None  # A matrix of journey times in a file of its own.
+    tours: bool = True  # If not, the columns of times and homes are noticed but not read.
 
 
 class Number(str):
     """A cell that the file itself marks as a number, so its point is a decimal point."""
+
+
+class Moment(str):
+    """A cell that the file itself marks as a date, a time or a duration, in ISO notation."""
 
 
 class Unreadable(str):
@@ -44,6 +58,7 @@ class Unreadable(str):
 class Row:
     place: str
     cells: list[str]
+    hidden: bool = False
 
     def __getitem__(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -53,31 +68,27 @@ class Row:
 class Grid:
     """The rows of a file or a sheet that are not empty."""
 
-    name: str
+    file: str
     rows: list[Row]
     separator: str | None = None
+    sheet: str | None = None
 
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
 
-@dataclass
-class Problems:
-    """Errors are collected, so that one attempt shows all of them."""
-
-    lines: list[str] = field(default_factory=list)
-
-    def add(self, *parts: str) -> None:
-        """The file, the place within it, and last the cause."""
-        self.lines.append(visible(f"{', '.join(parts[:-1])}: {parts[-1]}"))
-
-    def check(self) -> None:
-        if self.lines:
-            raise InputError("\n".join(self.lines))
+    def problem(
+        self,
+        cause: str,
+        row: Row | None = None,
+        column: str | None = None,
+        missing: str | None = None,
+    ) -> Problem:
+        return Problem(self.file, cause, self.sheet, row.place if row else None, column, missing)
 
 
 def read_bytes(path: Path) -> bytes:
-    with as_input(visible(path)):
+    try:
         return files.read(path, limits.TABLE_BYTES)
-
-
-def unaccented(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", folded(name))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    except CheckFailed as failure:
+        raise refusal(str(path), failure.detail) from None

@@ -209,20 +209,13 @@ def test_all_errors_of_all_files_come_at_once_with_row_and_column(load):
         ("orders", b"PK\x03\x04 broken", "damaged, or not XLSX"),
         ("orders", b"\xd0\xcf\x11\xe0", "an old or locked Excel file"),
         ("trucks", "", "the file is empty"),
-        ("map", "from,to,km\nA,B,1\n", 'no distance from "B" to "A"'),
         ("map", "from,to,km\nA,B,1\nB,A,1\nA,B,2\n", "row 4.*an earlier row gives other values"),
-        ("map", ",A,B,C\nA,,1,2\nB,1,,\nC,2,3,\n", 'no distance from "B" to "C"'),
         ("map", ",A,B,C\nA,0,1,2\nB,1,0,3\n", 'no distance from "C" to "A"'),
     ],
 )
 def test_what_cannot_be_read_gets_a_message(load, table, content, message):
     with pytest.raises(InputError, match=message):
         load(**{table: content})
-
-
-def test_units_that_differ_are_an_error(load):
-    with pytest.raises(InputError, match=r"the weight is in t, but .* in kg"):
-        load(orders=f"{HEADER},weight (t)\n", trucks="truck,position,capacity,payload_kg\n")
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Callable, Iterable
 
-from audit.errors import InputError
-from audit.system.text import quoted, visible
+from audit.system.text import quoted
+from cfdp.tables.names import dotted
+from cfdp.tables.problems import refusal
 from cfdp.tables.source import Reading
 
 _MARKS = (
@@ -16,27 +18,34 @@ _MARKS = (
 )
 # The code pages of European spreadsheets. Among equally likely ones, the earlier wins.
 _CODE_PAGES = ["cp1252", "cp1250", "cp1254", "cp1251", "cp1253", "cp1257", "mac_roman", "cp850"]
+# Too rare to be guessed, but believed if they yield the names that another file has.
+_RARE_PAGES = (
+    "iso8859_2 iso8859_15 iso8859_16 cp852 cp857 cp866 koi8_r iso8859_5 iso8859_7 cp1255 cp1256 "
+    "cp1258 cp874 mac_latin2 mac_turkish mac_cyrillic mac_greek cp932 gb18030 cp950 cp949"
+)
 _MARGIN = 0.1
 
+Known = Callable[[], Iterable[str]]  # Texts of the other files, asked for only in doubt.
 
-def decode(name: str, data: bytes, reading: Reading) -> str:
-    encoding = _evident(data) or reading.encoding or _guess(name, data, reading)
+
+def decode(name: str, data: bytes, reading: Reading, known: Known = tuple) -> str:
+    encoding = evident(data) or reading.encoding or _guess(name, data, reading, known)
     try:
         text = data.decode(encoding)
     except LookupError:
-        raise InputError(f"--encoding {quoted(encoding)} is not known; try cp1252") from None
+        raise refusal("", f"--encoding {quoted(encoding)} is not known; try cp1252") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            visible(f"{name}, line {line}: this is not {encoding} text; save the file as UTF-8")
+        raise refusal(
+            name, f"this is not {encoding} text; save the file as UTF-8", f"line {line}"
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(visible(f"{name}: this is not a text file; save it as CSV or XLSX"))
+        raise refusal(name, "this is not a text file; save it as CSV or XLSX")
     return text
 
 
-def _evident(data: bytes) -> str | None:
+def evident(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -51,7 +60,21 @@ def _evident(data: bytes) -> str | None:
     return "utf-8"
 
 
-def _guess(name: str, data: bytes, reading: Reading) -> str:
+def _words(text: str) -> set[str]:
+    return {dotted(word) for word in set(re.findall(r"[^\W\d_]+", text)) if not word.isascii()}
+
+
+def _yielding(data: bytes, known: Known) -> list[str]:
+    """The code pages under which the most words are those of the other files."""
+    names = _words(" ".join(known()))
+    hits = {
+        page: len(names & _words(data[:200_000].decode(page, "replace")))
+        for page in ([*_CODE_PAGES, *_RARE_PAGES.split()] if names else ())
+    }
+    return [page for page, count in hits.items() if count and count == max(hits.values())]
+
+
+def _guess(name: str, data: bytes, reading: Reading, known: Known) -> str:
     from charset_normalizer import from_bytes
 
     # Digits and separators say nothing about a code page, so only words are weighed.
@@ -60,12 +83,11 @@ def _guess(name: str, data: bytes, reading: Reading) -> str:
     if sum(map(_is_utf8, marked)) > len(marked) // 2:
         return "utf-8"  # Mostly UTF-8: the error will name the line that is not.
     sample = b" ".join(marked[:200] + words[:200])
-    found = {
-        page: from_bytes(sample, cp_isolation=[page], threshold=1).best() for page in _CODE_PAGES
-    }
+    pages = _yielding(data, known) or _CODE_PAGES
+    found = {page: from_bytes(sample, cp_isolation=[page], threshold=1).best() for page in pages}
     chaos = {page: match.chaos for page, match in found.items() if match}
     best = min(chaos.values(), default=0)
-    encoding = next((page for page in chaos if chaos[page] <= best + _MARGIN), _CODE_PAGES[0])
+    encoding = next((page for page in chaos if chaos[page] <= best + _MARGIN), pages[0])
     if b"\xdd" in sample and "cp1254" in chaos and encoding == "cp1252":
         encoding = "cp1254"  # A Turkish dotted I is far more likely than an Icelandic accented Y.
     examples = ", ".join(quoted(word.decode(encoding, "replace")) for word in marked[:3])

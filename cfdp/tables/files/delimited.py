@@ -8,8 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from audit import limits
-from audit.errors import InputError
-from audit.system.text import visible
+from cfdp.tables.problems import refusal
 from cfdp.tables.source import Grid, Row
 
 MOST_ROWS = limits.REGIONS**2 + 1_000
@@ -30,7 +29,7 @@ def read_delimited(name: str, text: str, headers_known: Callable[[Grid], int]) -
     text = re.sub(rf'" +(?={re.escape(separator)}|[\r\n]|$)', '"', text)
     rows = list(itertools.islice(_rows(name, text, separator, strict=True), MOST_ROWS + 1))
     if len(rows) > MOST_ROWS:
-        raise InputError(visible(f"{name}: more than the limit of {MOST_ROWS:,} rows"))
+        raise refusal(name, f"more than the limit of {MOST_ROWS:,} rows")
     return Grid(name, rows, separator)
 
 
@@ -56,7 +55,7 @@ def _rows(name: str, text: str, separator: str, *, strict: bool) -> Iterator[Row
     except (csv.Error, ValueError) as error:
         if strict:
             cause = f"a quotation mark is not closed or is out of place ({error})"
-            raise InputError(visible(f"{name}, row {number + 1}: {cause}")) from None
+            raise refusal(name, cause, f"row {number + 1}") from None
 
 
 def _plain(cell: str) -> str:

@@ -8,8 +8,8 @@ from typing import Any
 
 from audit.errors import InputError
 from audit.system.text import quoted, visible
-from cfdp.tables.decoding import decode
-from cfdp.tables.headers import SCHEMAS, Schema
+from cfdp.tables.columns.schemas import SCHEMAS, Schema
+from cfdp.tables.files.decoding import decode
 from cfdp.tables.source import Grid, Number, Reading, Row, Unreadable, read_bytes
 
 

@@ -1,0 +1,1 @@
+"""From the headers of a grid to the columns that cfdp knows."""

@@ -1,0 +1,158 @@
+"""The steps of reading: the map, the trucks, the orders, and what the last two settle together."""
+
+import contextlib
+from collections.abc import Iterator
+from datetime import date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from audit import limits
+from audit.errors import InputError
+from audit.formats.call import TOUR_COLUMNS, Map
+from audit.system.text import folded, quoted
+from cfdp.freight import Instance, Order, Truck
+from cfdp.tables import freight_rows as rows
+from cfdp.tables.columns.matching import IGNORE, header_row
+from cfdp.tables.columns.schemas import ORDERS, QUANTITIES, SCHEMAS, TRUCKS, WINDOWS, Schema
+from cfdp.tables.files.decoding import evident
+from cfdp.tables.files.sheets import best_sheet, picks, read_grids
+from cfdp.tables.loads import is_bulky, reconcile
+from cfdp.tables.measures import known_or_own
+from cfdp.tables.names import Names, Regions
+from cfdp.tables.problems import Problems, refusal
+from cfdp.tables.roads.maps import read_map
+from cfdp.tables.source import Grid, Reading, read_bytes
+from cfdp.tables.table import Table
+from cfdp.tables.times.windows import Times
+
+
+class Loader:
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.map: Map | None = None
+        self.orders: tuple[Order, ...] = ()
+        self.trucks: tuple[Truck, ...] = ()
+        self._problems = Problems()
+        self._headers: set[str] = set()
+        self._sheets: dict[str, Grid] = {}
+        self._columns: set[str] = set()
+        self._measure: str | None = None
+        self._weight_measure: str | None = None
+        self._day: date | None = None
+        known = {IGNORE, *(column for schema in SCHEMAS for column in schema.columns)}
+        for column in (column for column, _ in reading.columns if column not in known):
+            raise refusal("", f"--column: {quoted(column)} is none of {', '.join(sorted(known))}")
+
+    @contextlib.contextmanager
+    def collecting(self) -> Iterator[None]:
+        """A file that cannot be read at all must not hide the problems of the others."""
+        try:
+            yield
+        except InputError as error:
+            self._problems.absorb(error)
+
+    def read_map(self, path: Path, *others: Path | None) -> None:
+        """The `others` may show how the names are spelled, if the map's code page is in doubt."""
+        with self.collecting():
+            self.map, grid, header = read_map(path, self.reading, lambda: _unicode_texts(others))
+            self._sheets["map"] = grid
+            self._headers.update(map(folded, header.cells))
+
+    def table(self, source: Path | Grid, schema: Schema, problems: Problems) -> Table:
+        reading = self.reading
+
+        def named(grid: Grid) -> int:
+            return header_row(grid, schema, reading)[1]
+
+        if isinstance(source, Path):
+            grids = read_grids(source, reading, named, lambda: self.map.regions if self.map else ())
+            source = self._sheets[schema.name] = best_sheet(grids, schema.name, reading, named)
+        table = Table(source, schema, reading, problems, *["position"] * bool(reading.position))
+        self._headers.update(map(folded, table.header.cells))
+        self._columns.update(end for name in table.columns for end in WINDOWS.get(name, (name,)))
+        return table
+
+    def read_freight(
+        self, orders: Path | Grid | None, trucks: Path | Grid | None, owner: str | None = None
+    ) -> None:
+        """With an `owner`, the tables are for a call."""
+        region: rows.Region = Regions(self.map.regions) if self.map else str
+        owners, classes = rows.Owners(), Names()
+        unnamed = [owner] if owner else [f"Haulier {n + 1}" for n in range(self.reading.hauliers)]
+        fleet = goods = None
+        with self.collecting():
+            if trucks is not None:
+                table = self.table(trucks, TRUCKS, self._problems)
+                rows.check_count(table, "trucks", limits.TRUCKS)
+                position, own = self._position(region), owners.of_rows(table, unnamed)
+                fleet = rows.read_trucks(table, region, own, classes, position)
+        with self.collecting():
+            if orders is not None:
+                table = self.table(orders, ORDERS, self._problems)
+                rows.check_count(table, "orders", limits.ORDERS)
+                own = owners.of_rows(table, list(owners.names.all) or unnamed)
+                goods = rows.read_orders(table, region, own, classes)
+                if not self._problems.found:
+                    rows.tell_weightless(goods)
+        self._settle_units(goods, fleet, free=owner is None)
+        times = self._times([side.table for side in (goods, fleet) if side])
+        self.orders = goods.finished(times.get(goods.table, ())) if goods else ()
+        self.trucks = fleet.finished(times.get(fleet.table, ())) if fleet else ()
+
+    def check(self) -> None:
+        """Raise all problems that were found. An option that met nothing is one."""
+        self._problems.check()
+        units = [(name, name) for name, _ in self.reading.units if name not in QUANTITIES]
+        for flag, pairs in (("--column", self.reading.columns), ("--column-unit", units)):
+            for name, header in (pair for pair in pairs if folded(pair[1]) not in self._headers):
+                raise refusal("", f"{flag} {name}: no file has the header {quoted(header)}")
+        for choice in (c for c in self.reading.sheets if not c.startswith("times=")):
+            if not any(picks(choice, grid, table) for table, grid in self._sheets.items()):
+                raise refusal(
+                    "", f"--sheet {quoted(choice)}: no such sheet holds one of the tables"
+                )
+
+    def instance(self) -> Instance:
+        self.check()
+        assert self.map
+        return Instance(
+            *(self.map, self.orders, self.trucks),
+            measure=self._measure,
+            weight_measure=self._weight_measure,
+            columns=tuple(column for column in TOUR_COLUMNS if column in self._columns),
+            day=self._day,
+        )
+
+    def _settle_units(
+        self, goods: rows.Rows[Order] | None, fleet: rows.Rows[Truck] | None, *, free: bool
+    ) -> None:
+        names = (self.reading.measure, self.reading.weight_measure)
+        measure, weight_measure = (known_or_own(name) if name else None for name in names)
+        room = (goods.room if goods else None, fleet.room if fleet else None)
+        weight = (goods.weight if goods else None, fleet.weight if fleet else None)
+        self._measure = reconcile(*room, measure, free=free)
+        bulky = is_bulky(*room, known_or_own(self._measure) if self._measure else None)
+        self._weight_measure = reconcile(*weight, weight_measure, free=free, bulky=bulky)
+
+    def _times(self, tables: list[Table]) -> dict[Table, list[dict[str, datetime]]]:
+        if not (self.reading.tours and self._columns & {*TOUR_COLUMNS} - {"home"}):
+            return {}
+        zone, times = ZoneInfo(self.reading.timezone), {table: Times(table) for table in tables}
+        earliest = min(filter(None, (own.earliest for own in times.values())), default=None)
+        day = self.reading.day or earliest or datetime.now(zone).date()
+        placed = {table: own.place(day, zone) for table, own in times.items()}
+        self._day = day if any(own.undated for own in times.values()) else None
+        return placed
+
+    def _position(self, region: rows.Region) -> str | None:
+        try:
+            return region(self.reading.position) if self.reading.position else None
+        except ValueError as error:
+            raise refusal("", f"--position: {error}") from None
+
+
+def _unicode_texts(paths: tuple[Path | None, ...]) -> Iterator[str]:
+    for path in (path for path in paths if path and path.is_file()):
+        with contextlib.suppress(InputError):  # It is reported when its turn comes.
+            if encoding := evident(data := read_bytes(path)):
+                yield data.decode(encoding, "replace")

@@ -1,0 +1,1 @@
+"""From a matrix or a list of roads to a map."""

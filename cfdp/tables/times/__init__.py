@@ -1,0 +1,1 @@
+"""From dates and times as people type them to windows and shifts."""
