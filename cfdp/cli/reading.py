@@ -72,7 +72,8 @@ class _FileFlags:
             DecimalMark.comma: ",",
         }
         given = {key: value for key, value in vars(self).items() if value is not None}
-        more = {k: given[k] for k in ("speed", "position", "hauliers", "map_times") if k in given}
+        plain = ["speed", "position", "hauliers", "map_times"]
+        more = {key: given[key] for key in plain if key in given}
         more |= {key: given[key].value for key in ("dates", "hidden_rows") if key in given}
         return Reading(
             _pairs("--column", self.column, "NAME=HEADER, as in volume=demand"),

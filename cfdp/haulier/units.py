@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
+from operator import attrgetter
 
 from audit import limits
 from audit.encoding.quantities import PLACES, decimal
@@ -112,8 +113,8 @@ def rounding_notes(freight: Instance, settings: Settings) -> list[str]:
             "max_weight",
         )
     parted = dict.fromkeys((option for option, *_ in sizes.values()), 0)
-    most = {
-        name: max((getattr(t, limit) or 0 for t in freight.trucks), default=0) or Fraction(u) * n
+    most: dict[str, Fraction] = {
+        name: max(filter(None, map(attrgetter(limit), freight.trucks)), default=Fraction(u) * n)
         for name, (_, u, n, limit) in sizes.items()
     }
     for orders in lanes.values():

@@ -17,7 +17,7 @@ _MOST_LORRIES = 10  # in one truck
 _MOST_TRUCKS = 50  # for the median order
 _SPECK = 500  # An order this much lighter than a truck may be in tonnes beside kilograms.
 _SPECK_OF_CAPACITY = 100
-_SMALLEST_PAYLOAD = 100  # kg
+_VANS_IN_LORRY = 240  # The smallest truck takes 100 kg.
 
 
 @dataclass
@@ -186,9 +186,7 @@ def _doubt(
     truck = max(trucks.given) if trucks else lorry
     largest = max(orders.given) if orders else lorry
     if side is trucks:
-        tiny = (
-            unit.dimension == WEIGHT and truck * unit.size < _SMALLEST_PAYLOAD and truck < largest
-        )
+        tiny = truck * _VANS_IN_LORRY < lorry and truck < largest
         huge = lorry and truck > _MOST_LORRIES * lorry
         return f"a truck would hold {decimal(truck, 3)} {unit.name}" if tiny or huge else None
     if truck and median(side.given) > _MOST_TRUCKS * truck:

@@ -10,6 +10,8 @@ from cfdp.tables.source import Number
 
 LARGEST = 10**9
 
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,"}
+
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
     whole = rf"[0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '\u2019\xa0\u202f\u2009][0-9]{{3}})+"
@@ -20,7 +22,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def _value(text: str, mark: str) -> Fraction | None:
-    match = _PATTERNS[mark].fullmatch(text) if len(text) <= 40 else None
+    match = _PATTERNS[mark].fullmatch(text.translate(_FULL_WIDTH)) if len(text) <= 40 else None
     if match is None or not (match[2] or match[3]):
         return None
     sign, whole, part, power = match.groups("")

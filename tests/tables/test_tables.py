@@ -157,6 +157,7 @@ def test_a_workbooks_unusable_cell_is_not_taken_for_an_empty_one(load, cell, cau
         (["1,250", "0,125"], None, [1.25, 0.125]),
         (["1.250,5", "1 250", "1e3"], None, [1250.5, 1250, 1000]),
         (["1.250"], ",", [1250]),
+        (["\uff11\uff12\uff0e\uff15"], None, [12.5]),
         (["1.250", "3"], None, None),
         (["1,250", "2.5", "2,5"], None, None),
     ],

@@ -132,7 +132,7 @@ def _likely_limit(header: str, schema: Schema) -> str | None:
     if schema is schemas.MAP:
         return "minutes" if concepts & {"time", "duration"} else None
     orders = schema is schemas.ORDERS
-    if concepts & {"weight", "payload"}:
+    if concepts & {"weight", "payload", "capacity"} or concepts == {"max", "loading"}:
         return "weight" if orders else "max_weight"
     if concepts & {"class", "temperature", "special"}:
         return "class" if orders else "classes"

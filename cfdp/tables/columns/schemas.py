@@ -138,7 +138,7 @@ TRUCKS = Schema(
         "position": "place|start start? place? depot? truck? id?",
         "capacity": "capacity|volume|unit capacity? volume? unit? id? max? truck? loading? goods?",
         "max_weight": "payload|capacity payload? capacity? weight? max? unit? truck? loading?, "
-        "weight max|loading|goods max? loading? goods? unit?, max loading? unit?",
+        "weight max|loading|goods max? loading? goods? unit?, max loading? unit",
         "classes": "goods|temperature class",
         "driving_minutes": "driving time? duration? max? daily? unit?",
         "home": "home to? place? depot? id?, end|delivery|to place? depot? id?",

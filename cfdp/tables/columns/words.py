@@ -13,7 +13,7 @@ _WORDS = {
     "": "of the in at on for a der des die das im am um fur current aktuell aktueller aktuelle "
     "planned geplant geplante requested required desired wunsch approx ca allowed permitted "
     "erlaubte zulassige local hh mm hhmm ss dd yy yyyy tt jjjj uhr",
-    "id": "no nr num number nummer code ref reference referenz name",
+    "id": "no nr num number nummer code ref reference referenz name amount count",
     "order": "orders shipment consignment job booking auftrag sendung bestellung bestell transport",
     "truck": "trucks vehicle lorry van plate licence license registration lkw fahrzeug kfz "
     "kennzeichen",
@@ -48,7 +48,7 @@ _WORDS = {
     "daily": "perday protag tages taglich tagliche",
     "duration": "dauer",
     "distance": "distances dist mileage entfernung entfernungen distanz distanzen strecke",
-    "volume": "vol size quantity qty amount count space volumen menge anzahl anz zahl raum",
+    "volume": "vol size quantity qty space volumen menge anzahl anz zahl raum",
     "capacity": "cap kapazitat kapazitaet",
     "weight": "weights wt wgt mass gewicht masse",
     "payload": "nutzlast zuladung traglast tragfahigkeit",
@@ -82,7 +82,7 @@ def words(header: str) -> list[str]:
 def meaning(header: str) -> Meaning:
     """A short word such as "min" is a unit only in brackets or at the end."""
     bracketed = {w for part in re.findall(r"[(\[]([^)\]]*)", header[:100]) for w in words(part)}
-    parts = [part for word in _joined(words(header)) for part in _compound(word) or [word]]
+    parts = [part for word in _joined(words(header)) for part in _compound(word) or _unknown(word)]
     concepts, units = set(), []
     for place, part in enumerate(parts):
         before = parts[place - 1] if place else ""
@@ -119,5 +119,9 @@ def _compound(word: str) -> tuple[str, ...] | None:
         head, tail = word[:cut], word[cut:]
         if _known(head) and (rest := _compound(tail) or _compound(tail.removeprefix("s"))):
             return (head, *rest)
-    # Whatever precedes it, a compound that ends in one of these may be a limit.
-    return next(((UNKNOWN, end) for end in ("gewicht", "zeit") if word.endswith(end)), None)
+    return None
+
+
+def _unknown(word: str) -> tuple[str, ...]:
+    """Whatever precedes them, these endings may make a compound a limit."""
+    return (word, *(end for end in ("gewicht", "zeit", "termin", "klasse") if word.endswith(end)))

@@ -112,6 +112,8 @@ def parse(cell: str) -> Span:
     wrong = ValueError(
         f"{quoted(cell)} is not a date or a time such as 2027-03-01 14:00, 14:00 or 08:00-12:00"
     )
+    if re.fullmatch(r"[45]\d{4}([.,]\d+)?", text):  # It counts from 1900 or from 1904.
+        raise ValueError(f"{quoted(cell)} is a spreadsheet's number for a day; format it as a date")
     ends, side, at, window, weekday = [Stamp(), Stamp()], 0, 0, False, False
     while at < len(text):
         stamp = ends[side]
