@@ -1,16 +1,20 @@
 """The public Python API of the solver. docs/api.md has an example."""
 
 import os
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
 from audit.errors import Error, InputError
+from audit.system.text import quoted
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options
+from cfdp.haulier.calling import Options, choose_strategy
+from cfdp.haulier.clock import zone, zone_of
 from cfdp.haulier.preparing import prepare
 from cfdp.local.solving import solve_in
 from cfdp.local.workspace import workspace
 from cfdp.tables.instance import load_json, load_tables
+from cfdp.tables.source import Reading
 
 __all__ = ["Error", "InputError", "Instance", "read_instance", "read_tables", "solve"]
 
@@ -22,20 +26,37 @@ def read_instance(path: _Path) -> Instance:
     return load_json(Path(path))
 
 
-def read_tables(*, orders: _Path, trucks: _Path, map: _Path) -> Instance:
+def read_tables(*, orders: _Path, trucks: _Path, map: _Path, timezone: str = "UTC") -> Instance:
     """Read three tables, each CSV, TSV or XLSX."""
-    return load_tables(Path(orders), Path(trucks), Path(map))
+    return load_tables(Path(orders), Path(trucks), Path(map), Reading(timezone=zone(timezone).key))
 
 
 def solve(
     instance: Instance,
     out: _Path,
     *,
-    strategy: Literal["packed", "paper"] = "packed",
+    strategy: Literal["packed", "paper", "tours"] | None = None,
     nodes: int = 3,
     split: bool = False,
+    effort: int | None = None,
+    security: Literal["active", "passive"] = "active",
+    rate: str | None = None,
+    handling_minutes: int = 0,
 ) -> dict[str, Any]:
     """Do what `cfdp solve` does, and return the contents of solution.json."""
-    prepared = prepare(instance, Options(strategy=strategy, split=split))
+    try:
+        price = None if rate is None else Fraction(str(rate))
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"the rate {quoted(rate)} is not a number such as 1.35") from None
+    options = Options(
+        strategy or choose_strategy(instance),
+        split=split,
+        handling_minutes=handling_minutes,
+        effort=effort,
+        security=security,
+        rate=price,
+        timezone=zone_of(instance),
+    )
+    prepared = prepare(instance, options)
     with workspace(Path(out), nodes) as space:
         return solve_in(space, prepared).solution

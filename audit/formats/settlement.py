@@ -58,6 +58,11 @@ def balances(price: Fraction, accounts: Sequence[Account]) -> list[int]:
     return cents
 
 
+def rate_text(rate: str, currency: str | None) -> str:
+    whole, _, places = rate.partition(".")
+    return f"{whole}.{places:0<2} {currency or ''}".rstrip()
+
+
 def money(cents: int, currency: str | None = None) -> str:
     whole, rest = divmod(abs(cents), 100)
     return f"{'-' * (cents < 0)}{whole:,}.{rest:02} {currency or ''}".rstrip()

@@ -1,5 +1,6 @@
 """A haulier's commands before the run."""
 
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ from audit.system import files
 from audit.system.terminal import note, say
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
+from cfdp.cli.planning import DayFlags, StrategyFlags
 from cfdp.cli.reading import FreightFlags, OwnFlags
 
 
@@ -17,43 +19,67 @@ def in_house(
     trucks: Annotated[Path, o.option("FILE", "Your trucks.")],
     out: o.OutFolder,
     map: o.MapFile = None,
-    call: Annotated[Path | None, o.option("FILE", "Take the map from this call.")] = None,
+    call: Annotated[
+        Path | None, o.option("FILE", "Take the map, the day and the measures from this call.")
+    ] = None,
     keep: Annotated[
         int, o.option("PERCENT", "Keep rides that are at least this full.", min=0, max=100)
     ] = 80,
     split: o.Split = False,
     handling_minutes: o.HandlingMinutes = 0,
     *,
+    how: StrategyFlags,
+    when: DayFlags,
     flags: OwnFlags,
 ) -> None:
     """Plan alone first. Keep the well-filled rides, and get files of what is left to submit."""
-    from audit.formats.call import Call
+    from audit.formats.call import Call, Strategy
     from cfdp.cli.summaries import show_rides
-    from cfdp.haulier import export
-    from cfdp.haulier.calling import Options
+    from cfdp.haulier.calling import choose_strategy
+    from cfdp.haulier.export import sheets
+    from cfdp.haulier.export.cautions import schedule_notes
     from cfdp.haulier.in_house import keep_full_rides, plan_alone
-    from cfdp.haulier.preparing import prepare
+    from cfdp.haulier.preparing import prepare, reading_for_call
     from cfdp.tables.instance import load_own, load_tables, one_haulier
     from cfdp.tables.writing import write_csv
 
     results = [out / name for name in ("kept-rides.csv", "orders.csv", "trucks.csv")]
     files.refuse_existing(*results)
-    reading = flags.reading()
+    strategy: Strategy
     if call and not map:
-        own = load_own(orders, trucks, Call.load(call).map, "own", reading)
+        when.refuse_beside_call()
+        terms = Call.load(call)
+        reading = reading_for_call(flags.reading(), terms)
+        reading = replace(reading, tours=reading.tours or how.strategy is o.Strategy.tours)
+        own = load_own(orders, trucks, terms.map, "own", reading)
+        handling_minutes = handling_minutes or terms.settings.handling_minutes
+        strategy = "tours" if terms.settings.strategy == "tours" else "packed"
     elif map and not call:
+        reading = replace(when.given(flags.reading()), tours=how.may_tour)
         own = load_tables(orders, trucks, map, reading, timed=bool(handling_minutes))
+        strategy = choose_strategy(own)
     else:
         raise InputError("give either --map or --call")
-    options = Options(split=split, handling_minutes=handling_minutes)
+    options = replace(
+        how.options(strategy),
+        split=split,
+        handling_minutes=handling_minutes,
+        timezone=reading.timezone,
+    )
     prepared = prepare(one_haulier(own, "own"), options, note)
     schedule = plan_alone(prepared.terms, prepared.instance)
     steps = keep_full_rides(prepared.instance, schedule, Fraction(keep, 100))
     rest = steps.rest
-    sheets = (export.rides_sheet(steps.kept), export.orders_sheet(rest), export.trucks_sheet(rest))
-    for path, sheet in zip(results, sheets, strict=True):
+    tables = (
+        sheets.rides_sheet(steps.schedule),
+        sheets.orders_sheet(rest),
+        sheets.trucks_sheet(rest),
+    )
+    for path, sheet in zip(results, tables, strict=True):
         write_csv(path, sheet)
-    show_rides(steps.kept)
+    show_rides(steps.schedule)
+    for line in schedule_notes([steps.schedule], options.strategy):
+        note(line)
     say()
     say(f"Kept {counted(len(steps.kept), 'ride')} in {results[0]}. Left for the pool:")
     say(f"{counted(len(rest.orders), 'order')} in {results[1]}")
@@ -76,7 +102,7 @@ def submit(
     from audit.formats.call import Call
     from audit.formats.network import Network
     from cfdp.haulier.encoding import encode
-    from cfdp.haulier.preparing import prepare_for_call
+    from cfdp.haulier.preparing import prepare_for_call, reading_for_call
     from cfdp.haulier.sealing import seal
     from cfdp.tables.instance import load_own
 
@@ -85,7 +111,7 @@ def submit(
     files.refuse_existing(out)
     haulier, trusted = load_identity(home, "haulier"), Network.trusted(network)
     terms = Call.of_network(call, trusted)
-    reading = flags.reading()
+    reading = reading_for_call(flags.reading(), terms)
     own = load_own(orders, trucks, terms.map, haulier.card.name, reading)
     encoded = encode(terms, prepare_for_call(own, terms, note, cut=split))
     files.write(out, seal(haulier, trusted, terms, encoded).encode())

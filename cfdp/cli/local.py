@@ -1,5 +1,6 @@
 """Commands that play every role on one machine."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,7 @@ from audit.errors import Error, InputError
 from audit.system.terminal import next_command, note, say
 from audit.system.text import counted
 from cfdp.cli import options as o
+from cfdp.cli.planning import CallFlags, DayFlags, NodeFlags
 from cfdp.cli.reading import PoolFlags
 from cfdp.local.workspace import Workspace, workspace
 
@@ -23,14 +25,14 @@ if TYPE_CHECKING:
 def demo(
     out: Annotated[Path | None, o.option("DIR", "[default: cfdp-demo, cfdp-demo-2, ...]")] = None,
 ) -> None:
-    """Pool a bundled example, settle a dispute, and verify both."""
+    """Pool a bundled day, settle a dispute, verify both, and show what each haulier saves."""
     out = out or _unused(Path("cfdp-demo"))
     with workspace(out, 3) as space:
-        from cfdp.haulier.calling import Options
+        from cfdp.cli.summaries import show_settlement
         from cfdp.local import demo as bundled
 
-        options = Options(handling_minutes=bundled.HANDLING_MINUTES)
-        solved = _solve(space, bundled.example(), options, "int64")
+        solved = _solve(space, bundled.example(), bundled.OPTIONS, "int64")
+        bundled.write_pages(solved)
         bundled.dispute(solved, space.folder)
     _summarise(solved)
     trust, transcript = ("--network", out / "network.json"), out / "transcript.jsonl"
@@ -38,6 +40,8 @@ def demo(
     _verify("dispute", out / "reveal.json", "--transcript", transcript, *trust)
     say()
     next_command("cfdp-verify", "show", transcript, *trust)
+    say(f"Each haulier's plan, ready to print, is in {out / 'hauliers' / '*' / 'plan.html'}.")
+    show_settlement(solved.solution, solved.run.plans)
 
 
 def solve(
@@ -46,37 +50,25 @@ def solve(
     orders: o.OrdersFile = None,
     trucks: o.TrucksFile = None,
     map: o.MapFile = None,
-    strategy: o.StrategyChoice = o.Strategy.packed,
     nodes: o.Nodes = 3,
-    unit: o.Unit = None,
-    weight_unit: o.WeightUnit = None,
     split: o.Split = False,
-    handling_minutes: o.HandlingMinutes = 0,
-    empty_drives: o.EmptyDrives = 1,
-    batch_size: o.BatchSize = None,
-    disclosure: o.DisclosureChoice = o.Disclosure.dispute,
     arithmetic: o.ArithmeticChoice = o.Arithmetic.int64,
     *,
+    how: CallFlags,
+    when: DayFlags,
     flags: PoolFlags,
 ) -> None:
     """Plan freight privately, with every role on this machine."""
     with workspace(out, nodes) as space:  # The nodes start while this process reads.
-        from cfdp.haulier.calling import Options
+        from cfdp.cli.summaries import show_settlement
+        from cfdp.haulier.calling import choose_strategy
 
-        reading = flags.reading()
-        freight = _load(instance, orders, trucks, map, reading, timed=bool(handling_minutes))
-        options = Options(
-            strategy=strategy.value,
-            unit=unit,
-            weight_unit=weight_unit,
-            split=split,
-            handling_minutes=handling_minutes,
-            empty_drives=empty_drives,
-            batch_size=batch_size,
-            disclosure=disclosure.value,
-        )
+        reading = replace(when.given(flags.reading()), tours=how.may_tour)
+        freight = _load(instance, orders, trucks, map, reading, timed=bool(how.handling_minutes))
+        options = replace(how.options(choose_strategy(freight)), split=split, timezone=when.zone)
         solved = _solve(space, freight, options, arithmetic.value)
     _summarise(solved)
+    show_settlement(solved.solution, solved.run.plans)
     say(f"The rides are in {out / 'solution.json'}.")
     trust = ("--network", out / "network.json")
     next_command("cfdp-verify", "transcript", out / "transcript.jsonl", *trust)
@@ -89,8 +81,9 @@ def simulate(
     trucks: Annotated[int, o.option("K", "Trucks per haulier.", min=1)] = 3,
     orders: Annotated[int, o.option("N", "Orders a day.", min=1, max=limits.ORDERS)] = 100,
     seed: Annotated[int, o.option("S", "Chooses the freight; never a key or a shuffle.")] = 0,
-    strategy: o.StrategyChoice = o.Strategy.packed,
     nodes: o.Nodes = 3,
+    *,
+    how: NodeFlags,
 ) -> None:
     """Make a history of real runs on random days."""
     if hauliers * trucks > limits.TRUCKS:
@@ -100,8 +93,9 @@ def simulate(
         from cfdp.local.simulation import random_days, simulate_in
 
         with progress_bar("Runs") as progress:
-            days = random_days(seed, hauliers, trucks, orders)
-            last = simulate_in(space, days, runs, strategy.value, progress)
+            options = how.options()
+            days = random_days(seed, hauliers, trucks, orders, timed=options.strategy == "tours")
+            last = simulate_in(space, days, runs, options, progress)
     say(f"{counted(runs, 'run')} in {out / 'transcripts'}; the latest head is {last.head}")
     next_command(
         "cfdp-verify", "transcript", out / "transcripts", "--network", out / "network.json"
@@ -114,7 +108,12 @@ def check(
     trucks: o.TrucksFile = None,
     map: o.MapFile = None,
     solution: Annotated[Path | None, o.option("FILE", "A solution.json to check as well.")] = None,
+    call: Annotated[
+        Path | None, o.option("FILE", "Check your own tables as `submit` would, for this call.")
+    ] = None,
+    split: o.Split = False,
     *,
+    when: DayFlags,
     flags: PoolFlags,
 ) -> None:
     """Validate input files, or a solution against them."""
@@ -122,16 +121,46 @@ def check(
     from cfdp.local.checking import Solution, check_solution
     from cfdp.tables.instance import load_some
 
-    reading = flags.reading()
+    if call:
+        if instance or map or solution or not (orders or trucks):
+            raise InputError("with --call, give only --orders, --trucks or both")
+        when.refuse_beside_call()
+        _check_for_call(call, orders, trucks, flags.reading(), split)
+        return
+    if split:
+        raise InputError("--split needs --call; a solution lists its own loads")
+    solved = Solution.load(solution) if solution else None
+    if solved:
+        when = replace(when, timezone=when.timezone or solved.timezone, day=when.day or solved.day)
+    reading = replace(when.given(flags.reading()), tours=not solved or solved.strategy == "tours")
     if instance or solution or not (orders or trucks or map):
-        freight = _load(instance, orders, trucks, map, reading, timed=False)
+        timed = bool(solved and solved.handling_minutes)
+        freight = _load(instance, orders, trucks, map, reading, timed=timed)
         show_freight(freight.orders, freight.trucks, freight.map)
     else:
         show_freight(*load_some(orders, trucks, map, reading))
-    if solution:
-        if problems := check_solution(freight, Solution.load(solution)):
+    if solved:
+        if problems := check_solution(freight, solved):
             raise Error("\n".join(f"{solution}: {problem}" for problem in problems))
-        say("The solution is valid: each order is carried once, or no truck can serve it.")
+        if solved.strategy == "tours":
+            say("The solution is valid: it keeps every window, load, shift, break and way home.")
+        else:
+            say("The solution is valid: each order is carried once, or no truck can serve it.")
+
+
+def _check_for_call(
+    call: Path, orders: Path | None, trucks: Path | None, reading: "Reading", split: bool
+) -> None:
+    from audit.formats.call import Call
+    from cfdp.cli.summaries import show_freight
+    from cfdp.haulier.encoding import encode
+    from cfdp.haulier.preparing import prepare_for_call, reading_for_call
+    from cfdp.tables.instance import load_own
+
+    terms = Call.load(call)
+    own = load_own(orders, trucks, terms.map, "own", reading_for_call(reading, terms))
+    encode(terms, prepare_for_call(own, terms, note, cut=split))
+    show_freight(own.orders, own.trucks, terms.map, warn=False)
 
 
 def _load(
@@ -158,22 +187,27 @@ def _solve(space: Workspace, freight: "Instance", options: "Options", arithmetic
     from cfdp.local.solving import solve_in
 
     prepared = prepare(freight, options, note)
-    with progress_bar("Orders loaded") as space.cluster.progress:
+    with progress_bar(
+        "Planning" if options.strategy == "tours" else "Orders loaded"
+    ) as space.cluster.progress:
         return solve_in(space, prepared, arithmetic)
 
 
 def _summarise(solved: "Solved") -> None:
     from cfdp.cli.summaries import show_solution
+    from cfdp.haulier.export.cautions import schedule_notes
 
     transcript = solved.run.transcript
     say(
         f"{len(transcript.network.nodes)} nodes planned {counted(transcript.orders, 'order')} on "
-        f"{counted(transcript.trucks, 'truck')} in {counted(len(transcript.rounds), 'round')}, "
+        f"{counted(transcript.trucks, 'truck')} in {counted(len(transcript.loaded), 'round')}, "
         "without seeing them.",
         "bold",
     )
     say()
     show_solution(solved.solution)
+    for line in schedule_notes(solved.run.plans.values(), transcript.call.settings.strategy):
+        note(line)
 
 
 def _unused(folder: Path) -> Path:

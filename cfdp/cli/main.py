@@ -11,7 +11,7 @@ app = terminal.application(
 for command in (
     *(local.demo, local.solve, local.simulate, local.check),
     *(setup.keygen, setup.network, setup.call),
-    *(haulier.in_house, haulier.submit, plan.plan),
+    *(haulier.in_house, haulier.submit, plan.plan, plan.settle),
 ):
     app.command()(grouped(command))
 app.add_typer(notary.app, name="node")

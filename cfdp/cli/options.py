@@ -14,6 +14,12 @@ from audit.system.text import quoted, valid_name
 class Strategy(StrEnum):
     packed = "packed"
     paper = "paper"
+    tours = "tours"
+
+
+class Security(StrEnum):
+    active = "active"
+    passive = "passive"
 
 
 class Arithmetic(StrEnum):
@@ -64,9 +70,6 @@ OrdersFile = Annotated[Path | None, option("FILE", "The orders, as CSV, TSV or X
 TrucksFile = Annotated[Path | None, option("FILE", "The trucks, as CSV, TSV or XLSX.")]
 MapFile = Annotated[Path | None, option("FILE", "The map: a matrix, or a row for each pair.")]
 
-StrategyChoice = Annotated[
-    Strategy, typer.Option(help="packed is fair and tight; paper is the paper's Protocol 3.")
-]
 ArithmeticChoice = Annotated[
     Arithmetic, typer.Option(help="mpyc multiplies with MPyC's own arrays, which is slower.")
 ]
@@ -80,7 +83,7 @@ Unit = Annotated[
 WeightUnit = Annotated[Fraction | None, option("SIZE", "The same for weights.", parser=quantity)]
 Split = Annotated[bool, typer.Option("--split", help="Cut orders that no truck holds into loads.")]
 HandlingMinutes = Annotated[
-    int, option("N", "Minutes to load and unload one order.", min=0, max=limits.MINUTES)
+    int, option("N", "Minutes spent on one order when it is loaded.", min=0, max=limits.MINUTES)
 ]
 EmptyDrives = Annotated[
     int, option("K", "Make up to K empty drives in one round.", min=1, max=limits.EMPTY_DRIVES)

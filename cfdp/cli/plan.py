@@ -1,53 +1,145 @@
-"""A haulier's command after the run."""
+"""The commands after a run: a haulier's, and the treasurer's."""
 
+import re
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from audit.errors import InputError
 from audit.system import files
-from audit.system.terminal import say
+from audit.system.terminal import note, say, table
+from audit.system.text import counted, quoted
 from cfdp.cli import options as o
+
+_Results = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE_OR_DIR",
+        help="The notaries' outboxes; or the transcript, and your outputs from a majority.",
+    ),
+]
+
+
+def _money(text: str) -> Fraction:
+    if not re.fullmatch(r"[+-]?[0-9]{1,15}([.,][0-9]{1,2})?", text):
+        raise typer.BadParameter(f"{quoted(text)} is not an amount such as 247.80 or -12.05")
+    return Fraction(text.replace(",", "."))
+
+
+def _month(text: str) -> str:
+    if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", text):
+        raise typer.BadParameter(f"{quoted(text)} is not a month such as 2027-03")
+    return text
 
 
 def plan(
-    outputs: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="FILE_OR_DIR",
-            help="The notaries' outboxes; or the transcript, and your output from every node.",
-        ),
-    ],
+    outputs: _Results,
     home: o.Home,
     network: o.NetworkFile,
     submission: o.SubmissionFile,
     csv: Annotated[Path | None, o.option("FILE", "Write the rides as CSV.")] = None,
-    xlsx: Annotated[Path | None, o.option("FILE", "Write rides and own orders as XLSX.")] = None,
+    xlsx: Annotated[
+        Path | None, o.option("FILE", "Write rides, own orders and a sheet for each truck.")
+    ] = None,
+    html: Annotated[Path | None, o.option("FILE", "Write a page to print for the drivers.")] = None,
+    chart: Annotated[Path | None, o.option("FILE", "Write the fleet's day as SVG.")] = None,
     out: Annotated[Path | None, o.option("FILE", "Write the whole plan as JSON.")] = None,
+    balance: Annotated[
+        Fraction | None,
+        o.option("AMOUNT", "Check the treasurer's figure; negative if you pay.", parser=_money),
+    ] = None,
 ) -> None:
-    """Open your plan from the nodes' outputs, and check it."""
+    """Open your plan and your statement from the nodes' outputs, and check them."""
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
     from cfdp.cli.summaries import show_plan
-    from cfdp.haulier.export import placements_sheet, rides_sheet
+    from cfdp.haulier.export.cautions import schedule_notes
+    from cfdp.haulier.export.sheets import rides_sheet, workbook
     from cfdp.haulier.opening import find_transcript, open_plan
+    from cfdp.haulier.plan.statement import check_balance
     from cfdp.haulier.sealing import Sent
     from cfdp.tables.writing import write_csv, write_xlsx
 
-    files.refuse_existing(*filter(None, (csv, xlsx, out)))
+    files.refuse_existing(*filter(None, (csv, xlsx, html, chart, out)))
     sent = Sent.load(submission, load_identity(home, "haulier"))
     transcript = find_transcript(outputs, Network.trusted(network), sent.header.run)
-    opened = open_plan(sent, transcript, outputs)
+    opened = open_plan(sent, transcript, outputs, note)
+    if balance is not None:
+        check_balance(opened.statement, int(balance * 100))
     if csv:
-        write_csv(csv, rides_sheet(opened.rides))
+        write_csv(csv, rides_sheet(opened))
     if xlsx:
-        write_xlsx(xlsx, {"Rides": rides_sheet(opened.rides), "Orders": placements_sheet(opened)})
+        write_xlsx(xlsx, workbook(opened))
+    if html:
+        from cfdp.haulier.export.page import plan_page
+
+        files.write(html, plan_page(opened).encode(), secret=True)
+    if chart:
+        from cfdp.haulier.export.chart import fleet_chart
+
+        files.write(chart, fleet_chart(opened).encode(), secret=True)
     if out:
         opened.save(out, secret=True)
     show_plan(opened)
+    for line in schedule_notes([opened], transcript.call.settings.strategy):
+        note(line)
     say()
-    say("Checked: your submission was admitted unchanged, the outputs match the commitments and")
-    say(
-        "the tally, and your trucks can drive the rides. Only a replay shows an honest computation."
-    )
+    say("Checked: your submission was admitted unchanged, a majority's outputs match the")
+    say("commitments and the tally, and your trucks can drive the rides.")
+    if transcript.start.security.startswith("active"):
+        say("The run was actively secure: a minority of cheating nodes would have been caught.")
+    else:
+        say("The run was passively secure: only a replay shows an honest computation.")
+    if balance is not None:
+        say("The treasurer's figure agrees with your statement.")
     say(f"Head of this run, for the auditor: {opened.head}")
+
+
+def settle(
+    outputs: _Results,
+    home: o.Home,
+    network: o.NetworkFile,
+    run: Annotated[int | None, o.option("N", "Only the run with this number.", min=1)] = None,
+    month: Annotated[
+        str | None, o.option("YYYY-MM", "Only the runs for this month's days.", parser=_month)
+    ] = None,
+    csv: Annotated[Path | None, o.option("FILE", "Write who pays and who receives.")] = None,
+    xlsx: Annotated[Path | None, o.option("FILE", "Write that, and each run's lines.")] = None,
+) -> None:
+    """For the treasurer: open and check all balances, and say who pays and who receives."""
+    from audit.crypto.keyfile import load_identity
+    from audit.encoding.quantities import decimal
+    from audit.formats.network import Network
+    from audit.formats.settlement import money
+    from cfdp.haulier import treasury
+    from cfdp.tables.writing import write_csv, write_xlsx
+
+    if run and month:
+        raise InputError("give --run or --month, not both")
+    files.refuse_existing(*filter(None, (csv, xlsx)))
+    treasurer = load_identity(home, "auditor")
+    runs = treasury.find_runs(outputs, Network.trusted(network), run, month, note)
+    lines = [line for t in runs for line in treasury.settle(treasurer, t, outputs, note)]
+    payments = treasury.payments_sheet(lines)
+    if csv:
+        write_csv(csv, payments)
+    if xlsx:
+        write_xlsx(xlsx, {"Payments": payments, "Runs": treasury.lines_sheet(lines)})
+    first, last = min(line.day for line in lines), max(line.day for line in lines)
+    days = f"{first} to {last}" if first < last else first
+    say(f"Settlement of {counted(len(runs), 'run')}, {days}", "bold")
+    table(
+        ("Haulier", ">Runs", ">km", ">km alone", "", ">Amount"),
+        (
+            (
+                *(p.haulier.name, p.runs, decimal(p.distance), decimal(p.alone_distance)),
+                *(p.direction, money(abs(p.cents), p.currency)),
+            )
+            for p in treasury.payments(lines)
+        ),
+    )
+    say()
+    say("Checked: the accounts match the commitments, and add up to the totals on record.")
+    say('The balances sum to zero. "Alone" means this solver on each haulier\'s own trucks.')

@@ -1,18 +1,26 @@
 """Commands that set a network and a run up."""
 
+import dataclasses
 from enum import StrEnum
-from fractions import Fraction
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from audit import limits
 from audit.errors import InputError, as_input
-from audit.system.terminal import say, table
+from audit.system.terminal import note, say, table
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
+from cfdp.cli.planning import CallFlags, DayFlags
 from cfdp.cli.reading import MapFlags
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from audit.formats.call import Call, TourColumn
+
+_DAYS = 2  # So that a window past midnight, and a night's drive, are within the call.
 
 
 class Role(StrEnum):
@@ -67,21 +75,17 @@ def network(
 def call(
     network: o.NetworkFile,
     map: Annotated[Path, o.option("FILE", "The map: a matrix, or a row for each pair.")],
-    capacity: Annotated[Fraction, o.option("SIZE", "The largest truck's.", parser=o.quantity)],
+    capacity: Annotated[str, o.option("SIZE", "The largest truck's, as in 33 or 90m3.")],
     out: o.OutFile,
     label: Annotated[
-        str | None, o.option("TEXT", "A name for the run. [default: today's date]", parser=o.name)
+        str | None, o.option("TEXT", "A name for the run. [default: its day]", parser=o.name)
     ] = None,
     haulier: Annotated[
         list[str] | None, o.option("NAME", "Invite only this haulier. Repeatable. [default: all]")
     ] = None,
-    strategy: o.StrategyChoice = o.Strategy.packed,
-    unit: o.Unit = None,
     max_weight: Annotated[
-        Fraction | None,
-        o.option("SIZE", "The largest payload; turns weights on.", parser=o.quantity),
+        str | None, o.option("SIZE", "The largest payload, as in 24t; turns weights on.")
     ] = None,
-    weight_unit: o.WeightUnit = None,
     priorities: Annotated[
         int, o.option("N", "Priorities go from 1 to N.", min=0, max=limits.PRIORITIES)
     ] = 3,
@@ -94,53 +98,128 @@ def call(
     driving_limits: Annotated[
         bool, typer.Option("--driving-limits", help="Keep to the trucks' driving_minutes.")
     ] = False,
-    handling_minutes: o.HandlingMinutes = 0,
-    empty_drives: o.EmptyDrives = 1,
-    batch_size: o.BatchSize = None,
-    disclosure: o.DisclosureChoice = o.Disclosure.dispute,
+    days: Annotated[
+        int | None,
+        o.option(
+            "N",
+            f"Tours end within N days from --day. [default: {_DAYS}]",
+            min=1,
+            max=limits.HORIZON // 1440,
+        ),
+    ] = None,
+    columns: Annotated[
+        str | None,
+        o.option(
+            "NAMES",
+            "The times and homes that tours keeps to, as in ready,due,home; or none. "
+            "Fewer are faster. [default: all]",
+        ),
+    ] = None,
+    treasurer: Annotated[
+        str | None, o.option("NAME", "With --rate, the auditor who gets all balances.")
+    ] = None,
     id_bytes: Annotated[
         int, o.option("N", "Room for an order's id.", min=1, max=limits.ID_BYTES)
     ] = 36,
     details_bytes: Annotated[
-        int, o.option("N", "Room for an order's details.", min=0, max=limits.DETAILS_BYTES)
-    ] = 120,
+        int,
+        o.option(
+            "N",
+            "Room for an order's details, addresses and contact.",
+            min=0,
+            max=limits.DETAILS_BYTES,
+        ),
+    ] = 300,
     *,
+    how: CallFlags,
+    when: DayFlags,
     flags: MapFlags,
 ) -> None:
     """State one run's map, hauliers and settings. All of it is public."""
-    import datetime
-
     from audit.formats.network import Network
-    from cfdp.haulier.calling import Options, make_call, make_terms
+    from cfdp.haulier.calling import make_call, make_terms
+    from cfdp.haulier.clock import whole_days
+    from cfdp.haulier.preparing.notices import map_notes
     from cfdp.tables.instance import load_map
 
-    trusted = Network.trusted(network)
-    reading = flags.reading()
+    trusted, reading = Network.trusted(network), when.given(flags.reading())
+    options = dataclasses.replace(how.options(), timezone=when.zone)
+    if options.strategy != "tours" and (days or columns):
+        raise InputError(f"{'--days' if days else '--columns'} needs --strategy tours")
+    used = _columns(columns) if options.strategy == "tours" else []
+    windows, day = any(column != "home" for column in used), when.first_day
+    span = whole_days(day, (days or _DAYS) if windows else 0, when.zone)
+    volume, weight, measures = _sizes(capacity, max_weight, reading.measure)
+    roads = load_map(map, reading, timed=windows or driving_limits or bool(how.handling_minutes))
     terms = make_terms(
-        load_map(map, reading, timed=driving_limits or bool(handling_minutes)),
-        Options(
-            strategy=strategy.value,
-            unit=unit,
-            weight_unit=weight_unit,
-            handling_minutes=handling_minutes,
-            empty_drives=empty_drives,
-            batch_size=batch_size,
-            disclosure=disclosure.value,
-        ),
-        capacity,
-        max_weight,
+        roads,
+        options,
+        volume,
+        weight,
         priorities=priorities,
         classes=goods_class or [],
         driving_limits=driving_limits,
         id_bytes=id_bytes,
         details_bytes=details_bytes,
+        columns=used,
+        **measures,
+        **(span if windows or when.day else {}),
     )
-    made = make_call(trusted, terms, label or datetime.date.today().isoformat(), haulier)
+    made = make_call(trusted, terms, label or day.isoformat(), haulier, treasurer)
     made.save(out)
-    settings = made.settings
+    for line in map_notes(terms, roads.distance_unit):
+        note(line)
     say(f"Call {quoted(made.label)} for run {made.digest[:12]} is in {out}.")
-    say(f"{counted(len(made.hauliers), 'haulier')}, {len(made.map.regions)} regions.")
-    say(f"Volume counts in units of {settings.volume_unit}.")
-    if settings.weight_units:
-        say(f"Weight counts in units of {settings.weight_unit}.")
+    _describe(made)
     say("Send the call to the hauliers and the notaries.")
+
+
+def _columns(text: str | None) -> "list[TourColumn]":
+    from audit.formats.call import TOUR_COLUMNS
+
+    names = set(TOUR_COLUMNS if text is None else text.lower().replace(",", " ").split())
+    if unknown := names - {*TOUR_COLUMNS, "none"}:
+        raise InputError(f"--columns: {quoted(min(unknown))} is none of {', '.join(TOUR_COLUMNS)}")
+    return [name for name in TOUR_COLUMNS if name in names]
+
+
+def _sizes(
+    capacity: str, max_weight: str | None, measure: str | None
+) -> "tuple[Fraction, Fraction | None, dict[str, Any]]":
+    """The two numbers, and the settings that name their measures."""
+    from cfdp.tables.measures import volume_given, weight_given
+
+    try:
+        flag = "--capacity"
+        volume, named = volume_given(capacity)
+        flag = "--max-weight"
+        weight, weighed_in = weight_given(max_weight) if max_weight is not None else (None, None)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
+    if measure and named and measure != named:
+        raise InputError(f"--capacity is in {named}, and --measure is {measure}")
+    return volume, weight, {"measure": measure or named, "weight_measure": weighed_in}
+
+
+def _describe(made: "Call") -> None:
+    from audit.formats.settlement import rate_text
+    from cfdp.haulier.clock import Clock
+
+    settings, clock = made.settings, Clock.of(made.settings)
+    regions = f"{len(made.map.regions)} regions"
+    say(f"{counted(len(made.hauliers), 'haulier')}, {regions}, strategy {settings.strategy}.")
+    say(f"Volume counts in units of {settings.volume_unit} {settings.measure or ''}".rstrip() + ".")
+    if not settings.measure:
+        note("The call names no measure, so one haulier may mean pallets, another m3 (--measure).")
+    if settings.weight_units:
+        unit = f"{settings.weight_unit} {settings.weight_measure or ''}".rstrip()
+        say(f"Weight counts in units of {unit}.")
+    if settings.windows:
+        span = f"{clock.text(0)} to {clock.text(settings.horizon)}"
+        say(f"Tours run from {span}, on the clocks of {settings.timezone}.")
+    if settings.strategy == "tours" and not settings.driving_limits:
+        note("Without --driving-limits the plan has no limit on driving, and no breaks.")
+    if settings.rate:
+        keeper = f"{made.treasurer.name} is" if made.treasurer else "There is no"
+        rate = rate_text(settings.rate, settings.currency)
+        say(f"A km is settled at {rate}. {keeper} treasurer.")

@@ -1,17 +1,18 @@
 """Solutions and plans, for people."""
 
-import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from audit.encoding.quantities import amount, decimal
 from audit.formats.call import Map
+from audit.formats.settlement import money, rate_text
 from audit.system.terminal import say, table
-from audit.system.text import counted
-from cfdp.freight import Order, Truck
-from cfdp.haulier.export import clock
-from cfdp.haulier.clock import BREAK
-from cfdp.haulier.plan import SAME_REGION, Load, Plan, Ride
+from audit.system.text import counted, quoted
+from cfdp.freight import Order, Routes, Truck
+from cfdp.haulier.export.itinerary import Itinerary, Job, itineraries, volume, weight
+from cfdp.haulier.plan import SAME_REGION, Plan, Schedule
+from cfdp.haulier.plan.statement import statement_notes, statement_rows
+from cfdp.haulier.preparing.notices import window_notes
 
 _UNASSIGNED_SHOWN = 10
 _MEASURES = (
@@ -24,12 +25,14 @@ _MEASURES = (
 )
 
 
-def show_freight(orders: Sequence[Order], trucks: Sequence[Truck], map: Map | None) -> None:
+def show_freight(
+    orders: Sequence[Order], trucks: Sequence[Truck], map: Map | None, warn: bool = True
+) -> None:
     """The totals let the user see that the files were read as they were meant."""
     if orders:
-        volume, weight = sum(o.volume for o in orders), sum(o.weight for o in orders)
-        weighed = f", weight {decimal(weight)}" if weight else ""
-        say(f"{counted(len(orders), 'order')}: volume {decimal(volume)}{weighed} in all")
+        space, mass = sum(o.volume for o in orders), sum(o.weight for o in orders)
+        weighed = f", weight {decimal(mass)}" if mass else ""
+        say(f"{counted(len(orders), 'order')}: volume {decimal(space)}{weighed} in all")
     if trucks:
         capacity = decimal(sum(truck.capacity for truck in trucks))
         say(f"{counted(len(trucks), 'truck')}: capacity {capacity} in all")
@@ -37,19 +40,35 @@ def show_freight(orders: Sequence[Order], trucks: Sequence[Truck], map: Map | No
         longest = amount(max(max(row) for row in map.distances), map.distance_unit)
         timed = "with" if map.minutes else "without"
         say(f"{len(map.regions)} regions, up to {longest} km apart, {timed} journey times")
-    for order in orders:
-        if order.origin == order.destination:
-            say(f"Order {order.id} will be left out: {SAME_REGION}.")
-        elif trucks and not any(truck.holds(order) for truck in trucks):
-            say(f"Order {order.id}: none of these trucks holds it (see --split).")
+    if warn:
+        for line in (
+            *_misfits(orders, trucks),
+            *window_notes(orders, Routes(map) if map else None, 0),
+        ):
+            say(line)
     say("The input is valid.")
 
 
+def _misfits(orders: Sequence[Order], trucks: Sequence[Truck]) -> Iterator[str]:
+    for order in orders:
+        if order.origin == order.destination:
+            yield f"Order {order.id} will be left out: {SAME_REGION}."
+        elif trucks and not any(truck.carries(order.goods_class) for truck in trucks):
+            yield f"Order {order.id}: no truck here takes the class {quoted(order.goods_class)}."
+        elif trucks and not any(truck.holds(order) for truck in trucks):
+            yield f"Order {order.id}: none of these trucks holds it (see --split)."
+
+
 def show_solution(solution: Mapping[str, Any]) -> None:
-    pooled, alone = solution["pooled"], solution["alone"]
+    """With one haulier nothing is pooled, so nothing is compared."""
+    pooled, alone, several = solution["pooled"], solution["alone"], len(solution["hauliers"]) > 1
+    columns = {">Pooled": pooled, ">Each alone": alone} if several else {">Plan": pooled}
     table(
-        ("", ">Pooled", ">Each alone"),
-        ((name, format(pooled[key], f), format(alone[key], f)) for name, key, f in _MEASURES),
+        ("", *columns),
+        (
+            (name, *("" if c[key] is None else format(c[key], style) for c in columns.values()))
+            for name, key, style in _MEASURES
+        ),
     )
     say()
     table(
@@ -64,7 +83,13 @@ def show_solution(solution: Mapping[str, Any]) -> None:
         say(f"Unassigned: {entry['order']} ({entry['reason']})")
     if (more := len(solution["unassigned"]) - _UNASSIGNED_SHOWN) > 0:
         say(f"... and {more:,} more, listed in solution.json")
-    say(_saving(pooled, alone))
+    if several:
+        say(_saving(pooled, alone))
+    if several and solution.get("alone_effort") != solution.get("effort"):
+        say(
+            f"Alone was planned at effort {solution['alone_effort']}, which flatters the pool. "
+            "--rate compares at equal effort."
+        )
 
 
 def _saving(pooled: Mapping[str, Any], alone: Mapping[str, Any]) -> str:
@@ -74,14 +99,34 @@ def _saving(pooled: Mapping[str, Any], alone: Mapping[str, Any]) -> str:
             f"{alone['orders']:,}. So the distances do not compare like with like."
         )
     saved = alone["distance"] - pooled["distance"]
-    share = abs(saved) / alone["distance"] if alone["distance"] else 0
-    verb = "saved" if saved >= 0 else "added"
-    return f"Pooling {verb} {abs(saved):,.0f} km ({share:.0%}) against everyone planning alone."
+    share = f" ({abs(saved) / alone['distance']:.0%})" if alone["distance"] else ""
+    change = f"{'saved' if saved > 0 else 'added'} {abs(saved):,.0f} km{share}"
+    verdict = change if saved else "saved nothing"
+    return f"Pooling {verdict} against each haulier alone with this solver."
+
+
+def show_settlement(solution: Mapping[str, Any], plans: Mapping[str, Plan]) -> None:
+    if len(entries := solution.get("settlement", ())) < 2:
+        return
+    currency, rows = solution["currency"], []
+    for entry in entries:
+        statement, cents = plans[entry["haulier"]].statement, entry["balance_cents"]
+        assert statement
+        saving = statement.saving_cents + cents - statement.balance_cents
+        share = f"{saving / statement.alone_cents:.1%}" if statement.alone_cents else ""
+        distances = (f"{entry[key]:,}" for key in ("distance", "alone_distance"))
+        paid = (money(abs(cents)) * wanted for wanted in (cents < 0, cents > 0))
+        rows.append((entry["haulier"], *distances, *paid, money(saving), share))
+    say()
+    rate = rate_text(solution["rate"], currency)
+    say(f'At {rate} a km; "alone" is this solver on the haulier\'s own trucks:', "bold")
+    table(("Haulier", ">km", ">km alone", ">Pays", ">Receives", ">Saves", ">"), rows)
 
 
 def show_plan(plan: Plan) -> None:
-    say(f"Plan of {plan.haulier} for run {plan.run[:12]}", "bold")
-    show_rides(plan.rides)
+    label = f" ({plan.label})" if plan.label else ""
+    say(f"Plan of {plan.haulier} for run {plan.run[:12]}{label}", "bold")
+    show_rides(plan, plan.measure, plan.weight_measure)
     say()
     placed = [own for own in plan.orders if not own.reason]
     say(f"Your own orders: {len(placed):,} of {len(plan.orders):,} placed.")
@@ -90,30 +135,43 @@ def show_plan(plan: Plan) -> None:
             say(f"Unassigned: {own.order} ({own.reason})")
         elif own.carrier:
             say(f"{own.order} is carried by {own.carrier}")
-
-
-def show_rides(rides: Sequence[Ride]) -> None:
-    timed = any(ride.timetable for ride in rides)
-    times = [">Depart", ">Arrive"] * timed
-    for truck, tour in itertools.groupby(rides, lambda ride: ride.truck):
+    if plan.statement:
         say()
-        say(f"Truck {truck}", "bold")
-        rows = [row for ride in tour for row in _ride_rows(ride, len(times))]
-        table((">Ride", *times, "From", "To", ">km", "Order", ">Volume", "Notes"), rows)
-    if not rides:
+        table(("Statement", ">"), statement_rows(plan.statement))
+        for line in statement_notes(plan.statement):
+            say(line)
+
+
+def show_rides(
+    schedule: Schedule, measure: str | None = None, weighed_in: str | None = None
+) -> None:
+    for tour in itineraries(schedule):
+        say()
+        say(f"Truck {tour.truck}: {tour.summary()}", "bold")
+        rows: list[list[object]] = []
+        for halt in tour.halts:
+            work = [_job_cells(tour, job, measure, weighed_in) for job in halt.jobs] or [[""] * 4]
+            here = [tour.time(halt.arrival), tour.time(halt.departure), halt.region]
+            rows += [[*([""] * 3 if n else here), *cells] for n, cells in enumerate(work)]
+            if ride := halt.onward:
+                way = [f"drive {ride.distance} km{'' if ride.loads else ', empty'}"]
+                way += [f"break {tour.time(a)} to {tour.time(b)}" for a, b in tour.breaks(ride)]
+                rows += [["", "", "", task, "", "", ""] for task in way]
+        first = 0 if tour.span else 2
+        headings = (">Arrive", ">Depart", "Stop", "Task", ">Slot", ">Volume", "Notes")
+        table(headings[first:], (row[first:] for row in rows))
+    if not schedule.rides:
         say("No rides for your trucks.")
 
 
-def _ride_rows(ride: Ride, times: int) -> list[list[object]]:
-    t = ride.timetable
-    way = [ride.number, *([clock(t.departure), clock(t.arrival)] if t else [])]
-    way += [ride.origin, ride.destination, ride.distance]
-    cargo = [[load.order, load.volume, _notes(load)] for load in ride.loads]
-    cargo = cargo or [["", "", "empty drive"]]
-    cargo += [["", "", f"{BREAK}-minute break at {clock(at)}"] for at in (t.breaks if t else [])]
-    return [[*(way if n == 0 else [""] * (4 + times)), *load] for n, load in enumerate(cargo)]
-
-
-def _notes(load: Load) -> str:
-    weight = load.weight and f"weight {load.weight}"
-    return "; ".join(filter(None, (load.goods_class, weight, load.details.replace("\n", ", "))))
+def _job_cells(tour: Itinerary, job: Job, measure: str | None, weighed_in: str | None) -> list[str]:
+    load, weighs = job.load, weight(job.load, weighed_in)
+    notes = [tour.window(job), job.address]
+    if job.action == "load":
+        notes += [load.goods_class or "", weighs and f"weight {weighs}", load.contact, load.details]
+    return [
+        f"{job.action} {load.order}",
+        "" if load.slot is None else str(load.slot),
+        volume(load, measure),
+        "; ".join(filter(None, notes)).replace("\n", ", "),
+    ]

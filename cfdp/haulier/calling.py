@@ -16,7 +16,8 @@ from audit.formats.call import Call, Disclosure, Map, Security, Settings, Strate
 from audit.formats.network import Network
 from audit.system.text import folded, quoted
 from cfdp.freight import Instance
-from cfdp.haulier import clock, details
+from cfdp.haulier import clock
+from cfdp.haulier.encoding import details
 from cfdp.haulier.units import choose_unit, count_units, round_unit
 
 DEFAULT_EFFORT = 30
@@ -90,10 +91,12 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
     volumes, weights = [o.volume for o in orders], [o.weight for o in orders if o.weight]
     capacities = [truck.capacity for truck in trucks] or volumes or [Fraction(1)]
     payloads = [t.max_weight for t in trucks if t.max_weight is not None and weights]
-    options = replace(options, unit=options.unit or choose_unit(capacities, volumes))
+    lanes = [(order.origin, order.destination, order.goods_class) for order in orders]
+    weighed = [lane for lane, order in zip(lanes, orders, strict=True) if order.weight]
+    options = replace(options, unit=options.unit or choose_unit(capacities, volumes, lanes))
     if payloads:
         options = replace(
-            options, weight_unit=options.weight_unit or choose_unit(payloads, weights)
+            options, weight_unit=options.weight_unit or choose_unit(payloads, weights, weighed)
         )
     classes = {folded(o.goods_class): o.goods_class for o in orders if o.goods_class}
     if len(classes) > limits.CLASSES:
@@ -164,6 +167,8 @@ def _check_options(options: Options) -> None:
     for flag, value in (("--rate", options.rate), ("--effort", options.effort)):
         if value is not None and options.strategy != "tours":
             raise InputError(f"{flag} needs --strategy tours; {options.strategy} has no use for it")
+    if options.rate is not None and not 0 < Fraction(decimal(options.rate)) == options.rate:
+        raise InputError("a rate is more than zero, and has at most nine decimal places")
     if options.currency and not options.rate:
         raise InputError("--currency needs --rate")
 

@@ -46,8 +46,11 @@ class Clock(Model):
     def iso(self, minutes: int) -> str:
         return self.at(minutes).isoformat()
 
-    def text(self, minutes: int) -> str:
-        return f"{self.at(minutes):%Y-%m-%d %H:%M}"
+    def text(self, minutes: int, day: date | None = None) -> str:
+        """Without the date on `day`; with the offset in the hour that the clocks show twice."""
+        moment = self.at(minutes)
+        twice = moment.replace(fold=1 - moment.fold).utcoffset() != moment.utcoffset()
+        return moment.strftime("%Y-%m-%d " * (moment.date() != day) + "%H:%M" + " %z" * twice)
 
     def minutes(self, moment: datetime, *, up: bool) -> int:
         return (math.ceil if up else math.floor)((moment.timestamp() - self.start) / 60)
@@ -70,6 +73,12 @@ def break_margin(limit: int) -> int:
 def used_columns(freight: Instance) -> list[TourColumn]:
     rows = (*freight.orders, *freight.trucks)
     return [c for c in TOUR_COLUMNS if any(getattr(row, c, None) is not None for row in rows)]
+
+
+def zone_of(freight: Instance) -> str:
+    """The zone in which the tables were read."""
+    zones = (moment.tzinfo for moment in _moments(freight, BEGINNINGS + ENDS))
+    return next((found.key for found in zones if isinstance(found, ZoneInfo)), "UTC")
 
 
 def whole_days(first: date, days: int, timezone: str) -> dict[str, Any]:
@@ -127,6 +136,9 @@ def _midnight(day: date, timezone: str) -> int:
 
 
 def _seconds(freight: Instance, columns: Iterable[str]) -> list[int]:
+    return [math.floor(moment.timestamp()) for moment in _moments(freight, columns)]
+
+
+def _moments(freight: Instance, columns: Iterable[str]) -> list[datetime]:
     rows = (*freight.orders, *freight.trucks)
-    moments = (getattr(row, column, None) for column in columns for row in rows)
-    return [math.floor(moment.timestamp()) for moment in moments if moment]
+    return [moment for column in columns for row in rows if (moment := getattr(row, column, None))]

@@ -1,19 +1,23 @@
 """Planning one's own freight alone: the same circuit, on the clear engine."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from audit.formats.call import Terms
 from cfdp.circuit.output import solve
 from cfdp.engine.clear import ClearEngine
-from cfdp.freight import Instance, Routes
+from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.haulier.clock import BREAK, break_margin
 from cfdp.haulier.encoding import encode
+from cfdp.haulier.export.itinerary import Itinerary, itineraries
 from cfdp.haulier.plan import Ride, Schedule, read_schedule
 
 
-def plan_alone(terms: Terms, own: Instance) -> Schedule:
-    settings = terms.settings.model_copy(update={"disclosure": "dispute", "ranks": 0, "rate": None})
+def plan_alone(terms: Terms, own: Instance, effort: int | None = None) -> Schedule:
+    changes = {"disclosure": "dispute", "ranks": 0, "rate": None, "currency": None}
+    settings = terms.settings.model_copy(
+        update=changes | ({} if effort is None else {"effort": effort})
+    )
     terms = Terms(map=terms.map, settings=settings)
     encoded = encode(terms, own)
     outcome = ClearEngine().compute(solve(terms, [encoded.input]))
@@ -22,39 +26,75 @@ def plan_alone(terms: Terms, own: Instance) -> Schedule:
 
 @dataclass(frozen=True)
 class TwoSteps:
-    """The rides that stay in-house, and the orders and trucks for the pool."""
+    """What stays in-house, and the orders and trucks for the pool."""
 
-    kept: list[Ride]
+    schedule: Schedule
     rest: Instance
+
+    @property
+    def kept(self) -> list[Ride]:
+        return self.schedule.rides
 
 
 def keep_full_rides(own: Instance, schedule: Schedule, fill: Fraction) -> TwoSteps:
     """Each truck keeps its rides up to the first that is filled less than `fill`.
 
     A later ride could not be driven without that one. The truck is then free where its last kept
-    ride ends, with the driving time that it has left.
+    ride ends, with the time that it has left. It must be empty there, and able to get home.
     """
     orders, routes = {order.id: order for order in own.orders}, Routes(own.map)
-    tours = defaultdict(list)
-    for ride in schedule.rides:
-        tours[ride.truck].append(ride)
+    tours = {tour.truck: tour for tour in itineraries(schedule)}
     kept: list[Ride] = []
     free = []
     for truck in own.trucks:
-        for ride in tours[truck.id]:
-            cargo = [orders[load.order] for load in ride.loads]
-            filled = sum(order.volume for order in cargo) / truck.capacity
-            if truck.max_weight:
-                filled = max(filled, sum(order.weight for order in cargo) / truck.max_weight)
-            if not cargo or filled < fill:
+        count, after = 0, truck
+        tour = tours.get(truck.id)
+        for number, ride in enumerate(tour.rides if tour else [], 1):
+            if not ride.loads or _filled(truck, [orders[x.order] for x in ride.loads]) < fill:
                 break
-            kept.append(ride)
-            left = truck.driving_minutes
-            if left is not None:
-                left -= routes.minutes(ride.origin, ride.destination)
-            truck = replace(truck, position=ride.destination, driving_minutes=left)
-        if truck.driving_minutes != 0:
-            free.append(truck)
+            if tour and (freed := _freed(truck, tour, number, routes, bool(schedule.stops))):
+                count, after = number, freed
+        kept += tour.rides[:count] if tour else []
+        if after.driving_minutes != 0 and not _shift_over(after):
+            free.append(after)
     carried = {load.order for ride in kept for load in ride.loads}
+    stops = [stop for stop in schedule.stops if stop.loads[0].order in carried]
     left_over = tuple(order for order in own.orders if order.id not in carried)
-    return TwoSteps(kept, Instance(own.map, left_over, tuple(free)))
+    return TwoSteps(
+        Schedule(rides=kept, orders=[], stops=stops, clock=schedule.clock),
+        replace(own, orders=left_over, trucks=tuple(free)),
+    )
+
+
+def _filled(truck: Truck, cargo: list[Order]) -> Fraction:
+    by_volume = sum(order.volume for order in cargo) / truck.capacity
+    by_weight = sum(order.weight for order in cargo) / truck.max_weight if truck.max_weight else 0
+    return max(by_volume, Fraction(by_weight))
+
+
+def _freed(
+    truck: Truck, tour: Itinerary, rides: int, routes: Routes, touring: bool
+) -> Truck | None:
+    """The truck after that many rides, if it can leave its tour there."""
+    halt, left = tour.halts[rides], truck.driving_minutes
+    unloading = [job for job in halt.jobs if job.action == "unload"]
+    if len(unloading) < len(tour.rides[rides - 1].loads):
+        return None
+    if left is not None:
+        left -= sum(routes.minutes(ride.origin, ride.destination) for ride in tour.rides[:rides])
+    truck = replace(truck, position=halt.region, driving_minutes=left)
+    if tour.clock:
+        # The pool takes a driver to be rested, so a break comes first.
+        done = max(job.end or 0 for job in unloading) + BREAK * (left is not None)
+        truck = replace(truck, available_from=tour.clock.at(done))
+    if not touring or truck.home in (None, truck.position):
+        return truck
+    way_home = routes.minutes(truck.position, truck.home or truck.position)
+    if left is None:
+        return None if _shift_over(truck, way_home) else truck
+    return None if way_home > left or _shift_over(truck, way_home + break_margin(left)) else truck
+
+
+def _shift_over(truck: Truck, within: int = 0) -> bool:
+    begin, end = truck.available_from, truck.available_until
+    return bool(begin and end and end.timestamp() - begin.timestamp() <= 60 * within)

@@ -5,18 +5,25 @@ from pathlib import Path
 from audit.crypto.keyfile import load_identity
 from audit.system import files
 from cfdp.freight import Instance, ignore
+from cfdp.haulier.calling import Options
 from cfdp.haulier.dispute import combine, file_complaint
+from cfdp.haulier.export.page import plan_page
 from cfdp.local.solving import Solved
 from cfdp.node.disclosure import Case
 from cfdp.node.notary import Notary
 from cfdp.tables.instance import load_tables
 
 EXAMPLE = Path(__file__).parent / "example"
-HANDLING_MINUTES = 10
+OPTIONS = Options(handling_minutes=10)
 
 
 def example() -> Instance:
     return load_tables(EXAMPLE / "orders.csv", EXAMPLE / "trucks.csv", EXAMPLE / "map.csv")
+
+
+def write_pages(solved: Solved) -> None:
+    for haulier, plan in solved.run.plans.items():
+        files.write(solved.pool.homes[haulier] / "plan.html", plan_page(plan).encode(), secret=True)
 
 
 def dispute(solved: Solved, folder: Path) -> None:

@@ -6,13 +6,15 @@ from pathlib import Path
 
 from audit.crypto.keyfile import CARD_FILE, save_identity
 from audit.crypto.keys import Card, Identity
-from audit.formats.call import Call
+from audit.errors import Error
+from audit.formats.call import Call, Terms
 from audit.formats.network import Network
 from audit.formats.submission import SUFFIX
 from audit.formats.transcript import Transcript
 from audit.system import files
 from audit.system.text import slug
 from cfdp.freight import Instance
+from cfdp.haulier.calling import make_call
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.opening import find_transcript, open_plan
 from cfdp.haulier.plan import Plan
@@ -51,6 +53,11 @@ class Pool:
         self.network_file = folder / "network.json"
         self.network.save(self.network_file)
 
+    def call(self, terms: Terms, label: str) -> Call:
+        """With a rate, the auditor is the treasurer."""
+        treasurer = AUDITOR if terms.settings.rate else None
+        return make_call(self.network, terms, label, treasurer=treasurer)
+
     def begin(
         self, call: Call, instance: Instance, folder: Path, arithmetic: str = "int64"
     ) -> None:
@@ -72,8 +79,13 @@ class Pool:
         for name, identity in self.hauliers.items():
             sent[name] = Sent.load(self._submission(folder, name), identity)
             outputs = [outbox / "outputs" / identity.card.file_name for outbox in outboxes]
-            plans[name] = open_plan(sent[name], transcript, outputs)
+            plans[name] = open_plan(sent[name], transcript, outputs, _refuse)
         return Run(transcript, sent, plans, cost)
 
     def _submission(self, folder: Path, haulier: str) -> Path:
         return folder / "inbox" / f"{self.labels[haulier]}{SUFFIX}"
+
+
+def _refuse(complaint: str) -> None:
+    """A haulier may set a bad output aside. Among nodes of one machine, it is a fault."""
+    raise Error(complaint)

@@ -1,20 +1,24 @@
 """Seeded random days, and a history of real runs on them. The seed chooses only the freight."""
 
+import itertools
 import random
 import shutil
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 
-from audit.formats.call import Map, Strategy
+from audit.formats.call import Map
 from audit.formats.transcript import Transcript, file_name
 from audit.system import files
-from cfdp.freight import Instance, Order, Truck
-from cfdp.haulier.calling import Options, fit_terms, make_call
+from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.haulier.calling import Options, fit_terms
 from cfdp.local.pool import Pool
 from cfdp.local.workspace import Workspace
 
 CAPACITY = 32
 LARGEST_ORDER = 20
+FIRST_DAY = datetime(2027, 1, 1, tzinfo=UTC)
 
 
 def random_map(regions: int, generator: random.Random) -> Map:
@@ -51,27 +55,48 @@ def random_day(
     return Instance(map, tuple(freight), tuple(fleet))
 
 
+def with_windows(day: Instance, midnight: datetime, generator: random.Random) -> Instance:
+    """Trucks return home within a shift. Orders are ready by noon, with 3 to 6 hours to spare."""
+    routes, orders = Routes(day.map), []
+    for order in day.orders:
+        ready = midnight + timedelta(minutes=generator.randrange(6 * 60, 12 * 60, 30))
+        minutes = routes.minutes(order.origin, order.destination) + generator.randint(180, 360)
+        orders.append(replace(order, ready=ready, due=ready + timedelta(minutes=minutes)))
+    begin, end = midnight + timedelta(hours=5), midnight + timedelta(hours=20)
+    trucks = [
+        replace(t, home=t.position, available_from=begin, available_until=end, driving_minutes=540)
+        for t in day.trucks
+    ]
+    return replace(day, orders=tuple(orders), trucks=tuple(trucks))
+
+
 def random_days(
-    seed: int, hauliers: int, trucks: int, orders: int, regions: int = 4
+    seed: int, hauliers: int, trucks: int, orders: int, regions: int = 4, *, timed: bool = False
 ) -> Iterator[Instance]:
+    """`timed` days have windows and homes, on a map of half the size, driven at 75 km/h."""
     generator = random.Random(seed)
     map = random_map(regions, generator)
-    while True:
-        yield random_day(map, hauliers, trucks, orders, generator)
+    if timed:
+        distances = [[km // 2 for km in row] for row in map.distances]
+        minutes = [[km * 4 // 5 for km in row] for row in distances]
+        map = map.model_copy(update={"distances": distances, "minutes": minutes})
+    for number in itertools.count():
+        day = random_day(map, hauliers, trucks, orders, generator)
+        yield with_windows(day, FIRST_DAY + timedelta(number), generator) if timed else day
 
 
 def simulate_in(
     space: Workspace,
     days: Iterator[Instance],
     runs: int,
-    strategy: Strategy,
+    options: Options,
     progress: Callable[[int, int], None],
 ) -> Transcript:
     """Run one call a day on the same node processes. Return the last transcript."""
     day = next(days)
     pool, scratch = Pool(space.cluster, space.folder, day.hauliers), space.folder / "day"
     for number in range(1, runs + 1):
-        call = make_call(pool.network, fit_terms(day, Options(strategy)), f"Simulated day {number}")
+        call = pool.call(fit_terms(day, options), f"Simulated day {number}")
         pool.begin(call, day, scratch)
         transcript = pool.finish(call, scratch).transcript
         files.write(space.folder / "transcripts" / file_name(number), transcript.encode())

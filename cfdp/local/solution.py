@@ -10,7 +10,8 @@ from audit.formats.settlement import Account, balances, unit_price
 from cfdp.freight import Instance, Order
 from cfdp.haulier.clock import Clock
 from cfdp.haulier.plan import Ride, Schedule, Stop
-from cfdp.haulier.splitting import Loads
+from cfdp.haulier.preparing.splitting import Loads
+from cfdp.haulier.units import lost_to_rounding
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,9 @@ def assemble(
             for ride in schedule.rides
         ],
         "unassigned": [
-            {"order": o.id, "reason": reasons[o.id]} for o in instance.orders if reasons[o.id]
+            {"order": order.id, "reason": _true_reason(reason, order, instance, settings)}
+            for order in instance.orders
+            if (reason := reasons[order.id])
         ],
         "volume_unit": settings.volume_unit,
         "weight_unit": settings.weight_unit,
@@ -82,6 +85,8 @@ def assemble(
     if settings.strategy == "tours":
         solution |= {
             "effort": settings.effort,
+            "timezone": settings.timezone,
+            "day": instance.day.isoformat() if instance.day else None,
             "handling_minutes": settings.handling_minutes,
             "stops": [_stop(name, x, s.clock) for name, s in schedules.items() for x in s.stops],
             "stranded": [truck for schedule in schedules.values() for truck in schedule.stranded],
@@ -101,6 +106,12 @@ def settlement(terms: Terms, accounts: Mapping[str, Account]) -> list[dict[str, 
         }
         for (haulier, own), balance in zip(accounts.items(), cents, strict=True)
     ]
+
+
+def _true_reason(reason: str, order: Order, instance: Instance, settings: Settings) -> str:
+    """The nodes see only rounded quantities; whoever has all the tables can tell what that cost."""
+    flag = order.origin != order.destination and lost_to_rounding(order, instance.trucks, settings)
+    return f"a truck holds it, but none does after rounding (see {flag})" if flag else reason
 
 
 def _ride(haulier: str, ride: Ride, clock: Clock | None) -> dict[str, Any]:

@@ -2,15 +2,19 @@
 
 import json
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import Any
 
+from audit.formats.call import Terms
+from audit.formats.settlement import Account
 from audit.system import files
-from cfdp.haulier.calling import make_call
 from cfdp.haulier.in_house import plan_alone
 from cfdp.haulier.preparing import Prepared
 from cfdp.local.pool import Pool, Run
-from cfdp.local.solution import assemble, quality
+from cfdp.local.solution import assemble, quality, settlement
 from cfdp.local.workspace import Workspace
+
+ALONE_EFFORT = 0  # More would take a core from the nodes, for as long as they run.
 
 
 @dataclass(frozen=True)
@@ -23,15 +27,42 @@ class Solved:
 def solve_in(space: Workspace, prepared: Prepared, arithmetic: str = "int64") -> Solved:
     terms, instance, folder = prepared.terms, prepared.instance, space.folder
     pool = Pool(space.cluster, folder, instance.hauliers)
-    call = make_call(pool.network, terms, "Local run")
+    call = pool.call(terms, "Local run")
     pool.begin(call, instance, folder, arithmetic)
-    alone = {haulier: plan_alone(terms, instance.of(haulier)) for haulier in instance.hauliers}
+    settings, several = terms.settings, len(instance.hauliers) > 1
+    # With a rate the nodes plan each haulier alone. Otherwise this process does, meanwhile.
+    effort = settings.effort if settings.rate or not several else min(settings.effort, ALONE_EFFORT)
+    apart = instance.hauliers if several and not settings.rate else []
+    alone = {haulier: plan_alone(terms, instance.of(haulier), effort) for haulier in apart}
     run = pool.finish(call, folder)
     for haulier, plan in run.plans.items():
         plan.save(pool.homes[haulier] / "plan.json", secret=True)
     files.write(folder / "transcript.jsonl", run.transcript.encode())
     solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, prepared.loads)
-    solution |= {"alone": asdict(quality(instance, alone)), "node": asdict(run.cost)}
+    solution |= {"alone": asdict(quality(instance, alone or run.plans)), "node": asdict(run.cost)}
+    if settings.strategy == "tours":
+        solution["alone_effort"] = effort
+    if settings.rate:
+        solution |= _money(terms, run, solution["pooled"])
     text = json.dumps(solution, indent=1, ensure_ascii=False) + "\n"
     files.write(folder / "solution.json", text.encode(), secret=True)
     return Solved(pool, run, solution)
+
+
+def _money(terms: Terms, run: Run, pooled: dict[str, Any]) -> dict[str, Any]:
+    """Of the plans alone, the nodes keep only the distances."""
+    unit = Fraction(terms.map.distance_unit)
+    accounts = {
+        haulier: Account(int(Fraction(s.distance) / unit), int(Fraction(s.alone_distance) / unit))
+        for haulier, plan in run.plans.items()
+        if (s := plan.statement)
+    }
+    distance = float(Account.total(list(accounts.values())).alone_distance * unit)
+    same = {key: pooled[key] for key in ("orders", "unassigned")}
+    return {
+        "alone": dict.fromkeys(pooled) | same | {"distance": distance},
+        "rate": terms.settings.rate,
+        "currency": terms.settings.currency,
+        "distance_unit": terms.map.distance_unit,
+        "settlement": settlement(terms, accounts),
+    }

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import TypeAlias
@@ -30,12 +30,15 @@ def write_xlsx(path: Path, sheets: Mapping[str, Sheet]) -> None:
     from openpyxl import Workbook
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     book = Workbook()
     book.remove(book.worksheets[0])
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
+        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         for number, row in enumerate(rows, 1):
             for column, value in enumerate(row, 1):
                 if isinstance(value, str):
@@ -49,6 +52,16 @@ def write_xlsx(path: Path, sheets: Mapping[str, Sheet]) -> None:
     data = io.BytesIO()
     book.save(data)
     files.write(path, data.getvalue(), secret=True)
+
+
+def sheet_title(wanted: str, taken: Collection[str]) -> str:
+    """The nearest title that a spreadsheet allows, and that no other sheet has in any case."""
+    plain = re.sub(r"[\[\]:*?/\\'\U00010000-\U0010ffff]", "_", _printable(visible(wanted)))
+    used, title, number = {name.casefold() for name in taken}, plain[:31], 1
+    while title.casefold() in used:
+        number += 1
+        title = f"{plain[:24]} ({number})"
+    return title
 
 
 def _printable(text: str) -> str:

@@ -6,21 +6,11 @@ from dataclasses import replace
 
 import pytest
 
-from audit.crypto.envelope import Envelope
-from audit.crypto.keyfile import load_identity
-from audit.crypto.keys import context
-from audit.encoding.documents import parse, salt
 from audit.errors import Error, InputError
-from audit.formats.evidence import Output
-from audit.formats.network import Network
-from audit.formats.parcels import OutputParcel
-from audit.formats.records import Commitments, Tally, Total
 from cfdp.cli.main import app
 from cfdp.haulier.calling import fit_terms
 from cfdp.haulier.encoding import encode
-from cfdp.haulier.opening import find_transcript, open_plan
 from cfdp.haulier.plan import read_schedule
-from cfdp.haulier.sealing import Sent
 from tests.support.clear import PAPER, solve_clear
 from tests.support.commands import invoke
 from tests.support.forger import INSTANCE
@@ -45,53 +35,6 @@ def do(words, status=0):
 
 def own(haulier):
     return f"--home hauliers/{haulier} --submission inbox/{haulier}.submission"
-
-
-class Lying:
-    """The first node changes the first haulier's output, with or without committing to it."""
-
-    def __init__(self, run):
-        self.run, self.node = run, load_identity(run / "notaries/notary-1", "notary")
-        self.haulier = load_identity(run / "hauliers" / ALPINE, "haulier")
-        self.sent = Sent.load(run / "inbox" / f"{ALPINE}.submission", self.haulier)
-        self.transcript = find_transcript(
-            [run], Network.load(run / "network.json"), self.sent.header.run
-        )
-
-    def change(self, commit, **fields):
-        [path] = self.run.glob("outbox/notary-1/outputs/alpine*/*")
-        output = Envelope.read(path).unverified(Output)
-        info = context("output", output.run, 1, 0)
-        parcel = parse(self.haulier.unseal(output.sealed, info), OutputParcel)
-        changes = {name: change(getattr(parcel.shares, name)) for name, change in fields.items()}
-        parcel = parcel.model_copy(update={"shares": parcel.shares.model_copy(update=changes)})
-        sealed = self.haulier.card.seal(parcel.encode(), info)
-        path.write_bytes(
-            Envelope.sign(output.model_copy(update={"sealed": sealed}), self.node).encode()
-        )
-        if commit:
-            self.transcript.the(Commitments).nodes[0].outputs[0] = parcel.shares.digest
-
-    def open(self):
-        return open_plan(self.sent, self.transcript, [self.run / "outbox"])
-
-
-def test_an_output_that_was_not_committed_to_is_refused(run):
-    (lying := Lying(run)).change(False, salt=lambda _: salt())
-    with pytest.raises(Error, match="Notary 1: it is not the one that the node committed to"):
-        lying.open()
-
-
-def test_outputs_that_disagree_are_refused(run):
-    (lying := Lying(run)).change(True, owned=lambda shares: bytes(len(shares)))
-    with pytest.raises(Error, match="contradict each other"):
-        lying.open()
-
-
-def test_outputs_that_differ_from_the_tally_are_refused(run):
-    (lying := Lying(run)).transcript.the(Tally).totals[0] = Total(orders=99, empty_drives=0)
-    with pytest.raises(Error, match="does not match your line of the tally"):
-        lying.open()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """A day and its outputs, written out, so that a haulier's side is tested without the solver.
 
-T1 leaves A, loads o1 and o2 in B, unloads o1 in C and o2 in D, and drives home. T2 only drives home.
+T1 leaves A, loads o1 and o2 in B, unloads o1 in C and o2 in D, and drives home. T2 just goes home.
 """
 
 from dataclasses import replace

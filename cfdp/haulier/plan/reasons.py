@@ -19,7 +19,7 @@ def reason(settings: Settings, status: int, goods_class: str | None) -> str | No
         parcels.TOO_LARGE: f"no truck holds it: it is larger than any {truck}",
         parcels.TOO_HEAVY: f"no truck holds it: it is too heavy for any {truck} with room for it",
         parcels.NO_ROAD: "no road takes a truck that holds it to its origin and its destination",
-        parcels.WINDOW: "no truck that holds it could keep its window, even with nothing else to do",
+        parcels.WINDOW: "no truck that holds it could keep its window, even if it were idle",
         parcels.NO_TIME: "no truck that holds it has time left for it"
         if settings.strategy == "tours"
         else NO_TIME_LEFT,

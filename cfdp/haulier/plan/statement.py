@@ -4,9 +4,9 @@ from fractions import Fraction
 
 from audit.checks import Check
 from audit.encoding.quantities import amount, decimal
-from audit.errors import require
+from audit.errors import InputError, require
 from audit.formats.call import Terms
-from audit.formats.settlement import Account, exact_balance, money, nearest, unit_price
+from audit.formats.settlement import Account, exact_balance, money, nearest, rate_text, unit_price
 from cfdp.haulier.plan.model import Schedule, Statement
 
 ALONE = '"Alone" means this solver, with your placed orders on your own trucks.'
@@ -43,10 +43,21 @@ def make_statement(
     )
 
 
+def check_balance(statement: Statement | None, cents: int) -> None:
+    """Check the balance that the treasurer names."""
+    if statement is None:
+        raise InputError("this call has no rate, so there is no balance to check")
+    require(
+        abs(cents - statement.balance_cents) <= 1,
+        Check.STATEMENT_BALANCE,
+        f"your balance is {money(statement.balance_cents, statement.currency)}, not {money(cents)}",
+    )
+
+
 def statement_rows(statement: Statement) -> list[tuple[str, str]]:
     s, currency = statement, statement.currency
     rows = [
-        ("Rate for a km", f"{s.rate} {currency or ''}".rstrip()),
+        ("Rate for a km", rate_text(s.rate, currency)),
         ("Your trucks drive", f"{s.distance} km"),
         ("That costs you", money(s.driven_cents, currency)),
         (
@@ -58,7 +69,7 @@ def statement_rows(statement: Statement) -> list[tuple[str, str]]:
     if s.hauliers > 1:
         verdict = "You save" if s.saving_cents >= 0 else "You lose"
         rows += [
-            ("Alone they would drive", f"{s.alone_distance} km"),
+            ("Alone you would drive", f"{s.alone_distance} km"),
             ("Your cost alone", money(s.alone_cents, currency)),
             (verdict, money(abs(s.saving_cents), currency)),
         ]

@@ -1,5 +1,6 @@
 """The fields of solution.json that can be checked. Others are ignored."""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -60,7 +61,7 @@ class Solution(BaseModel):
     stops: list[Stop] = []
     handling_minutes: Minutes = 0
     timezone: str | None = None
-    day: str | None = None
+    day: date | None = None
     rate: Unit | None = None
     distance_unit: Unit | None = None
     settlement: list[Balance] = []

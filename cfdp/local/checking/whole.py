@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from audit.checks import Check
 from audit.formats.call import Map
 from audit.formats.settlement import Account, exact_balance
 from audit.system.text import quoted
@@ -83,7 +84,8 @@ def _order_problems(
         order = None if touring else orders.get(entry.order)
         idle = (name for name, t in trucks.items() if order and _could_serve(t, order, solution))
         if able := next(idle, None):
-            yield f"truck {quoted(able)} could serve order {quoted(entry.order)}, which is unassigned"
+            names = f"truck {quoted(able)} could serve order {quoted(entry.order)}"
+            yield f"{names}, which is unassigned"
 
 
 def _could_serve(follower: DirectTruck, order: Order, solution: Solution) -> bool:
@@ -117,12 +119,12 @@ def _money_problems(
     ]
     total, price = Account.total(accounts), 100 * Fraction(solution.rate or 0) * unit
     if sum(entry.balance_cents for entry in entries):
-        yield "the balances do not sum to zero"
+        yield f"the balances do not sum to zero [{Check.STATEMENT_BALANCE.id}]"
     for name in driven.keys() - {entry.haulier for entry in entries}:
         yield f"{quoted(name)} drives, and is not in the settlement"
     for entry, own in zip(entries, accounts, strict=True):
-        rides = driven.get(entry.haulier, [])
+        rides, name = driven.get(entry.haulier, []), quoted(entry.haulier)
         if own.distance != sum(math.floor(km / unit + Fraction(1, 2)) for km in rides):
-            yield f"the distance of {quoted(entry.haulier)} is not that of its rides"
+            yield f"the distance of {name} is not that of its rides [{Check.STATEMENT_TOURS.id}]"
         if abs(entry.balance_cents - exact_balance(price, own, total)) >= 1:
-            yield f"the balance of {quoted(entry.haulier)} does not follow from the distances"
+            yield f"the balance of {name} is not the formula's [{Check.STATEMENT_BALANCE.id}]"

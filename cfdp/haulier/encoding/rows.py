@@ -1,4 +1,4 @@
-"""From a haulier's orders and trucks to rows of field elements, on the haulier's own machine."""
+"""Orders and trucks as the rows of a submission, and the memo that their haulier keeps."""
 
 import math
 from collections.abc import Sequence
@@ -16,8 +16,8 @@ from audit.formats.layout import ORDER_TIMES, TRUCK_TIMES, order_layout, pack_te
 from audit.system.text import folded, quoted
 from cfdp.circuit.admission import Input
 from cfdp.freight import Instance, Order, Routes, Truck
-from cfdp.haulier import details
 from cfdp.haulier.clock import BEGINNINGS, Clock
+from cfdp.haulier.encoding import details
 
 
 class MemoTruck(Model):
@@ -128,7 +128,8 @@ def _time_problems(settings: Settings, noun: str, rows: Sequence[Order | Truck])
 
 def _times(row: Order | Truck, columns: Sequence[str], settings: Settings) -> dict[str, int]:
     """Rounded so that no window widens."""
-    times, clock = {}, Clock.of(settings)
+    times: dict[str, int] = {}
+    clock = Clock.of(settings)
     for column in columns:
         if column in settings.columns:
             moment, opens = getattr(row, column), column in BEGINNINGS

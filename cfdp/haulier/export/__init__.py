@@ -1,0 +1,1 @@
+"""Plans for people: as tables, a page and a chart. Nothing here writes or prints."""

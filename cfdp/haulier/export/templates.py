@@ -1,0 +1,26 @@
+"""The templates beside this file, in which every value stays text."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from audit.system.text import visible
+
+
+def render(name: str, **values: object) -> Markup:
+    templates = Environment(
+        loader=PackageLoader("cfdp.haulier.export", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_as_text,
+    )
+    return Markup(templates.get_template(name).render(values))
+
+
+def _as_text(value: object) -> object:
+    """Escaping deals with markup; this with controls, and with what XML does not allow."""
+    if isinstance(value, Markup) or not isinstance(value, str):
+        return "" if value is None else value
+    lines = value.replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd").replace("\r\n", "\n")
+    return "\n".join(map(visible, lines.split("\n")))
