@@ -96,6 +96,7 @@ def test_a_call_holds_a_haulier_to_its_measures_if_it_names_any(read, tmp_path):
     ("header", "cell"),
     [
         *(("Max driving time (h)", "9,5"), ("Driving time (h)", "9:30"), ("Lenkzeit", "9 h 30")),
+        ("Remaining driving time (h)", "9.5"),
         *(("Tageslenkzeit in Stunden", "9.5"), ("driving_minutes", "9.5 hrs")),
     ],
 )

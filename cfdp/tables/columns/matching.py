@@ -17,6 +17,7 @@ _BY_USER = -1
 _MOST_COLUMNS = 1_000
 _SAMPLE = 200
 _AS_WEIGHT = {"volume": "weight", "capacity": "max_weight"}
+_TIMELY = {"time", "date", "window", "duration", "shift", "due", "ready", "until", "estimate"}
 _UNCLEAR_TIMES = ({"loading", "time"}, {"unloading", "time"})  # When, or for how long?
 
 
@@ -128,7 +129,7 @@ def _best(column: str, ranks: dict[int, int]) -> list[int]:
 def _likely_limit(header: str, schema: Schema) -> str | None:
     found = meaning(header)
     concepts = found.concepts | {unit.dimension for unit in found.units}
-    timed = concepts & {"time", "date", "window", "duration", "shift", "due", "ready", "until"}
+    timed = concepts & _TIMELY
     if schema is schemas.MAP:
         return "minutes" if concepts & {"time", "duration"} else None
     orders = schema is schemas.ORDERS

@@ -12,7 +12,8 @@ UNKNOWN = "?"
 _WORDS = {
     "": "of the in at on for a der des die das im am um fur current aktuell aktueller aktuelle "
     "planned geplant geplante requested required desired wunsch approx ca allowed permitted "
-    "erlaubte zulassige local hh mm hhmm ss dd yy yyyy tt jjjj uhr",
+    "erlaubte zulassige local hh mm hhmm ss dd yy yyyy tt jjjj uhr "
+    "ship remaining rest verbleibende",
     "id": "no nr num number nummer code ref reference referenz name amount count",
     "order": "orders shipment consignment job booking auftrag sendung bestellung bestell transport",
     "truck": "trucks vehicle lorry van plate licence license registration lkw fahrzeug kfz "
@@ -40,17 +41,18 @@ _WORDS = {
     "contact": "kontakt ansprechpartner contactperson",
     "date": "day datum tag",
     "time": "times zeit zeiten uhrzeit termin datetime",
-    "window": "windows slot fenster zeitraum",
+    "window": "windows slot tw fenster zeitraum",
     "shift": "available availability work working duty schicht dienst arbeit einsatz verfugbar "
     "verfuegbar verfugbarkeit",
     "driving": "drive lenk",
     "travel": "trip journey transit road fahr fahrt reise",
     "daily": "perday protag tages taglich tagliche",
     "duration": "dauer",
+    "estimate": "eta etd",
     "distance": "distances dist mileage entfernung entfernungen distanz distanzen strecke",
     "volume": "vol size quantity qty space volumen menge anzahl anz zahl raum",
     "capacity": "cap kapazitat kapazitaet",
-    "weight": "weights wt wgt mass gewicht masse",
+    "weight": "weights wt wgt tonnage mass gewicht masse",
     "payload": "nutzlast zuladung traglast tragfahigkeit",
     "total": "gross gesamt brutto",
     "max": "maximum limit maximal maximale maximales hochst hoechst",
