@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from audit import limits
 from audit.errors import InputError
-from cfdp.haulier import export
+from cfdp.haulier.export.sheets import orders_sheet, trucks_sheet
 from cfdp.haulier.units import choose_unit
 from cfdp.tables.instance import load_json, load_map, load_tables
 from cfdp.tables.source import Reading
@@ -345,6 +345,6 @@ def test_left_over_freight_reads_back_unchanged(load, tmp_path):
         orders=f"{HEADER},details\n-1,Köln,Zürich,1.125,+49 221\n",
         trucks='truck,position,capacity,classes,driving_minutes\n=T,Köln,2,"a, b",90\n',
     )
-    write_csv(tmp_path / "o.csv", export.orders_sheet(own))
-    write_csv(tmp_path / "t.csv", export.trucks_sheet(own))
+    write_csv(tmp_path / "o.csv", orders_sheet(own))
+    write_csv(tmp_path / "t.csv", trucks_sheet(own))
     assert load_tables(tmp_path / "o.csv", tmp_path / "t.csv", FILES["map"]) == own
