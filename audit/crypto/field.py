@@ -16,7 +16,7 @@ P = 2**31 - 1
 Array: TypeAlias = NDArray[np.int64]
 MODULUS: Array = np.array(P)  # In a hot loop numpy takes this faster than a Python integer.
 
-_SHORT = 512
+_SHORT = 2048
 
 # float64 is exact below 2^53: 31 bits of one factor, 11 of the other, and 2^11 terms.
 _LIMB, _TERMS = 11, 2048
@@ -99,10 +99,14 @@ def _limbs_times(a: NDArray[Any], b: NDArray[Any]) -> Array:
     if stack and b.ndim == 2:
         flat = _limbs_times(a.reshape(math.prod(stack) * rows, terms), whole)
         return flat.reshape(*stack, rows, b.shape[1])
-    limbs = a[..., None, :, :] >> shifts[:, None].astype(a.dtype)
+    limbs = a[..., None, :, :] >> shifts[:, None].astype(a.dtype, copy=False)
     limbs &= mask
     floats = limbs.astype(np.float64, order="C").reshape(*stack, len(shifts) * rows, terms)
     parts = (floats @ whole).astype(np.int64)
+    product: Array
+    if not stack and parts.size < _SHORT:  # Fewer calls, though slower ones.
+        product = _PLACES[width] @ (parts % MODULUS).reshape(len(shifts), rows * b.shape[1])
+        return (product % MODULUS).reshape(rows, b.shape[1])
     product = parts[..., (len(shifts) - 1) * rows :, :]
     for limb in reversed(range(len(shifts) - 1)):
         product = reduced(product)

@@ -38,22 +38,35 @@ def split(secret: Array, nodes: int) -> list[Array]:
 
 def consistent(shares: Mapping[int, Array], degree: int) -> Array:
     """For each secret, 1 if all the nodes' shares of it lie on one polynomial."""
-    nodes = sorted(shares)
-    agree = np.ones(shares[nodes[0]].shape, np.int64)
-    for node in nodes[degree + 1 :]:
-        agree &= _evaluate(shares, degree, node + 1) == shares[node] % P
+    agree: Array = (_interpolate(shares, degree)[1:] == 0).all(axis=0).astype(np.int64)
     return agree
 
 
 def reconstruct(shares: Mapping[int, Array], degree: int) -> Array:
     """The secret, from the shares of at least `degree` + 1 nodes, all of which must agree."""
-    if len(shares) <= degree or not consistent(shares, degree).all():
+    rows = _interpolate(shares, degree)
+    if len(shares) <= degree or rows[1:].any():
         raise Inconsistent("the shares do not lie on one polynomial")
-    return _evaluate(shares, degree, 0)
+    secret: Array = rows[0]
+    return secret
 
 
-def _evaluate(shares: Mapping[int, Array], degree: int, at: int) -> Array:
-    nodes = sorted(shares)[: degree + 1]
-    weights = lagrange(tuple(node + 1 for node in nodes), at)
-    terms = [shares[node] % P * weight % P for node, weight in zip(nodes, weights, strict=True)]
-    return sum(terms[1:], terms[0]) % P
+def _interpolate(shares: Mapping[int, Array], degree: int) -> Array:
+    """The secret by the first nodes' shares, and then how far off each further node's share is."""
+    nodes = tuple(sorted(shares))
+    weights, small = _weights(nodes, degree)
+    stacked = field.reduced(np.array([shares[node] for node in nodes], np.int64))
+    flat = stacked.reshape(len(nodes), math.prod(stacked.shape[1:]))
+    rows = field.reduced(weights @ flat) if small else field.matmul(weights, flat)
+    return rows.reshape(len(rows), *stacked.shape[1:])
+
+
+@cache
+def _weights(nodes: tuple[int, ...], degree: int) -> tuple[Array, bool]:
+    """Also whether they are small enough for int64, as they are for nodes in a row."""
+    first = tuple(node + 1 for node in nodes[: degree + 1])
+    further = [node + 1 for node in nodes[degree + 1 :]]
+    own = -np.eye(len(further) + 1, len(further), -1, np.int64)
+    weights = np.hstack([np.array([lagrange(first, at) for at in (0, *further)], np.int64), own])
+    weights[weights > P // 2] -= P
+    return weights, bool(np.abs(weights).sum() < 1 << 31)

@@ -4,6 +4,7 @@ It trusts its peers to follow the protocol. cfdp.engine.active adds the checks.
 """
 
 from collections.abc import Awaitable, Callable, Sequence
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -56,10 +57,8 @@ class SecureEngine(Engine):
 
     async def random(self, count: int) -> Shared:
         """A sum of one pseudorandom value for each majority. There is no message to spoil."""
-        total = np.zeros(count, np.int64)
-        for stream, weight in self._sources:
-            total = reduced(total + weight * stream.take(count))
-        return total
+        terms = (weight * stream.take(count) for stream, weight in self._sources)
+        return reduce(lambda total, term: reduced(total + term), terms)
 
     async def random_places(self, count: int, size: int) -> Shared:
         def roll(rows: Shared, members: tuple[int, ...], label: bytes) -> Shared:

@@ -209,7 +209,7 @@ CHECKING = [
     Mutation(
         "opened shares not compared",
         "audit/crypto/shamir.py",
-        " or not consistent(shares, degree).all()",
+        " or rows[1:].any()",
         "",
         f"{DEVIATION}[opening]",
     ),
