@@ -12,10 +12,19 @@ from audit.crypto.keys import Card
 from audit.encoding.documents import explain, salt
 from audit.encoding.quantities import decimal
 from audit.errors import InputError
-from audit.formats.call import Call, Disclosure, Map, Security, Settings, Strategy, Terms
+from audit.formats.call import (
+    TOUR_COLUMNS,
+    Call,
+    Disclosure,
+    Map,
+    Security,
+    Settings,
+    Strategy,
+    Terms,
+)
 from audit.formats.network import Network
 from audit.system.text import folded, quoted
-from cfdp.freight import Instance
+from cfdp.freight import Instance, Routes
 from cfdp.haulier import clock
 from cfdp.haulier.encoding import details
 from cfdp.haulier.units import choose_unit, count_units, round_unit
@@ -106,6 +115,9 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
     columns = clock.used_columns(instance) if options.strategy == "tours" else []
     timed = any(column != "home" for column in columns)
     span = clock.fitted_span(instance, options.timezone, options.handling_minutes) if timed else {}
+    routes, end = Routes(instance.map), span.get("start", 0) + 60 * span.get("horizon", 0)
+    if any((due := clock.deadline(o, routes)) and due.timestamp() < end for o in orders):
+        columns = [name for name in TOUR_COLUMNS if name in (*columns, "due")]
     words = max((len(details.words(order).encode()) for order in orders), default=0)
     whole = max(
         (len((details.words(o) + details.quantities(o)).encode()) for o in orders), default=0

@@ -11,7 +11,7 @@ from audit.encoding.documents import Model
 from audit.errors import InputError
 from audit.formats.call import TOUR_COLUMNS, Settings, TourColumn
 from audit.system.text import quoted
-from cfdp.freight import Instance, Routes
+from cfdp.freight import Instance, Order, Routes
 
 # Regulation (EC) No 561/2006, Articles 6 and 7.
 DRIVING_BEFORE_BREAK = 270
@@ -20,6 +20,7 @@ DAILY_DRIVING = 540
 
 BEGINNINGS = ("ready", "delivery_from", "available_from")
 ENDS = ("pickup_until", "due", "available_until")
+_ON_BOARD = 24 * 60
 _SLACK = 60  # The solver packs orders together only where their windows leave this much.
 
 
@@ -75,6 +76,20 @@ def used_columns(freight: Instance) -> list[TourColumn]:
     return [c for c in TOUR_COLUMNS if any(getattr(row, c, None) is not None for row in rows)]
 
 
+def deadline(order: Order, routes: Routes) -> datetime | None:
+    """When it is due. Else, if its pickup has an end, a day after it could have arrived.
+
+    Without that a truck would keep it on board for days, to share the ride with a later order.
+    """
+    if order.due or not order.pickup_until:
+        return order.due
+    latest = max(
+        moment.timestamp() for moment in (order.pickup_until, order.delivery_from) if moment
+    )
+    minutes = with_breaks(routes.minutes(order.origin, order.destination)) + _ON_BOARD
+    return datetime.fromtimestamp(min(latest + 60 * minutes, 2**37), UTC)
+
+
 def zone_of(freight: Instance) -> str:
     """The zone in which the tables were read."""
     zones = (moment.tzinfo for moment in _moments(freight, BEGINNINGS + ENDS))
@@ -111,6 +126,7 @@ def fitted_span(freight: Instance, timezone: str, handling: int) -> dict[str, An
     end += max(map(break_margin, limited), default=0) + _SLACK
     if trucks and len(shifts := _seconds(freight, ["available_until"])) == len(trucks):
         end = min(end, (max(shifts) - start) // 60)
+    end |= 1  # No further bit, and a round deadline at the very end is not read as an open one.
     return {"start": start, "horizon": min(max(end, last_beginning, 1), limits.HORIZON)}
 
 

@@ -94,10 +94,11 @@ def assemble(
     return solution
 
 
-def settlement(terms: Terms, accounts: Mapping[str, Account]) -> list[dict[str, Any]]:
+def settlement(terms: Terms, accounts: Mapping[str, Account]) -> dict[str, Any]:
+    """The fields that a rate adds."""
     unit = Fraction(terms.map.distance_unit)
     cents = balances(unit_price(terms), list(accounts.values()))
-    return [
+    entries = [
         {
             "haulier": haulier,
             "distance": _number(own.distance * unit),
@@ -106,6 +107,12 @@ def settlement(terms: Terms, accounts: Mapping[str, Account]) -> list[dict[str, 
         }
         for (haulier, own), balance in zip(accounts.items(), cents, strict=True)
     ]
+    return {
+        "rate": terms.settings.rate,
+        "currency": terms.settings.currency,
+        "distance_unit": terms.map.distance_unit,
+        "settlement": entries,
+    }
 
 
 def _true_reason(reason: str, order: Order, instance: Instance, settings: Settings) -> str:

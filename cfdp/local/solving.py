@@ -61,8 +61,5 @@ def _money(terms: Terms, run: Run, pooled: dict[str, Any]) -> dict[str, Any]:
     same = {key: pooled[key] for key in ("orders", "unassigned")}
     return {
         "alone": dict.fromkeys(pooled) | same | {"distance": distance},
-        "rate": terms.settings.rate,
-        "currency": terms.settings.currency,
-        "distance_unit": terms.map.distance_unit,
-        "settlement": settlement(terms, accounts),
+        **settlement(terms, accounts),
     }

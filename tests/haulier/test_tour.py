@@ -84,9 +84,9 @@ def test_no_window_widens_and_open_ends_are_the_span():
     day = changed(o1={"ready": at(8, 0.1), "due": at(11, 0.9)})
     terms = fit_terms(day, OPTIONS)
     values = order_layout(terms).values(encode(terms, day).input.orders)
-    assert (terms.settings.start, terms.settings.horizon) == (at(5).timestamp(), 900)
+    assert (terms.settings.start, terms.settings.horizon) == (at(5).timestamp(), 901)
     assert (values["ready"].tolist(), values["due"].tolist()) == ([181, 0], [360, 600])
-    assert values["pickup_until"].tolist() == [240, 900]
+    assert values["pickup_until"].tolist() == [240, 901]
 
 
 def test_a_truck_without_a_shift_sets_out_the_night_before_if_a_deadline_needs_it():

@@ -46,7 +46,7 @@ def solve_clear(instance, options=PACKED, engine=None, terms=None):
     solution = assemble(whole, terms.settings, schedules, loaded, prepared.loads)
     if terms.settings.rate:
         accounts = [Account(*rows.account[0].tolist()) for rows in outcome.outputs]
-        solution["settlement"] = settlement(terms, dict(zip(names, accounts, strict=True)))
+        solution |= settlement(terms, dict(zip(names, accounts, strict=True)))
     return ClearRun(terms, inputs, outcome, engine.rounds, schedules, solution, stages)
 
 

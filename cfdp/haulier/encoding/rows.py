@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -16,7 +16,7 @@ from audit.formats.layout import ORDER_TIMES, TRUCK_TIMES, order_layout, pack_te
 from audit.system.text import folded, quoted
 from cfdp.circuit.admission import Input
 from cfdp.freight import Instance, Order, Routes, Truck
-from cfdp.haulier.clock import BEGINNINGS, Clock
+from cfdp.haulier.clock import BEGINNINGS, Clock, deadline
 from cfdp.haulier.encoding import details
 
 
@@ -48,10 +48,13 @@ class Encoded:
 
 def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None = None) -> Encoded:
     """`whole` is the file that `own` came from, where the call keeps the order of its rows."""
-    settings, regions = terms.settings, Routes(terms.map).index
+    settings, routes = terms.settings, Routes(terms.map)
+    regions = routes.index
     orders = [order for order in own.orders if order.origin != order.destination]
     texts = [details.pack(terms, order) for order in orders]
     _check_fit(settings, orders, texts, own.trucks)
+    if "due" in settings.columns:
+        orders = [replace(order, due=deadline(order, routes)) for order in orders]
     order_rows = [_order_fields(order, settings, regions) for order in orders]
     truck_rows = [_truck_fields(truck, settings, regions) for truck in own.trucks]
     if settings.ranks:
