@@ -9,6 +9,7 @@ from statistics import mean
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from audit.errors import Error
 from audit.formats.transcript import authenticate
@@ -207,6 +208,17 @@ def test_no_truck_leaves_its_island(options):
     instance = Instance(islands, orders, (truck("s", "A", 9), truck("t", "C", 5)))
     run = replayed(instance, options)
     assert tours(run.solution) == {"t": [("C", "D", []), ("D", "C", ["small"])]}
+
+
+@given(problems(), st.lists(st.integers(0, 1), min_size=5, max_size=5))
+@settings(max_examples=40)
+def test_islands_go_with_every_mix_of_options(problem, numbers):
+    instance, options = problem
+    islands = numbers[: len(instance.map.regions)]
+    island = dict(zip(instance.map.regions, islands, strict=True))
+    cut = replace(instance, map=instance.map.model_copy(update={"islands": islands}))
+    for rides in tours(replayed(cut, options).solution).values():
+        assert all(island[origin] == island[destination] for origin, destination, _ in rides)
 
 
 def test_an_empty_drive_takes_the_truck_that_arrives_first_and_can_do_the_job():

@@ -33,7 +33,9 @@ def assert_finishes(deployment, outcomes):
     """The same command again, without a new submission. All nodes end with one history."""
     results = deployment.run()
     histories = [deployment.history(outbox) for outbox in deployment.outboxes]
-    assert histories[0] == histories[1] == histories[2]
+    # Nodes that abort alike each keep the record under their own signature.
+    heads = [[run["head"] for run in history] for history in histories]
+    assert heads[0] == heads[1] == heads[2]
     assert [(run["attempt"], run["finished"]) for run in histories[0]] == list(
         enumerate(outcomes, 1)
     )

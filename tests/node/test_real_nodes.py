@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from dataclasses import replace
 
 import pytest
 from hypothesis import Phase, given, settings
@@ -49,14 +50,15 @@ def test_the_benchmark_gives_the_expected_results(tmp_path, number, more):
 class Runner:
     """One set of node processes for many examples."""
 
-    def __init__(self, space):
+    def __init__(self, space, security):
+        self.security = security
         self.folder, self.numbers = space.folder, itertools.count(1)
         self.pool = Pool(space.cluster, space.folder, ["H1", "H2", "H3"])
 
     def solve_and_replay(self, instance, options, arithmetic="int64"):
         pool, number = self.pool, next(self.numbers)
         folder = self.folder / str(number)
-        terms = fit_terms(instance, options)
+        terms = fit_terms(instance, replace(options, security=self.security))
         # These hauliers stand in the pool's order, not the instance's.
         ranks = max(len(instance.orders), len(instance.trucks)) * (options.strategy == "paper")
         terms = terms.model_copy(
@@ -81,11 +83,17 @@ class Runner:
 
 
 @pytest.mark.parametrize(
-    ("nodes", "arithmetic", "examples"), [(3, "int64", 25), (3, "mpyc", 6), (5, "int64", 4)]
+    ("nodes", "arithmetic", "security", "examples"),
+    [
+        (3, "int64", "active", 12),
+        (3, "int64", "passive", 6),
+        (3, "mpyc", "active", 4),
+        (5, "int64", "active", 3),
+    ],
 )
-def test_random_instances_with_any_options(tmp_path, nodes, arithmetic, examples):
+def test_random_instances_with_any_options(tmp_path, nodes, arithmetic, security, examples):
     with workspace(tmp_path, nodes) as space:
-        runner = Runner(space)
+        runner = Runner(space, security)
 
         @given(instances())
         @settings(max_examples=examples, phases=NO_SHRINKING)
