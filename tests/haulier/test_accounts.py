@@ -34,7 +34,8 @@ def opened(run, folder, nodes, reader=None):
 
 
 def test_only_the_treasurer_opens_the_accounts(tmp_path):
-    assert opened(run := priced(), tmp_path, (0, 2)) == (ACCOUNTS, [])
+    run = priced()
+    assert opened(run, tmp_path, (0, 2)) == (ACCOUNTS, [])
     with pytest.raises(InputError, match=r"names Auditor .*, not you"):
         opened(run, tmp_path, range(3), run.forger.hauliers["Anna"])
 

@@ -139,7 +139,7 @@ class Run:
             ),
             *(
                 document("stage", phase=stage.phase, counts=dict(stage.counts))
-                for stage in getattr(self.clear, "stages", ())
+                for stage in self.clear.stages
             ),
             document(
                 "tally",

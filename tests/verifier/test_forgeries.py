@@ -49,10 +49,9 @@ def test_a_forgery_fails_the_right_check(tmp_path, forge, check, command):
 
 
 def test_every_check_has_a_forgery():
-    assert {check for _, check, _ in GALLERY} | {"replay.accounts"} == {check.id for check in Check} - {
-        check.id
-        for check in Check.of("output", "statement")  # No verifier applies these.
-    }
+    exempt = Check.of("output", "statement")  # No verifier applies these.
+    exempt.append(Check.REPLAY_ACCOUNTS)
+    assert {check for _, check, _ in GALLERY} == {c.id for c in Check if c not in exempt}
 
 
 def test_markup_in_a_name_is_printed_as_it_is(tmp_path):
