@@ -59,10 +59,11 @@ class Dot(Gate[Shared]):
 
 @dataclass(slots=True)
 class Open(Gate[Array]):
-    """Tell every node the value."""
+    """Tell every node the value, or only its product with `factor`."""
 
     kind: Opening
     value: Shared
+    factor: Shared | None = None
 
 
 @dataclass(slots=True)

@@ -86,6 +86,12 @@ class Engine(ABC):
         return [results.get(id(gate)) for gate in gates]
 
 
+def to_open(gate: Open) -> Array:
+    """What this party holds of the opened value, reduced. With a factor it has degree 2t."""
+    value = reduced(gate.value)
+    return value if gate.factor is None else reduced(value * reduced(gate.factor))
+
+
 def with_reduced_factors(gate: Product) -> Product:
     if isinstance(gate, Times):
         return Times(reduced(gate.a), reduced(gate.b), gate.axis)

@@ -10,7 +10,7 @@ import numpy as np
 
 from audit.crypto.field import Array, Matrix, P, uniform
 from cfdp.circuit.gates import Gate, Open, Opening, Product, RoundEnded, Shared, StageEnded
-from cfdp.engine.base import Engine, OnRound, T, local_product, with_reduced_factors
+from cfdp.engine.base import Engine, OnRound, T, local_product, to_open, with_reduced_factors
 
 
 class ClearEngine(Engine):
@@ -38,7 +38,7 @@ class ClearEngine(Engine):
         return [local_product(with_reduced_factors(gate)) for gate in gates]
 
     async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
-        return [gate.value % P for gate in gates] + await self.multiply(alongside)
+        return list(map(to_open, gates)) + await self.multiply(alongside)
 
     async def consistent(self, value: Shared) -> Array:
         return np.ones_like(value)

@@ -13,7 +13,7 @@ from audit.crypto import shamir
 from audit.crypto.field import Array, reduced, to_bytes
 from cfdp.circuit.gates import Open, Product, Shared
 from cfdp.circuit.keystream import Keystream
-from cfdp.engine.base import Engine, local_product, with_reduced_factors
+from cfdp.engine.base import Engine, local_product, to_open, with_reduced_factors
 from cfdp.engine.dealing import BLOCK, Dealer
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
@@ -32,6 +32,8 @@ class SecureEngine(Engine):
         self._dealer = Dealer(party.index, party.nodes, peers.pair_keys)
         self._everyone = tuple(range(party.nodes))
         self._product_weights = self._weights(self._everyone)
+        self._own_weight = shamir.lagrange(tuple(range(1, party.nodes + 1)), 0)[party.index]
+        self._zeros = {peer: Keystream(key + b"zero") for peer, key in peers.pair_keys.items()}
         self._labels = 0
         _keep_freed_memory()
         self._sources = [
@@ -44,8 +46,10 @@ class SecureEngine(Engine):
         return await self._multiply(list(map(with_reduced_factors, gates)))
 
     async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
-        # A circuit never holds a product that is not reshared, so nothing here is above degree t.
-        return await self._reveal([gate.value for gate in gates], alongside)
+        if all(gate.factor is None for gate in gates):
+            # A circuit never holds a product that is not reshared, so these have degree t.
+            return await self._reveal([gate.value for gate in gates], alongside)
+        return await self._reveal_products(list(map(to_open, gates)), alongside)
 
     async def consistent(self, value: Shared) -> Array:
         self._peers.exchanges += 1
@@ -87,6 +91,20 @@ class SecureEngine(Engine):
         except shamir.Inconsistent:
             raise Failure("inconsistent", None, "opened shares do not agree") from None
         return _shaped(opened, values) + products
+
+    async def _reveal_products(
+        self, values: list[Array], alongside: Sequence[Product]
+    ) -> list[Array]:
+        """Shares of degree 2t would tell of their factors, so a sharing of zero hides them."""
+        index, total = self._party.index, _flat(values) * self._own_weight
+        for peer, stream in self._zeros.items():
+            total += stream.take(len(total)) if peer < index else -stream.take(len(total))
+        tag, total = self._announce(reduced(total))
+        products = await self.multiply(alongside) if alongside else []
+        self._peers.exchanges += not alongside
+        for peer in self._zeros:
+            total += await self._receive(peer, tag, len(total))
+        return _shaped(reduced(total), values) + products
 
     def _permuted(self, rows: Shared, members: tuple[int, ...], label: bytes) -> Shared:
         return rows[self._party.permutation(members, label, len(rows))]

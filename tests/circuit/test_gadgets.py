@@ -31,7 +31,7 @@ def test_first_and_some(flags):
     assert compute(logic.some(np.array([flags], np.int64))) % P == [any(flags)]
 
 
-@pytest.mark.parametrize("size", [1, 16, 17, 24, 25, 26, 150])
+@pytest.mark.parametrize("size", [1, 8, 9, 16, 24, 25, 26, 150])
 def test_a_search_finds_the_first_one_wherever_it_is(size):
     search, generator = Search(size, True), np.random.default_rng(1)
     for place in range(size + 1):  # At last there is none.

@@ -103,7 +103,7 @@ def test_so_do_instances_that_are_large_enough_for_a_masked_search():
     terms = fit_terms(Instance(MAP, (order("o40", "AB", 1),), (truck("s", "A", 60),)), PASSIVE)
     one, two = trace("AB", 0), trace("CA", 1)
     assert one[:2] == two[:2] and one[2] != two[2]
-    assert [("Open", Opening.SEARCH, (7, 7))] in one[1]
+    assert [("Open", Opening.SEARCH, (7, 7), (7, 7))] in one[1]
 
 
 def assert_disguised(squares):

@@ -236,5 +236,7 @@ def test_a_gate_that_is_not_checked_is_refused():
     async def program(engine, node):
         with pytest.raises(Error, match="passive"):
             await engine.random_places(1, 2)
+        with pytest.raises(Error, match="passive"):
+            await engine.open([Open(Opening.SEARCH, np.arange(2), np.arange(2))], [])
 
     assert on_nodes(3, program) == [None] * 3

@@ -72,6 +72,24 @@ def test_every_majority_has_a_part_in_a_shuffle(engine, monkeypatch):
     assert opened.ravel().tolist() == passes[0, 1][passes[0, 2]][passes[1, 2]].tolist()
 
 
+@pytest.mark.parametrize("nodes", [3, 5])
+def test_an_opened_product_shows_nothing_of_the_shares(nodes):
+    a, b = shamir.split(np.arange(9), nodes), shamir.split(np.full(9, 7), nodes)
+    sent = []
+
+    class Watched(SecureEngine):
+        def _announce(self, shares):
+            sent.append(shares.tolist())
+            return super()._announce(shares)
+
+    async def circuit(node):
+        return await Open(Opening.SEARCH, a[node], b[node])
+
+    for _ in range(2):
+        assert np.array_equal(run(nodes, circuit, Watched), [7 * np.arange(9)] * nodes)
+    assert len(np.unique(sent)) == np.size(sent)
+
+
 def test_coins_are_common_and_never_come_again():
     async def program(engine, node):
         coins = Coins(engine._peers)

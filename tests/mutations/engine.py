@@ -8,6 +8,13 @@ DEVIATION = "tests/node/test_deviations.py::test_a_deviation_ends_the_run_before
 
 HIDING = [
     Mutation(
+        "an opened product unmasked",
+        "cfdp/engine/secure.py",
+        "for peer, stream in self._zeros.items():",
+        "for peer, stream in ():",
+        f"{SECRECY}test_an_opened_product_shows_nothing_of_the_shares[3]",
+    ),
+    Mutation(
         "a zero pair key",
         "cfdp/engine/link.py",
         "secrets.token_bytes(_PAIR_KEY)",

@@ -1,4 +1,4 @@
-"""The first 1 among many secret bits, in four exchanges however many there are.
+"""The first 1 among many secret bits, in three exchanges however many there are.
 
 With running sums s, the value s[i - 1] + s[i] - 1 is zero at the first 1 and nowhere else. These
 values are laid out in a square, turned along both axes by secret random amounts, multiplied by
@@ -17,7 +17,7 @@ from audit.errors import Error
 from cfdp.circuit.gadgets import logic
 from cfdp.circuit.gates import Dot, Open, Opening, Random, RandomPlaces, Shared, Times, together
 
-_EXCHANGES = 4
+_EXCHANGES = 3
 _DISGUISES_AT_ONCE = 64
 
 
@@ -58,7 +58,7 @@ class Search:
         disguise = self._stock.pop()
         turned = await Dot(await Dot(disguise.down[rolled], square), disguise.across[rolled].T)
         # Safe to open: one zero at a uniform place, among uniform values, whatever the bits.
-        opened = await Open(Opening.SEARCH, await Times(turned, disguise.masks))
+        opened = await Open(Opening.SEARCH, turned, disguise.masks)
         rows, columns = np.nonzero(opened == 0)
         if len(rows) != 1:
             raise Error("the opened search does not have exactly one answer")

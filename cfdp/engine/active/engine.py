@@ -60,6 +60,8 @@ class ActiveEngine(SecureEngine):
         return results
 
     async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
+        if any(gate.factor is not None for gate in gates):
+            raise Error("an opened product is not checked, so it needs --security passive")
         await self._check()
         return await super().open(gates, alongside)
 
