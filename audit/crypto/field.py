@@ -104,9 +104,9 @@ def _limbs_times(a: NDArray[Any], b: NDArray[Any]) -> Array:
     floats = limbs.astype(np.float64, order="C").reshape(*stack, len(shifts) * rows, terms)
     parts = (floats @ whole).astype(np.int64)
     product: Array
-    if not stack and parts.size < _SHORT:  # Fewer calls, though slower ones.
+    if parts.ndim == 2 and parts.size < _SHORT:  # Fewer calls, though slower ones.
         product = _PLACES[width] @ (parts % MODULUS).reshape(len(shifts), rows * b.shape[1])
-        return (product % MODULUS).reshape(rows, b.shape[1])
+        return reduced(product).reshape(rows, b.shape[1])
     product = parts[..., (len(shifts) - 1) * rows :, :]
     for limb in reversed(range(len(shifts) - 1)):
         product = reduced(product)
