@@ -33,19 +33,20 @@ async def sort(table: Table, key: Shared) -> Table:
     """A stable radix sort by `key` (rows, B), rising."""
     while key.shape[1]:
         digit = key[:, :_DIGIT]
-        places = await _places(await one_hot(digit, 1 << digit.shape[1]))
-        table = await arrange(table.adding(key=key[:, _DIGIT:]), places)
+        hot = await one_hot(digit, 1 << digit.shape[1])
+        table = await by_digit(table.adding(key=key[:, _DIGIT:]), hot)
         key = table.pop("key")
     return table
 
 
 async def partition(table: Table, keep: Shared) -> Table:
     """Move the rows where `keep` (rows,) is 1 to the front. Both parts keep their order."""
-    return await arrange(table, await _places(np.column_stack([keep, 1 - keep])))
+    return await by_digit(table, np.column_stack([keep, 1 - keep]))
 
 
-async def _places(hot: Shared) -> Shared:
-    """Counting sort: a row goes after all lower digits, and the earlier rows with its own."""
+async def by_digit(table: Table, hot: Shared) -> Table:
+    """A stable counting sort by the one-hot `hot` (rows, values)."""
+    # A row goes after all lower digits, and the earlier rows with its own.
     totals = hot.sum(axis=0)
     ahead = totals.cumsum() - totals + hot.cumsum(axis=0) - hot
-    return (await Times(hot, ahead, axis=1))[:, None]
+    return await arrange(table, (await Times(hot, ahead, axis=1))[:, None])
