@@ -189,7 +189,7 @@ def test_the_check_opens_nothing_of_the_factors():
         await Times(np.zeros(500, np.int64), np.zeros(500, np.int64))
 
     run(3, circuit, Watched)
-    x, y, _ = opened[0]
+    x, y, *_ = opened[0]
     assert len(np.unique([x, y])) > 0.99 * (x.size + y.size) > 100
 
 
@@ -230,6 +230,19 @@ def test_a_key_that_its_members_hold_differently_stops_the_run():
         return await engine.run(shuffled(node))
 
     assert_caught(on_nodes(3, program), "the nodes were dealt different keys")
+
+
+@pytest.mark.parametrize(
+    ("covered", "detail"),
+    [(False, "opened shares do not agree"), (True, "the nodes were told different things")],
+)
+def test_a_last_toss_that_was_heard_differently_fails_the_check(covered, detail):
+    class Misheard(ActiveEngine):
+        def _heard(self):
+            # The third node may bring its own share onto the line through the other two.
+            return super()._heard() + [0, 1, 2 * covered][self._party.index]
+
+    assert_caught(run(3, shared("vectors", 3)[0], Misheard), detail)
 
 
 def test_a_gate_that_is_not_checked_is_refused():

@@ -102,6 +102,13 @@ HIDING = [
 
 CHECKING = [
     Mutation(
+        "the last toss not compared",
+        "cfdp/engine/active/engine.py",
+        "if not np.array_equal(heard, self._heard()):",
+        "if False:",
+        f"{CHECKS}test_a_last_toss_that_was_heard_differently_fails_the_check",
+    ),
+    Mutation(
         "the last product unchecked",
         "cfdp/engine/active/engine.py",
         "if reduced(reduced(x * y).sum(axis=1) - z).any():",

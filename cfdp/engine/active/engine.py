@@ -123,9 +123,15 @@ class ActiveEngine(SecureEngine):
         masks = await self.random(2 * REPEATS * piece_length(parts, count))
         [last] = await self._fold([Pieces.cut(parts, count, masks.reshape(2, REPEATS, -1))])
         # Safe to open: the masks make x and y uniform, and z is x . y plus what cheaters added.
-        x, y, z = await self._reveal([last.x, last.y, last.z])
+        x, y, z, heard = await self._reveal([last.x, last.y, last.z, self._heard()])
+        if not np.array_equal(heard, self._heard()):
+            raise Failure("inconsistent", None, "the nodes were told different things")
         if reduced(reduced(x * y).sum(axis=1) - z).any():
             raise Failure("inconsistent", None, "a product or a shuffle failed its check")
+
+    def _heard(self) -> Array:
+        """As a constant sharing, so that the last toss is compared without a further exchange."""
+        return np.frombuffer(self._peers.heard.digest(), "<u2").astype(np.int64)
 
     async def _fold(self, levels: Sequence[Pieces | Triples]) -> list[Inner]:
         grams = await self._lower_degree([level.gram() for level in levels])
