@@ -7,6 +7,7 @@ class Check(Enum):
     """A rule that audited files must obey: its id, and what holds if it passes."""
 
     NETWORK_KEYS = "network.keys", "The nodes are 3, 5 or 7, and no key or name repeats"
+    NETWORK_SUCCESSION = "network.succession", "Old and new notaries signed each change of nodes"
 
     FILE_LIMITS = "file.limits", "Size and nesting are within the limits"
     FILE_JSON = "file.json", "The JSON is strict, and every payload is canonical"
@@ -37,6 +38,12 @@ class Check(Enum):
     HISTORY_ATTEMPTS = "history.attempts", "Attempts count up, and no finished call ran again"
     HISTORY_FORMATS = "history.formats", "No run goes back to an older format"
     HISTORY_HEAD = "history.head", "The history ends at the expected head"
+
+    NOTARIES_ANSWER = "notaries.answer", "A majority of the notaries showed their history"
+    NOTARIES_AGREE = "notaries.agree", "All of them showed the same history"
+
+    RECEIPT_RUN = "receipt.run", "A notary signed the receipt, for a haulier of this run"
+    RECEIPT_HONOURED = "receipt.honoured", "The run did not ignore the receipted submission"
 
     DISPUTE_RUN = "dispute.run", "The complaint is about an order of this finished run"
     DISPUTE_OWNER = "dispute.owner", "The order's owner, or its carrier, signed the complaint"

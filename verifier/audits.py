@@ -123,7 +123,7 @@ def audit_run(transcript: Path, network: Path) -> tuple[Verdict, Transcript | No
 
 
 def _verdict(subject: Subject, *groups: str) -> Verdict:
-    return Verdict(subject, Check.of("network", *_RECORDS, *_ARITHMETIC, *groups))
+    return Verdict(subject, [Check.NETWORK_KEYS, *Check.of(*_RECORDS, *_ARITHMETIC, *groups)])
 
 
 def _find(folder: Path, wanted: Sequence[tuple[str, int]]) -> Path:
@@ -160,6 +160,8 @@ def _distinct(paths: list[Path]) -> list[Path]:
 
 def _verified(paths: list[Path], network_file: Path, verdict: Verdict) -> list[Transcript]:
     network = Network.load(network_file)
+    if network.successions:
+        verdict.checks.insert(1, Check.NETWORK_SUCCESSION)
     with within(visible(network_file)):
         network.check()
     verdict.mark_passed("network")

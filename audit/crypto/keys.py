@@ -17,6 +17,9 @@ from audit.system.text import slug
 
 Role = Literal["notary", "haulier", "auditor"]
 Address = Annotated[str, Field(pattern=r"^([A-Za-z0-9._-]{1,253}|\[[0-9A-Fa-f:]+\]):[0-9]{1,5}$")]
+Url = Annotated[
+    str, Field(pattern=r"^https://([A-Za-z0-9._-]{1,253}|\[[0-9A-Fa-f:]+\])(:[0-9]{1,5})?$")
+]
 
 _SUITE = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.CHACHA20_POLY1305)
 
@@ -36,7 +39,7 @@ def context(purpose: str, run: str, *about: int | str) -> bytes:
 
 
 class Card(Document):
-    """What a notary, haulier or auditor hands over. Only a notary's has the last two fields."""
+    """What a notary, haulier or auditor hands over. Only a notary's has the last three fields."""
 
     format: Literal[1] = 1
     kind: Literal["card"] = "card"
@@ -46,6 +49,9 @@ class Card(Document):
     sealing_key: Hex32
     certificate: Blob | None
     address: Address | None
+    url: Url | None = Field(  # of its service
+        default=None, exclude_if=lambda url: url is None, json_schema_extra={"optional": True}
+    )
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -53,6 +59,8 @@ class Card(Document):
             raise ValueError("a notary has a certificate and an address, and nobody else does")
         if self.address and not 0 < self.endpoint[1] < 65536:
             raise ValueError("the address needs a port from 1 to 65535")
+        if self.url and not self.address:
+            raise ValueError("only a notary has a URL")
         y = int.from_bytes(bytes.fromhex(self.signing_key), "little") % 2**255
         if y >= _PRIME or y in _SMALL_ORDER:
             raise ValueError("the signing key is of small order, or not in its canonical form")
@@ -64,8 +72,8 @@ class Card(Document):
 
     @cached_property
     def identity(self) -> str:
-        """The hash of everything but the address, which may change."""
-        return sha256(canonical.encode(self.model_dump(exclude={"address"})))
+        """The hash of everything but the address and the URL, which may change."""
+        return sha256(canonical.encode(self.model_dump(exclude={"address", "url"})))
 
     @property
     def fingerprint(self) -> str:
@@ -79,6 +87,12 @@ class Card(Document):
     @property
     def endpoint(self) -> tuple[str, int]:
         return split_address(self.address or "")
+
+    @property
+    def service(self) -> str:
+        """Where a notary's service answers."""
+        host, _, port = (self.address or "").rpartition(":")
+        return self.url or f"https://{host}:{int(port) + 1}"
 
     def seal(self, plaintext: bytes, info: bytes) -> bytes:
         return _SUITE.encrypt(plaintext, self._sealing_key(), info=info)
@@ -102,7 +116,9 @@ class Identity:
     tls: Ed25519PrivateKey = field(repr=False)
 
     @classmethod
-    def generate(cls, role: Role, name: str, address: str | None = None) -> "Identity":
+    def generate(
+        cls, role: Role, name: str, address: str | None = None, url: str | None = None
+    ) -> "Identity":
         signing, tls = Ed25519PrivateKey.generate(), Ed25519PrivateKey.generate()
         sealing = X25519PrivateKey.generate()
         card = Card(
@@ -112,6 +128,7 @@ class Identity:
             sealing_key=sealing.public_key().public_bytes_raw().hex(),
             certificate=_certificate(tls) if role == "notary" else None,
             address=address,
+            url=url,
         )
         return cls(card, signing, sealing, tls)
 

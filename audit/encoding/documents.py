@@ -53,6 +53,7 @@ Ordinal = Annotated[int, Field(ge=1, le=canonical.MAX_INTEGER)]
 
 Format = Literal[1, 2]
 T = TypeVar("T")
+_SINCE: dict[str, Any] = {"since": 2}
 
 
 def added(off: T) -> T:
@@ -60,9 +61,7 @@ def added(off: T) -> T:
 
     The field is left out while it is `off`, so a document of format 1 keeps its bytes and digest.
     """
-    field: T = Field(
-        default=off, exclude_if=lambda value: value == off, json_schema_extra={"since": 2}
-    )
+    field: T = Field(default=off, exclude_if=lambda value: value == off, json_schema_extra=_SINCE)
     return field
 
 
@@ -98,7 +97,11 @@ class Model(BaseModel):
         """The fields in it, at any depth, that only format 2 can hold."""
         for name, field in type(self).model_fields.items():
             value = getattr(self, name)
-            if field.exclude_if and not field.exclude_if(value):
+            if (
+                field.json_schema_extra == _SINCE
+                and field.exclude_if
+                and not field.exclude_if(value)
+            ):
                 yield name
             items = value if isinstance(value, list) else [value]
             for item in items if items and isinstance(items[0], Model) else ():

@@ -9,7 +9,7 @@ from audit import limits
 from audit.checks import Check
 from audit.crypto.keys import Card
 from audit.encoding.documents import Count, Document, Hex32, Model, Name, added
-from audit.errors import as_input, require
+from audit.errors import InputError, as_input, require
 from audit.formats.network import Network, check_keys_differ, check_members, look_alikes
 from audit.system.text import visible
 
@@ -166,8 +166,13 @@ class Call(Document, Terms):
         return self
 
     @classmethod
-    def of_network(cls, path: Path, network: Network) -> Self:
+    def of_network(cls, path: Path, network: Network, *, template: bool = False) -> Self:
         call = cls.load(path)
+        if call.repeat and not template:
+            raise InputError(
+                f"{visible(path)}: a repeating call is a template for `cfdp node serve`, "
+                "which publishes each day's call; hauliers use `cfdp send`"
+            )
         with as_input(visible(path)):
             call.check(network)
         return call

@@ -7,19 +7,23 @@ from typing import Literal, Self
 
 from audit import limits
 from audit.checks import Check
+from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Card, Role
-from audit.encoding import canonical
-from audit.encoding.documents import Document, sha256
+from audit.encoding.documents import Document, Format, added
 from audit.errors import CheckFailed, InputError, as_input, require
+from audit.formats.succession import Succession, network_id, open_succession
 from audit.system.text import appearance, quoted, visible
 
 
 class Network(Document):
-    format: Literal[1] = 1
+    """It has format 2 only if it has successions, the oldest first."""
+
+    format: Format = 1
     kind: Literal["network"] = "network"
     nodes: list[Card]
     hauliers: list[Card]
     auditors: list[Card]
+    successions: list[Envelope] = added([])
 
     @classmethod
     def of(cls, cards: Sequence[Card]) -> Self:
@@ -43,7 +47,35 @@ class Network(Document):
     @cached_property
     def id(self) -> str:
         """It depends on the nodes alone, so that hauliers and auditors can join and leave."""
-        return sha256(canonical.encode(["cfdp network", *(node.identity for node in self.nodes)]))
+        return network_id(self.nodes)
+
+    @cached_property
+    def lineage(self) -> list[Succession]:
+        return [open_succession(envelope) for envelope in self.successions]
+
+    def at(self, number: int) -> "Network":
+        """The network whose notaries sign the run with this number."""
+        for place, succession in enumerate(self.lineage):
+            if number <= succession.runs:
+                return self._with(succession.old, self.successions[:place])
+        return self
+
+    def succeeded(self, envelope: Envelope) -> "Network":
+        """The network that a succession of this one's notaries leads to."""
+        network = self._with(open_succession(envelope).new, [*self.successions, envelope])
+        ours = network_id(network.lineage[-1].old) == self.id
+        require(ours, Check.NETWORK_SUCCESSION, "the succession is of another network")
+        network.check()
+        return network
+
+    def _with(self, nodes: list[Card], successions: list[Envelope]) -> "Network":
+        return Network(
+            format=2 if successions else 1,
+            nodes=nodes,
+            hauliers=self.hauliers,
+            auditors=self.auditors,
+            successions=successions,
+        )
 
     @property
     def threshold(self) -> int:
@@ -70,6 +102,15 @@ class Network(Document):
         for role, cards in groups.items():
             check_members(cards, role, Check.NETWORK_KEYS)
         check_keys_differ([*self.nodes, *self.hauliers, *self.auditors], Check.NETWORK_KEYS)
+        ids = [*(network_id(succession.old) for succession in self.lineage), self.id]
+        runs = [succession.runs for succession in self.lineage]
+        require(
+            ids[1:] == [network_id(succession.new) for succession in self.lineage]
+            and len(set(ids)) == len(ids)
+            and runs == sorted(runs),
+            Check.NETWORK_SUCCESSION,
+            "the successions do not lead, one after the other, to these notaries",
+        )
 
     def check_appearances(self) -> None:
         """For a new network, and for calls of format 2. Those of format 1 must still open."""

@@ -15,7 +15,10 @@ HEADER_BYTES = 16_384
 
 
 class Header(Document):
-    """The public part. Of one haulier's headers for a call, the latest `created` counts."""
+    """The public part. Of one haulier's headers for a call, the latest `created` counts.
+
+    It is in microseconds, and a correction's is above the earlier file's whatever the clock says.
+    """
 
     kind: Literal["header"] = "header"
     network: Hex32

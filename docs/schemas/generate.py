@@ -8,9 +8,11 @@ from audit.crypto.envelope import Envelope
 from audit.crypto.keyfile import KeyFile
 from audit.crypto.keys import Card
 from audit.encoding.documents import Document, Model
-from audit.formats import dispute, evidence, parcels, records, submission
+from audit.formats import dispute, evidence, parcels, records, service, submission
 from audit.formats.call import Call
 from audit.formats.network import Network
+from audit.formats.receipt import Receipt
+from audit.formats.succession import Succession
 from cfdp.haulier.encoding import Memo
 from cfdp.haulier.plan import Plan
 
@@ -21,6 +23,8 @@ DOCUMENTS: list[type[Document]] = [
     *records.RECORDS,
     *(evidence.Leaf, evidence.SlotLeaf, evidence.Evidence, evidence.Output, evidence.Release),
     *(dispute.Complaint, dispute.Answer, dispute.Decision, dispute.Reveal),
+    *(Receipt, Succession, service.Ticket, service.Health, service.Progress),
+    *(service.Lineage, service.Problem),
 ]
 
 
@@ -31,9 +35,13 @@ def schemas() -> dict[str, dict[str, Any]]:
 
 
 def _complete(schema: dict[str, Any]) -> dict[str, Any]:
-    """A stored document spells out every field, but for those that format 2 added."""
+    """A stored document spells out every field, but for those that are left out while off."""
     for part in (schema, *schema.get("$defs", {}).values()):
-        part["required"] = [name for name, own in part["properties"].items() if "since" not in own]
+        part["required"] = [
+            name
+            for name, own in part["properties"].items()
+            if not {"since", "optional"} & own.keys()
+        ]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 

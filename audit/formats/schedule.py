@@ -1,0 +1,90 @@
+"""A repeating call is a template. Each day's call follows from it and the date alone.
+
+The date is that of the cut-off, in the call's zone. The cut-off, the start and the end keep the
+template's times on the wall clock. A time that the clocks skip or repeat is read with the offset
+from before the change. With `weekdays` only Monday to Friday count, so where Thursday's cut-off
+is for Friday's freight, Friday's is for Monday's.
+"""
+
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from audit import limits
+from audit.encoding import canonical
+from audit.encoding.documents import sha256
+from audit.errors import InputError
+from audit.formats.call import Call
+from audit.system.text import quoted
+
+_DAY = timedelta(days=1)
+
+
+def local(call: Call, seconds: float) -> datetime:
+    """A moment on the clocks of the call's zone."""
+    try:
+        return datetime.fromtimestamp(seconds, ZoneInfo(call.settings.timezone))
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"unknown time zone {quoted(call.settings.timezone)}") from None
+
+
+def moment_text(call: Call, seconds: float) -> str:
+    return local(call, seconds).isoformat(" ", "seconds")
+
+
+def day_call(template: Call, day: date) -> Call | None:
+    """The call whose cut-off is on `day`, if there is one."""
+    assert template.repeat and template.cutoff is not None
+    settings, first = template.settings, local(template, template.cutoff)
+    if day < first.date() or not _counts(template, day):
+        return None
+    planned = day
+    if settings.start:
+        start = local(template, settings.start)
+        planned = _later(template, day, first.date(), start.date())
+        begins = _moved(start, planned - start.date())
+        end = local(template, settings.start + 60 * settings.horizon)
+        minutes = (_moved(end, planned - start.date()) - begins) // 60
+        horizon = min(max(minutes, 1), limits.HORIZON) if settings.horizon else 0
+        settings = settings.model_copy(update={"start": begins, "horizon": horizon})
+    name = template.label[: limits.NAME_CHARACTERS - len(" 2000-01-01")].rstrip()
+    changes = {
+        "label": f"{name} {planned}",
+        "nonce": sha256(canonical.encode(["cfdp day", template.digest, day.isoformat()])),
+        "settings": settings,
+        "cutoff": template.cutoff if day == first.date() else _moved(first, day - first.date()),
+        "repeat": None,
+    }
+    return Call(**{name: getattr(template, name) for name in Call.model_fields} | changes)
+
+
+def around(call: Call, now: float) -> tuple[Call | None, Call | None]:
+    """The last call whose cut-off has come, and the one that is open. `call` need not repeat."""
+    assert call.cutoff is not None
+    if not call.repeat:
+        return (None, call) if now < call.cutoff else (call, None)
+    day, closed = local(call, max(now, call.cutoff)).date() - 4 * _DAY, None
+    while True:
+        if made := day_call(call, day):
+            if now < (made.cutoff or 0):
+                return closed, made
+            closed = made
+        day += _DAY
+
+
+def _counts(template: Call, day: date) -> bool:
+    return template.repeat == "daily" or day.weekday() < 5
+
+
+def _later(template: Call, day: date, first: date, last: date) -> date:
+    """As many counted days after `day` as `last` is after `first`."""
+    if last <= first or template.repeat == "daily":
+        return day + (last - first)
+    lead = sum(_counts(template, first + n * _DAY) for n in range(1, (last - first).days + 1))
+    while lead:
+        day += _DAY
+        lead -= _counts(template, day)
+    return day
+
+
+def _moved(moment: datetime, days: timedelta) -> int:
+    return int((moment + days).timestamp())  # Python adds on the wall clock.

@@ -1,0 +1,1 @@
+"""Talking to the notaries' services. Whatever comes back is checked before it is used."""

@@ -1,0 +1,165 @@
+"""One notary's service, over TLS with the certificate that the network file pins."""
+
+import base64
+import ssl
+import time
+from collections.abc import Iterator
+from typing import Self
+from urllib.parse import urlsplit
+
+import httpx
+
+from audit import limits
+from audit.checks import Check
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Card, Identity
+from audit.encoding.documents import D, parse, sha256
+from audit.errors import CheckFailed, Error, InputError, require, within
+from audit.formats.call import Call
+from audit.formats.receipt import Receipt
+from audit.formats.service import SCHEME, Health, Lineage, Problem, Progress, Ticket
+from audit.formats.submission import Header, Submission
+from audit.system.text import visible
+
+_SILENCE = 30.0  # seconds
+_CONNECTING = 10.0
+_SLOWEST = 8_192  # bytes a second, so that no notary can hold a client for ever
+_CHUNK = 1 << 16
+
+
+class Unreachable(Error):
+    """No answer came from the notary."""
+
+
+class Refused(Error):
+    """The notary said no. docs/service.md lists the codes."""
+
+    def __init__(self, notary: Card, problem: Problem) -> None:
+        super().__init__(f"{notary.name}: {visible(problem.detail)}")
+        self.code = problem.code
+        self.held = problem.held  # Not verified yet.
+
+
+class Client:
+    """Every method raises Unreachable, Refused or CheckFailed, with the notary's name in it."""
+
+    def __init__(self, notary: Card) -> None:
+        self.notary = notary
+        tls = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        tls.minimum_version = ssl.TLSVersion.TLSv1_3
+        tls.check_hostname = False  # One certificate is trusted, and it can issue no other.
+        try:
+            tls.load_verify_locations(cadata=notary.certificate)
+            self._http = httpx.Client(
+                base_url=notary.service,
+                verify=tls,
+                timeout=httpx.Timeout(_SILENCE, connect=_CONNECTING),
+                trust_env=urlsplit(notary.service).hostname
+                not in ("127.0.0.1", "::1", "localhost"),
+            )
+        except (ssl.SSLError, ValueError, httpx.InvalidURL):
+            raise InputError(f"{notary.name} has a damaged certificate or address") from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._http.close()
+
+    def health(self) -> Health:
+        return self._document("/v1/health", Health)
+
+    def successions(self) -> list[Envelope]:
+        return self._document("/v1/successions", Lineage).successions
+
+    def open_call(self) -> Call:
+        return self._document("/v1/call", Call)
+
+    def progress(self, run: str) -> Progress:
+        return self._document(f"/v1/calls/{run}", Progress)
+
+    def submit(self, haulier: Identity, submission: bytes) -> Envelope:
+        """The notary's receipt, which is checked to be for this very file. It is safe to repeat."""
+        header = Submission.decode(submission).header.unverified(Header)
+        answer = self.request("PUT", f"/v1/calls/{header.run}/submission", haulier, submission)
+        with within(f"the receipt of {self.notary.name}"):
+            signed = Envelope.decode(answer)
+            got, _ = signed.open_single([self.notary], Receipt)
+            require(
+                (got.network, got.run, got.header, got.created)
+                == (header.network, header.run, header.digest, header.created)
+                and (got.haulier, got.submission) == (haulier.card.signing_key, sha256(submission)),
+                Check.RECEIPT_RUN,
+                "it is for another submission",
+            )
+        return signed
+
+    def transcript(self, number: int) -> bytes:
+        """As the file holds it, and not authenticated yet."""
+        return self.request("GET", f"/v1/runs/{number}/transcript", limit=limits.TRANSCRIPT_BYTES)
+
+    def output(self, recipient: Identity, number: int) -> bytes:
+        """A haulier's or the treasurer's, as the file holds it."""
+        path = f"/v1/runs/{number}/output"
+        return self.request("GET", path, recipient, limit=limits.SHARES_BYTES)
+
+    def complain(self, haulier: Identity, complaint: Envelope, evidence: bytes) -> None:
+        """It is safe to repeat."""
+        self.request("PUT", "/v1/complaints", haulier, complaint.encode() + b"\n" + evidence)
+
+    def decision(self, haulier: Identity, complaint: str) -> bytes | None:
+        """As the file holds it; None while it is undecided. `complaint` is the digest."""
+        return self.request("GET", f"/v1/complaints/{complaint}/decision", haulier) or None
+
+    def request(
+        self,
+        method: str,
+        path: str,
+        signer: Identity | None = None,
+        body: bytes = b"",
+        limit: int = limits.DOCUMENT_BYTES,
+    ) -> bytes:
+        headers = {"Accept-Encoding": "identity", "Content-Length": str(len(body))}
+        if signer:
+            headers["Authorization"] = authorization(signer, self.notary, f"{method} {path}", body)
+        name = self.notary.name
+        try:
+            with self._http.stream(method, path, headers=headers, content=_pieces(body)) as answer:
+                data = self._read(answer, limit)
+        except httpx.HTTPError as error:
+            wrong = "CERTIFICATE_VERIFY_FAILED" in str(error)
+            why = (
+                "does not show the certificate of your network file" if wrong else "does not answer"
+            )
+            raise Unreachable(f"{name}: {self.notary.service} {why}") from None
+        if answer.is_success:
+            return data
+        try:
+            problem = parse(data, Problem)
+        except CheckFailed:
+            problem = Problem(code="unknown", detail=f"HTTP status {answer.status_code}")
+        raise Refused(self.notary, problem)
+
+    def _read(self, answer: httpx.Response, limit: int) -> bytes:
+        data, began = bytearray(), time.monotonic()
+        for chunk in answer.iter_raw():
+            data += chunk
+            require(len(data) <= limit, Check.FILE_LIMITS, f"{self.notary.name} sends too much")
+            if time.monotonic() - began > _SILENCE + len(data) / _SLOWEST:
+                raise Unreachable(f"{self.notary.name}: the answer comes too slowly")
+        return bytes(data)
+
+    def _document(self, path: str, kind: type[D]) -> D:
+        data = self.request("GET", path)
+        with within(f"the answer of {self.notary.name}"):
+            return parse(data, kind)
+
+
+def authorization(signer: Identity, notary: Card, request: str, body: bytes) -> str:
+    ticket = Ticket(notary=notary.identity, request=request, size=len(body), body=sha256(body))
+    return f"{SCHEME} {base64.b64encode(Envelope.sign(ticket, signer).encode()).decode()}"
+
+
+def _pieces(body: bytes) -> Iterator[bytes]:
+    """So that the timeout is for silence, and not for the whole of a large upload."""
+    return (body[start : start + _CHUNK] for start in range(0, len(body), _CHUNK))
