@@ -1,5 +1,6 @@
 """The clear engine: the same circuit on plain values, for a haulier's own data and for tests."""
 
+import contextlib
 import os
 import secrets
 from collections.abc import Coroutine, Sequence
@@ -9,11 +10,14 @@ from typing import Any, cast
 import numpy as np
 
 from audit.crypto.field import Array, Matrix, P, uniform
+from cfdp.circuit.gadgets.small import on_plain_values
 from cfdp.circuit.gates import Gate, Open, Opening, Product, RoundEnded, Shared, StageEnded
 from cfdp.engine.base import Engine, OnRound, T, local_product, to_open, with_reduced_factors
 
 
 class ClearEngine(Engine):
+    every_gate = False  # Otherwise it looks up what the nodes must compute as polynomials.
+
     def __init__(self) -> None:
         self.rounds: list[RoundEnded] = []
         self.stages: list[StageEnded] = []
@@ -28,7 +32,8 @@ class ClearEngine(Engine):
                 self.rounds.append(ended)
 
         try:
-            self.run(circuit, remember).send(None)
+            with contextlib.nullcontext() if self.every_gate else on_plain_values():
+                self.run(circuit, remember).send(None)
         except StopIteration as stop:
             result: T = stop.value
             return result
@@ -63,6 +68,8 @@ class Trace:
 
 
 class TracingEngine(ClearEngine):
+    every_gate = True
+
     def __init__(self) -> None:
         super().__init__()
         self.trace = Trace()

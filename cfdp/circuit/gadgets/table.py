@@ -20,6 +20,15 @@ class Table(dict[str, Shared]):
     def joined(cls, tables: Sequence["Table"]) -> "Table":
         return cls({name: np.concatenate([t[name] for t in tables], -2) for name in tables[0]})
 
+    @classmethod
+    def of(cls, **columns: Shared) -> "Table":
+        """From single columns, (..., rows) each, which are broadcast to one shape."""
+        spread = np.broadcast_arrays(*columns.values())
+        return cls({name: column[..., None] for name, column in zip(columns, spread, strict=True)})
+
+    def column(self, name: str) -> Shared:
+        return self[name][..., 0]
+
     @property
     def rows(self) -> int:
         return int(next(iter(self.values())).shape[-2])

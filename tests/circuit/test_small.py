@@ -1,0 +1,70 @@
+"""Small integers as polynomials, and the scans and choices that are built on them."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from audit.crypto.field import P
+from cfdp.circuit.gadgets import segments, small
+from cfdp.circuit.gadgets.choosing import cheapest, known
+from cfdp.engine.clear import TracingEngine
+
+
+def computed(circuit):
+    engine = TracingEngine()
+    result = engine.compute(circuit) % P
+    assert engine.trace.openings == []
+    return result
+
+
+@pytest.mark.parametrize("bound", [0, 1, 2, 7, 33, 470, 2_049, 20_000])
+def test_the_sign_is_right_on_the_whole_range(bound):
+    x = np.arange(-bound, bound + 1)
+    x = np.concatenate([x[:: 1 + bound // 2_500], [-1, 0, bound]]) if bound else x
+    assert (computed(small.not_negative(x, bound)) == (x >= 0)).all()
+
+
+@pytest.mark.parametrize("shape", [(1,), (2,), (9, 3), (300,), (70, 70), (1_500, 2)])
+def test_any_table_can_be_looked_up(shape):
+    table = np.random.default_rng(1).integers(0, P, shape)
+    places = np.arange(len(table))[None]
+    assert (computed(small.look_up(places, table)) == table[None]).all()
+
+
+def test_the_short_cut_on_plain_values_gives_garbage_where_the_polynomial_would():
+    async def both(x):
+        with small.on_plain_values():
+            return np.stack([await small.not_negative(x, 3), await small.is_zero(x + 3, 6)])
+
+    results = computed(both(np.array([-4, -3, 3, 4])))
+    assert results[:, 1:3].tolist() == [[0, 1], [1, 0]]
+    assert (results[:, [0, 3]] > 1).all()
+
+
+@pytest.mark.parametrize("count", [1, 2, 8, 9, 33, 200])
+def test_the_first_of_the_cheapest_that_are_allowed_wins(count):
+    generator = np.random.default_rng(count)
+    costs, allowed = generator.integers(0, 6, (40, count)), generator.integers(0, 2, (40, count))
+    allowed[0] = 0
+    barred = np.where(allowed, costs, 10**6)  # Far out of range.
+    expected = np.eye(count, dtype=np.int64)[barred.argmin(axis=1)] * allowed
+    assert (computed(cheapest(barred, known(allowed), 5)) == expected).all()
+
+
+@pytest.mark.parametrize("rows", [1, 2, 13, 32])
+def test_scans_stay_within_their_runs(rows):
+    generator = np.random.default_rng(rows)
+    first, values = generator.integers(0, 4, rows) // 3, generator.integers(0, 9, rows)
+    first[0] = 1
+    runs = [run.tolist() for run in np.split(values, np.nonzero(first)[0][1:])]
+    for scan, given, function in (
+        (segments.spread, values, lambda run: run[0]),
+        (segments.spread_back, values, lambda run: run[-1]),
+        (segments.totals, values, sum),
+        (segments.anywhere, values // 7, lambda run: max(run) // 7),
+    ):
+        found = computed(scan(first, given[:, None]))[:, 0].tolist()
+        assert found == [function(run) for run in runs for _ in run]
+    found = computed(segments.running_maximum(first, values, 8)).tolist()
+    assert found == [most for run in runs for most in itertools.accumulate(run, max)]
