@@ -8,11 +8,17 @@ import numpy as np
 from audit.crypto.field import Array
 from audit.formats.call import Terms
 from audit.formats.layout import order_layout, text_width
+from cfdp.circuit import submitted
 from cfdp.circuit.admission import Input
-from cfdp.circuit.direct.solver import assign, stacked
+from cfdp.circuit.direct.solver import assign
 from cfdp.circuit.gadgets import sorting
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Open, Opening, Shared, Shuffle, Times, together
+from cfdp.circuit.reasons import statuses
+from cfdp.circuit.submitted import stacked
+from cfdp.circuit.tours.freight import value
+from cfdp.circuit.tours.rules import Rules
+from cfdp.circuit.tours.solver import plan_tours
 
 
 @dataclass(frozen=True)
@@ -40,47 +46,67 @@ class Outcome:
     distances: tuple[int, int] | None = None  # The sum of all accounts, which is public.
 
 
-async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:
-    """The whole circuit, from admitted inputs to shares of the plans."""
+@dataclass(frozen=True)
+class _Planned:
+    orders: Table  # `index`, `ride` and `open`, in no useful order
+    drives: Shared
+    order_sequence: Shared
+    truck_sequence: Shared
+    accounts: Shared | None = None
+
+
+async def solve(terms: Terms, inputs: Sequence[Input], *, alone: bool = False) -> Outcome:
+    """The whole circuit, from admitted inputs to shares of the plans.
+
+    With `alone`, `tours` keeps each order with its own haulier.
+    """
     settings, shape = terms.settings, order_layout(terms)
-    result = await assign(terms, inputs)
-    planned = Table.joined(result.orders)
-    index = planned["index"]
-    orders = await sorting.arrange(planned.only("ride", "open", "held"), index)
+    given, trucks = submitted.orders(terms, inputs), submitted.trucks(terms, inputs)
+    hauliers = submitted.hauliers(inputs)
+    planned = await _plan(terms, given, trucks, hauliers, alone)
+    orders = await sorting.arrange(planned.orders.only("ride", "open"), planned.orders["index"])
     carrier = orders["ride"][:, :1]
     facts = shape.facts(stacked([i.orders for i in inputs], shape.width))
     slots = await sorting.shuffle(
         Table(
-            index=sorting.numbered(len(index)),
+            index=given["index"],
             carrier=carrier,
-            owner=stacked([np.full((len(i.orders), 1), i.haulier + 1) for i in inputs], 1),
-            carried=np.hstack([orders["ride"][:, 1:], facts]),
+            owner=value(given["owner"]) + 1,
+            ride=orders["ride"][:, 1:],
+            facts=facts,
             details=stacked([i.details for i in inputs], text_width(settings.details_bytes)),
         )
     )
-    drives = await Shuffle(stacked(result.drives, 5))
+    drives = await Shuffle(planned.drives)
     # Safe to open: in shuffled slots, the carriers tell only how many each haulier has.
-    order_slots, drive_slots, status, slot_of = await together(
+    order_slots, drive_slots, slot_of = await together(
         Open(Opening.SLOTS, slots["carrier"][:, 0]),
         Open(Opening.SLOTS, drives[:, 0]),
-        Times(orders["open"], 1 + orders["held"]),  # PLACED, NO_TRUCK or NO_TIME
-        sorting.arrange(Table(slot=sorting.numbered(len(index))), slots["index"]),
+        sorting.arrange(Table(slot=given["index"]), slots["index"]),
     )
+    rules, unassigned = Rules(terms, hauliers), int((order_slots == 0).sum())
+    status = await statuses(rules, given.adding(open=orders["open"]), trucks, unassigned)
     disclosed = carrier * (settings.disclosure == "always")
     owned, leaves, slot_leaves, order_sequence, truck_sequence = await together(
         _fresh(np.hstack([status, disclosed])),
         _fresh(np.hstack([facts, carrier, slot_of["slot"]])),
-        _fresh(np.hstack([slots["carried"][:, -facts.shape[1] :], slots["owner"]])),
-        _fresh(result.order_sequence),
-        _fresh(result.truck_sequence),
+        _fresh(slots.only("facts", "owner").packed()),
+        _fresh(planned.order_sequence),
+        _fresh(planned.truck_sequence),
     )
+    accounts = distances = None
+    if planned.accounts is not None:
+        accounts = await _fresh(planned.accounts)
+        # Safe to open: the tally records both totals.
+        distances = tuple((await Open(Opening.TOTALS, accounts.sum(axis=0))).tolist())
     ends = np.cumsum([len(i.orders) for i in inputs])
     outputs = [
         HaulierShares(
-            carried=slots["carried"][order_slots == i.haulier + 1],
+            carried=slots.only("ride", "facts").packed()[order_slots == i.haulier + 1],
             drives=drives[drive_slots == i.haulier + 1, 1:],
             owned=owned[end - len(i.orders) : end],
             details=slots["details"][order_slots == i.haulier + 1],
+            account=None if accounts is None else accounts[i.haulier, None],
         )
         for i, end in zip(inputs, ends, strict=True)
     ]
@@ -92,7 +118,18 @@ async def solve(terms: Terms, inputs: Sequence[Input]) -> Outcome:
         slot_leaves,
         order_sequence,
         truck_sequence,
+        distances,
     )
+
+
+async def _plan(terms: Terms, orders: Table, trucks: Table, hauliers: int, alone: bool) -> _Planned:
+    if terms.settings.strategy != "tours":
+        result = await assign(terms, orders, trucks)
+        rides, drives = Table.joined(result.orders), stacked(result.drives, 5)
+        return _Planned(rides, drives, result.order_sequence, result.truck_sequence)
+    orders, trucks = await sorting.shuffle(orders), await sorting.shuffle(trucks)
+    tours = await plan_tours(terms, orders, trucks, hauliers, alone=alone)
+    return _Planned(tours.orders, tours.drives, orders["index"], trucks["index"], tours.accounts)
 
 
 def _fresh(shares: Shared) -> Times:

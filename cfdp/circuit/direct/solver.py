@@ -1,14 +1,11 @@
 """The paper's Protocol 3, with its preparation and its batches."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from audit.errors import Error
 from audit.formats.call import Terms
-from audit.formats.layout import order_layout, truck_layout
-from cfdp.circuit.admission import Input
 from cfdp.circuit.direct.batch import Batch, Pass
 from cfdp.circuit.direct.empty_drives import Drive, drive_empty
 from cfdp.circuit.direct.fleet import Fleet
@@ -28,9 +25,12 @@ class Assignment:
     drives: list[Shared] = field(default_factory=list)  # as Drive.row
 
 
-async def assign(terms: Terms, inputs: Sequence[Input]) -> Assignment:
+async def assign(terms: Terms, orders: Table, trucks: Table) -> Assignment:
+    """Both tables are as cfdp.circuit.submitted makes them."""
     settings = terms.settings
-    orders, trucks = _orders(terms, inputs), _trucks(terms, inputs)
+    blank = np.zeros((orders.rows, 3), np.int64)
+    orders = orders.without("owner").adding(open=1 + blank[:, :1], held=blank[:, :1], ride=blank)
+    trucks = trucks.adding(tag=np.pad(trucks["tag"], ((0, 0), (0, 1))))
     if settings.strategy == "packed":
         orders, trucks = await sorting.shuffle(orders), await sorting.shuffle(trucks)
     elif settings.ranks:
@@ -91,30 +91,3 @@ async def _rounds(batch: Batch, number: int, drives: list[Shared]) -> None:
         elif batch.remaining and loaded < len(seats):
             seats = (await sorting.partition(Table(seats=seats), drove))["seats"][:loaded]
         await batch.compact()
-
-
-def _orders(terms: Terms, inputs: Sequence[Input]) -> Table:
-    shape = order_layout(terms)
-    rows = stacked([i.orders for i in inputs], shape.width)
-    state = {"open": (1, 1), "held": (1, 0), "ride": (3, 0)}
-    return Table(
-        shape.blocks(rows),
-        **{name: np.full((len(rows), width), value) for name, (width, value) in state.items()},
-        index=sorting.numbered(len(rows)),
-    )
-
-
-def _trucks(terms: Terms, inputs: Sequence[Input]) -> Table:
-    shape = truck_layout(terms)
-    rows = stacked([i.trucks for i in inputs], shape.width)
-    tags = [(i.haulier + 1, number, 0) for i in inputs for number in range(len(i.trucks))]
-    return Table(
-        shape.blocks(rows),
-        tag=np.array(tags, np.int64).reshape(-1, 3),
-        index=sorting.numbered(len(rows)),
-    )
-
-
-def stacked(blocks: Sequence[Shared], width: int) -> Shared:
-    """`vstack` that also takes no blocks at all."""
-    return np.vstack([np.zeros((0, width), np.int64), *blocks])
