@@ -9,6 +9,7 @@ from audit.formats.commitments import check_closing
 from audit.formats.records import Admission, Round, Tally
 from audit.formats.transcript import Transcript
 from verifier.checks.refusals import check_refusals
+from verifier.checks.stages import check_stages
 from verifier.checks.tally import check_tally
 
 
@@ -28,8 +29,6 @@ def planned(transcript: Transcript) -> int | None:
     """The number of orders placed, or None if the records stop before the solver's end."""
     if transcript.call.settings.strategy == "tours":
         require(not transcript.rounds, Check.ROUNDS_COUNTS, "a run of tours has no rounds")
-        from verifier.checks.stages import check_stages
-
         return check_stages(transcript)
     require(not transcript.stages, Check.ROUNDS_COUNTS, "only a run of tours has stages")
     return sum(transcript.loaded) if _check_rounds(transcript) else None
