@@ -1,5 +1,6 @@
 """The bundled example, and a dispute about one of its orders."""
 
+from fractions import Fraction
 from pathlib import Path
 
 from audit.crypto.keyfile import load_identity
@@ -12,13 +13,23 @@ from cfdp.local.solving import Solved
 from cfdp.node.disclosure import Case
 from cfdp.node.notary import Notary
 from cfdp.tables.instance import load_tables
+from cfdp.tables.source import Reading
 
 EXAMPLE = Path(__file__).parent / "example"
-OPTIONS = Options(handling_minutes=10)
+OPTIONS = Options(
+    strategy="tours",
+    effort=0,  # A day this small gains little from more, and the demo stays quick.
+    handling_minutes=10,
+    rate=Fraction("1.4"),
+    currency="EUR",
+    timezone="Europe/Vienna",
+)
 
 
 def example() -> Instance:
-    return load_tables(EXAMPLE / "orders.csv", EXAMPLE / "trucks.csv", EXAMPLE / "map.csv")
+    """Its times have no dates, so it is always today's freight."""
+    orders, trucks, map = (EXAMPLE / f"{name}.csv" for name in ("orders", "trucks", "map"))
+    return load_tables(orders, trucks, map, Reading(timezone=OPTIONS.timezone))
 
 
 def write_pages(solved: Solved) -> None:

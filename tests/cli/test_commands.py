@@ -12,8 +12,10 @@ from pathlib import Path
 
 import pytest
 
+from audit.formats.call import Call
 from cfdp.cli.main import app
-from cfdp.local.demo import EXAMPLE
+from cfdp.local.demo import EXAMPLE, example
+from tests.support.clear import solve_clear
 from tests.support.commands import ROOT, cfdp, cfdp_verify, invoke, outside
 
 INSTANCE = ROOT / "fixtures" / "tables" / "instance.json"
@@ -22,15 +24,19 @@ TABLES = [f"--{name}={EXAMPLE / name}.csv" for name in ("orders", "trucks", "map
 
 def test_the_demo_solves_disputes_and_verifies(demo):
     folder, result = demo
-    assert result.out.count("\nVERIFIED") == 2 and "Orders loaded" in result.err
+    assert result.out.count("\nVERIFIED") == 2 and "Planning" in result.err
     assert "Pooling saved" in result.out and "Next: cfdp-verify show" in result.out
     rides = json.loads((folder / "solution.json").read_text())["rides"]
     [(order, owner)] = re.findall(r'Order "(.+)" of (.+), from', result.out)
-    [carrier] = [ride["haulier"] for ride in rides if order in ride["orders"]]
+    [carrier] = {ride["haulier"] for ride in rides if order in ride["orders"]}
     assert f"Carried by {carrier}" in result.out and carrier != owner
+    for line, haulier in zip(
+        result.out.splitlines()[-3:], ("Alpine", "Danube", "Morava"), strict=True
+    ):
+        assert re.fullmatch(rf"\s*{haulier} .* [\d,]+\.\d\d +\d+\.\d%\s*", line)
     secrets = [
         p
-        for name in ("key.json", "store.sqlite*", "plan.json", "solution.json")
+        for name in ("key.json", "store.sqlite*", "plan.*", "solution.json")
         for p in folder.rglob(name)
     ]
     assert len(secrets) >= 14 and {stat.S_IMODE(p.stat().st_mode) for p in secrets} == {0o600}
@@ -104,6 +110,63 @@ def test_ending_the_command_leaves_no_process_behind(tmp_path, how):
     assert how == signal.SIGKILL or not list(tmp_path.iterdir())
 
 
+@pytest.fixture(scope="module")
+def packed():
+    return json.dumps(solve_clear(example()).solution)
+
+
+def test_the_demos_solution_passes_its_check(demo):
+    result = invoke(app, "check", *TABLES, "--solution", demo[0] / "solution.json")
+    assert result.status == 0 and "keeps every window" in result.out, result.err
+
+
+@pytest.fixture
+def call(demo, tmp_path):
+    def make(*more):
+        (tmp_path / "call.json").unlink(missing_ok=True)
+        common = ["--network", demo[0] / "network.json", TABLES[2], "--capacity", 33]
+        return invoke(app, "call", *common, "--out", tmp_path / "call.json", *more)
+
+    return make
+
+
+def test_tables_are_checked_against_the_calls_day_zone_and_measure(call, tmp_path):
+    made = call("--strategy=tours", "--day=2027-03-28", "--timezone=Europe/Vienna", "--measure=ldm")
+    assert "2027-03-28 00:00 to 2027-03-30 00:00" in made.out
+    assert Call.load(tmp_path / "call.json").settings.horizon == 47 * 60
+
+    def check(volume, due):
+        rows = f"order,origin,destination,{volume},ready,due\nx,Linz,Vienna,1,08:00,{due}"
+        (tmp_path / "o.csv").write_text(rows)
+        return invoke(
+            app, "check", "--orders", tmp_path / "o.csv", "--call", tmp_path / "call.json"
+        )
+
+    assert "window of 2:00 h is too short" in check("volume", "2027-03-28T08:00Z").err
+    assert check("volume (m3)", "18:00").status == 2
+    assert call("--strategy=tours", "--columns=ready").status == 0
+    assert "a value for due" in check("volume", "18:00").err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--rate 1.2", "--rate needs --strategy tours"),
+        ("--days 3", "--days needs --strategy tours"),
+        ("--timezone Vienna", "not a time zone"),
+        ("--timezone ../x", "not a time zone"),
+        ("--day 1.3.2027", "not a date such as"),
+        ("--strategy tours --columns redy", '"redy" is none of'),
+        ("--strategy tours --treasurer Auditor", "--treasurer needs --rate"),
+        ("--strategy tours --rate 1 --treasurer Nobody", 'no auditor "Nobody"'),
+        ("--max-weight 24m3", "not a weight"),
+    ],
+)
+def test_a_call_that_makes_no_sense_is_refused(call, arguments, message):
+    result = call(*arguments.split())
+    assert result.status == 2 and message in result.err
+
+
 def overload(solution):
     rides = solution["rides"]
     rides[0]["orders"] = [order for ride in rides for order in ride["orders"]]
@@ -137,8 +200,8 @@ def give_up(solution):
         (lambda s: s.update(objective=0.01), ["the objective is"]),
     ],
 )
-def test_check_finds_what_is_wrong_with_a_solution(demo, tmp_path, change, messages):
-    solution = json.loads((demo[0] / "solution.json").read_text())
+def test_check_finds_what_is_wrong_with_a_solution(packed, tmp_path, change, messages):
+    solution = json.loads(packed)
     change(solution)
     (tmp_path / "s.json").write_text(json.dumps(solution))
     result = invoke(app, "check", *TABLES, "--solution", tmp_path / "s.json")

@@ -1,5 +1,6 @@
 """A haulier's own checks, and disputes from the command line."""
 
+import csv
 import json
 import shutil
 from dataclasses import replace
@@ -71,18 +72,19 @@ def test_what_the_call_cannot_express_is_not_dropped(change, message):
 
 def test_details_reach_only_the_carrier(run):
     rides = json.loads((run / "solution.json").read_text())["rides"]
-    [carrier] = [ride["haulier"] for ride in rides if "A-101" in ride["orders"]]
+    [carrier] = {ride["haulier"] for ride in rides if "A-101" in ride["orders"]}
     plans = {
         json.loads(p.read_text())["haulier"]: p.read_text()
         for p in run.glob("hauliers/*/plan.json")
     }
-    [details] = [
-        x["details"]
+    [texts] = {
+        (x["details"], x["contact"])
         for r in json.loads(plans[carrier])["rides"]
         for x in r["loads"]
         if x["order"] == "A-101"
-    ]
-    assert [haulier for haulier, plan in plans.items() if details in plan] == [carrier]
+    }
+    for text in texts:
+        assert [haulier for haulier, plan in plans.items() if text in plan] == [carrier]
     assert all(
         own["carrier"] is None for plan in plans.values() for own in json.loads(plan)["orders"]
     )
@@ -90,12 +92,31 @@ def test_details_reach_only_the_carrier(run):
 
 def test_a_plan_shows_a_timetable_for_each_truck(run):
     shown = do(f"plan outbox {own('3-morava-freight')}")
-    assert (
-        "Truck MF-1" in shown and "Depart" in shown and "Unassigned: M-117 (no truck holds" in shown
-    )
+    every = shown + do(f"plan outbox {own(ALPINE)}") + do(f"plan outbox {own(DANUBE)}")
+    assert "Truck " in every and "Depart" in every and "actively secure" in shown
+    assert "Unassigned: M-108 (no truck holds" in shown and "Your cost in the pool" in shown
     assert "not an intact submission of Danube" in do(
         f"plan outbox {own(ALPINE)} --home hauliers/{DANUBE}", 2
     )
+
+
+def test_the_treasurer_and_each_haulier_agree_with_the_solution(run):
+    settlement = json.loads((run / "solution.json").read_text())["settlement"]
+    shown = do("settle outbox transcript.jsonl --home auditor --run 1 --csv p.csv --xlsx p.xlsx")
+    assert "Settlement of 1 run," in shown
+    with (run / "p.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert [(row["haulier"], int(row["balance_cents"])) for row in rows] == [
+        (entry["haulier"], entry["balance_cents"]) for entry in settlement
+    ]
+    assert {(row["direction"], "-" in row["balance_cents"]) for row in rows} >= {
+        ("pays", True),
+        ("receives", False),
+    }
+    amount = settlement[0]["balance_cents"] / 100
+    assert "figure agrees" in do(f"plan outbox {own(ALPINE)} --balance={amount:.2f}")
+    assert "statement.balance" in do(f"plan outbox {own(ALPINE)} --balance={amount + 0.03:.2f}", 1)
+    assert "with a rate in 2001-01" in do("settle outbox --home auditor --month 2001-01", 2)
 
 
 def test_a_refusal_is_recorded_and_a_majority_is_needed(run):

@@ -1,4 +1,4 @@
-"""The three guides' commands, as they are printed, with a folder and processes for every role.
+"""The guides' commands, as they are printed, with a folder and processes for every role.
 
 With CFDP_TEST_NAMESPACES=1, as root on Linux, each node runs in a network namespace of its own.
 """
@@ -126,9 +126,9 @@ def set_up(notaries, hauliers, auditor, hosts):
 def one_run(notaries, hauliers):
     """Return the head that the hauliers saw."""
     for role in (*notaries, *hauliers):
-        for name in ("call.json", "today.submission", "plan.csv", "plan.xlsx"):
+        for name in ("call.json", "today.submission", "plan.csv", "plan.xlsx", "plan.html"):
             (role.folder / name).unlink(missing_ok=True)
-    notaries[0].do("cfdp call")
+    notaries[0].do("cfdp call", **{"--out": "--effort 0 --out"})
     for role in (*notaries[1:], *hauliers):
         role.get(notaries[0], "call.json")
     for haulier, notary in zip(hauliers, notaries, strict=True):
@@ -167,7 +167,7 @@ def assert_holds_no_order(notary):
 
 
 def test_from_key_generation_through_two_runs_to_a_verified_dispute(tmp_path, hosts):
-    guides = {role: Guide(role) for role in ("notary", "haulier", "auditor")}
+    guides = {role: Guide(role) for role in ("notary", "haulier", "auditor", "settlement")}
     notaries = [
         Role(tmp_path, n, guides["notary"], host[1])
         for n, host in zip(NOTARIES, hosts, strict=True)
@@ -175,18 +175,27 @@ def test_from_key_generation_through_two_runs_to_a_verified_dispute(tmp_path, ho
     hauliers = [Role(tmp_path, name, guides["haulier"]) for name in HAULIERS]
     owner, auditor = hauliers[0], Role(tmp_path, "Freight Audit", guides["auditor"])
     set_up(notaries, hauliers, auditor, hosts)
-    assert "16 orders" in owner.do("cfdp check")
     first_head, head = one_run(notaries, hauliers), one_run(notaries, hauliers)
-    assert "Left for the pool" in owner.do("in-house")
+    assert "8 orders" in owner.do("cfdp check")
+    assert "Left for the pool" in owner.do("in-house", **{"--out": "--effort 0 --out"})
     for notary in notaries:
         assert_holds_no_order(notary)
     [carrier] = [h.name for h in hauliers if '"A-101"' in (h.folder / "plan.csv").read_text()]
 
     notaries[0].do("node export")
     auditor.get(notaries[0], "outbox/transcripts", "transcripts")
-    assert "Alpine Haulage brought 16 orders and 3 trucks" in auditor.do("verify show")
+    assert "Alpine Haulage brought 8 orders and 3 trucks" in auditor.do("verify show")
     assert "Covers runs 1 to 2" in auditor.do("verify transcript", HEAD=head)
     assert "history.head" in auditor.do("verify transcript", 1, HEAD=first_head)
+
+    treasurer = Role(tmp_path, "Treasurer", guides["settlement"])
+    for name in ("keys", "network.json"):
+        treasurer.get(auditor, name)
+    treasurer.get(owner, "results")
+    assert "Settlement of 2 runs" in treasurer.do("cfdp settle")
+    with (treasurer.folder / "payments.csv").open(encoding="utf-8-sig") as file:
+        cents = [int(row["balance_cents"]) for row in csv.DictReader(file)]
+    assert len(cents) == 3 and any(cents) and sum(cents) == 0
 
     shutil.rmtree(notaries.pop().folder)  # Gone for good.
     (owner.folder / "evidence.pdf").write_text("A photograph")
@@ -206,7 +215,7 @@ def test_from_key_generation_through_two_runs_to_a_verified_dispute(tmp_path, ho
     assert "Replayed run 2" in auditor.do("verify replay")
     status = notaries[0].do("node status")
     assert (
-        head in status and "Haulage: answered" in status and "released to Freight Audit" in status
+        head in status and "as owner: answered" in status and "released to Freight Audit" in status
     )
     assert "of 0 runs" in notaries[0].do("node erase")
-    assert [guide.unused for guide in guides.values()] == [set()] * 3
+    assert [guide.unused for guide in guides.values()] == [set()] * 4

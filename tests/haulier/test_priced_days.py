@@ -1,0 +1,38 @@
+"""The settlement of whole days, on the clear engine."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+
+from cfdp.freight import Instance
+from tests.support.clear import TOURS, faults, objections, solve_clear
+from tests.support.instances import order, road_map, tour_problems, truck
+
+PRICED = replace(TOURS, effort=0, rate=Fraction(2))
+MAP = road_map([[0, 100], [100, 0]])
+
+
+def settled(day, options=PRICED):
+    solution = solve_clear(day, options).solution
+    assert objections(day, options, solution) == faults(day, solution) == []
+    return {entry.pop("haulier"): tuple(entry.values()) for entry in solution["settlement"]}
+
+
+def test_a_haulier_without_trucks_pays_one_without_orders():
+    day = Instance(MAP, (order("o", "AB", 1, "Owner"),), (truck("t", "A", 1, "Carrier", home="A"),))
+    assert settled(day) == {"Carrier": (200, 0, 40_000), "Owner": (0, 200, -40_000)}
+
+
+@pytest.mark.parametrize(("home", "km"), [(None, 0), ("B", 100)])
+def test_nobody_pays_on_a_day_on_which_nothing_is_placed(home, km):
+    day = Instance(MAP, (order("o", "AB", 2, "Owner"),), (truck("t", "A", 1, "Idle", home=home),))
+    assert settled(day) == {"Idle": (km, km, 0), "Owner": (0, 0, 0)}
+
+
+@settings(max_examples=15)
+@given(tour_problems(most_orders=6, rate=Fraction("1.37")))
+def test_any_days_balances_sum_to_zero_follow_the_formula_and_match_the_tours(problem):
+    day, options = problem
+    assert list(settled(day, replace(options, effort=0))) == day.hauliers
