@@ -90,5 +90,11 @@ EmptyDrives = Annotated[
 ]
 BatchSize = Annotated[
     int | None,
-    option("N", "Plan N orders at a time. [default: 1000; paper: 5000]", min=1, max=limits.BATCH),
+    option(
+        "N",
+        "Plan N orders at a time. "
+        "[default: 1000; paper: 5000; solve with tours: all, or 500 of over 2000]",
+        min=1,
+        max=limits.BATCH,
+    ),
 ]

@@ -85,11 +85,6 @@ def show_solution(solution: Mapping[str, Any]) -> None:
         say(f"... and {more:,} more, listed in solution.json")
     if several:
         say(_saving(pooled, alone))
-    if several and solution.get("alone_effort") != solution.get("effort"):
-        say(
-            f"Alone was planned at effort {solution['alone_effort']}, which flatters the pool. "
-            "--rate compares at equal effort."
-        )
 
 
 def _saving(pooled: Mapping[str, Any], alone: Mapping[str, Any]) -> str:

@@ -30,6 +30,7 @@ from cfdp.haulier.encoding import details
 from cfdp.haulier.units import choose_unit, count_units, round_unit
 
 DEFAULT_EFFORT = 30
+_ONE_DISTRICT, _DISTRICT = 2_000, 500  # Orders. Districts save `tours` time, and cost km.
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,9 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
         options = replace(
             options, weight_unit=options.weight_unit or choose_unit(payloads, weights, weighed)
         )
+    if options.strategy == "tours" and not options.batch_size:
+        size = _ONE_DISTRICT if len(orders) <= _ONE_DISTRICT else _DISTRICT
+        options = replace(options, batch_size=size)
     classes = {folded(o.goods_class): o.goods_class for o in orders if o.goods_class}
     if len(classes) > limits.CLASSES:
         raise InputError(f"the orders have {len(classes)} classes; the limit is {limits.CLASSES}")

@@ -13,15 +13,29 @@ from cfdp.haulier.export.itinerary import Itinerary, itineraries
 from cfdp.haulier.plan import Ride, Schedule, read_schedule
 
 
-def plan_alone(terms: Terms, own: Instance, effort: int | None = None) -> Schedule:
-    changes = {"disclosure": "dispute", "ranks": 0, "rate": None, "currency": None}
-    settings = terms.settings.model_copy(
-        update=changes | ({} if effort is None else {"effort": effort})
-    )
-    terms = Terms(map=terms.map, settings=settings)
+def plan_alone(terms: Terms, own: Instance) -> Schedule:
+    terms = _private(terms)
     encoded = encode(terms, own)
     outcome = ClearEngine().compute(solve(terms, [encoded.input]))
     return read_schedule(terms, encoded.memo, outcome.outputs[0])
+
+
+def plan_each_alone(terms: Terms, whole: Instance) -> dict[str, Schedule]:
+    """`tours` plans all hauliers apart in one pass, which is far quicker than one for each."""
+    if terms.settings.strategy != "tours":
+        return {name: plan_alone(terms, whole.of(name)) for name in whole.hauliers}
+    terms = _private(terms)
+    encoded = [encode(terms, whole.of(name), index) for index, name in enumerate(whole.hauliers)]
+    outcome = ClearEngine().compute(solve(terms, [own.input for own in encoded], alone=True))
+    return {
+        name: read_schedule(terms, own.memo, rows)
+        for name, own, rows in zip(whole.hauliers, encoded, outcome.outputs, strict=True)
+    }
+
+
+def _private(terms: Terms) -> Terms:
+    changes = {"disclosure": "dispute", "ranks": 0, "rate": None, "currency": None}
+    return Terms(map=terms.map, settings=terms.settings.model_copy(update=changes))
 
 
 @dataclass(frozen=True)

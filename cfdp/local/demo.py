@@ -18,7 +18,7 @@ from cfdp.tables.source import Reading
 EXAMPLE = Path(__file__).parent / "example"
 OPTIONS = Options(
     strategy="tours",
-    effort=0,  # A day this small gains little from more, and the demo stays quick.
+    effort=1,  # A day this small gains little from more, and the demo stays quick.
     handling_minutes=10,
     rate=Fraction("1.4"),
     currency="EUR",

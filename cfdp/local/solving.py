@@ -8,13 +8,11 @@ from typing import Any
 from audit.formats.call import Terms
 from audit.formats.settlement import Account
 from audit.system import files
-from cfdp.haulier.in_house import plan_alone
+from cfdp.haulier.in_house import plan_each_alone
 from cfdp.haulier.preparing import Prepared
 from cfdp.local.pool import Pool, Run
 from cfdp.local.solution import assemble, quality, settlement
 from cfdp.local.workspace import Workspace
-
-ALONE_EFFORT = 0  # More would take a core from the nodes, for as long as they run.
 
 
 @dataclass(frozen=True)
@@ -31,17 +29,13 @@ def solve_in(space: Workspace, prepared: Prepared, arithmetic: str = "int64") ->
     pool.begin(call, instance, folder, arithmetic)
     settings, several = terms.settings, len(instance.hauliers) > 1
     # With a rate the nodes plan each haulier alone. Otherwise this process does, meanwhile.
-    effort = settings.effort if settings.rate or not several else min(settings.effort, ALONE_EFFORT)
-    apart = instance.hauliers if several and not settings.rate else []
-    alone = {haulier: plan_alone(terms, instance.of(haulier), effort) for haulier in apart}
+    alone = plan_each_alone(terms, instance) if several and not settings.rate else {}
     run = pool.finish(call, folder)
     for haulier, plan in run.plans.items():
         plan.save(pool.homes[haulier] / "plan.json", secret=True)
     files.write(folder / "transcript.jsonl", run.transcript.encode())
     solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, prepared.loads)
     solution |= {"alone": asdict(quality(instance, alone or run.plans)), "node": asdict(run.cost)}
-    if settings.strategy == "tours":
-        solution["alone_effort"] = effort
     if settings.rate:
         solution |= _money(terms, run, solution["pooled"])
     text = json.dumps(solution, indent=1, ensure_ascii=False) + "\n"

@@ -7,6 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 from cfdp.freight import Instance
+from cfdp.haulier.calling import fit_terms
+from cfdp.haulier.in_house import plan_each_alone
 from tests.support.clear import TOURS, faults, objections, solve_clear
 from tests.support.instances import order, road_map, tour_problems, truck
 
@@ -23,6 +25,14 @@ def settled(day, options=PRICED):
 def test_a_haulier_without_trucks_pays_one_without_orders():
     day = Instance(MAP, (order("o", "AB", 1, "Owner"),), (truck("t", "A", 1, "Carrier", home="A"),))
     assert settled(day) == {"Carrier": (200, 0, 40_000), "Owner": (0, 200, -40_000)}
+
+
+def test_alone_each_haulier_carries_only_its_own_orders():
+    orders = (order("o", "AB", 1, "G"), order("p", "AB", 1, "H"), order("q", "AB", 1, "No trucks"))
+    day = Instance(MAP, orders, (truck("s", "A", 3, "G"), truck("t", "A", 3, "H")))
+    plans = plan_each_alone(fit_terms(day, TOURS), day)
+    carried = {name: [x.order for r in s.rides for x in r.loads] for name, s in plans.items()}
+    assert carried == {"G": ["o"], "H": ["p"], "No trucks": []}
 
 
 @pytest.mark.parametrize(("home", "km"), [(None, 0), ("B", 100)])
