@@ -12,10 +12,9 @@ from cfdp.circuit.gadgets.segments import ahead
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Open, Opening, Shared, Times, together
 from cfdp.circuit.tours.freight import stops_of
-from cfdp.circuit.tours.insertion import insert, one_for_each_truck, same_truck
+from cfdp.circuit.tours.insertion import Insertion
 from cfdp.circuit.tours.legs import close_unsound, survey, with_trucks
 from cfdp.circuit.tours.log import Log
-from cfdp.circuit.tours.places import find_places
 from cfdp.circuit.tours.rules import Rules
 
 _ROUND = 6
@@ -60,17 +59,15 @@ class District:
         halves = np.hstack([*np.split(queue.packed(), 2), loads["viable"]])
         waiting, placed = np.ones(count, np.int64), np.zeros(count, np.int64)
         left, failed = count, 0
+        picks = await _pick(waiting, follows, min(_ROUND, left))
         while left:  # A round places or gives up at least its first load.
-            picks = await _pick(waiting, follows, min(_ROUND, left))
             picked = await Dot(picks, halves)
             pickups, drops = map(queue.unpack, np.split(picked[:, :-1], 2, axis=1))
-            places = await find_places(rules, legs, pickups, drops)
-            mates, found = await together(
-                same_truck(legs, places, self.trucks),
-                Times(places.pickup.sum(axis=1), picked[:, -1]),
+            insertion = await Insertion.find(rules, legs, (pickups, drops), self.trucks)
+            insertion, found = await together(
+                insertion.one_for_each_truck(picked[:, -1]), Times(insertion.placed, picked[:, -1])
             )
-            places = await one_for_each_truck(places, mates, found)
-            fates = np.stack([places.pickup.sum(axis=1), picks.sum(axis=1) - found])
+            fates = np.stack([insertion.placed, picks.sum(axis=1) - found])
             # Safe to open: the transcript records both counts.
             counts, (now, never) = await together(
                 Open(Opening.COUNTS, fates.sum(axis=1)), Dot(fates, picks)
@@ -79,10 +76,13 @@ class District:
             if not 0 < more + given_up <= len(picks):
                 raise Error("a round opened counts that cannot be")
             await log.stage("insert", more, placed=more, given_up=given_up)
-            if more:
-                legs = await insert(rules, legs, places, (pickups, drops), known(mates), more)
             waiting, placed = waiting - now - never, placed + now
             left, failed = left - more - given_up, failed + given_up
+            picks, after = await together(
+                _pick(waiting, follows, min(_ROUND, left)) if left else known(picks),
+                insertion.carry_out(more) if more else Table.gather({}),
+            )
+            legs = after or legs
         rest = loads.adding(source=queue["source"][:count])
         rest = await sorting.partition(rest, 1 - placed) if 0 < failed < count else rest
         rest = rest.at(np.s_[:failed])

@@ -26,6 +26,7 @@ class Places:
     pickup: Shared
     drop: Shared
     facts: Table
+    time: Shared  # (..., M): each leg's
 
 
 @dataclass
@@ -77,7 +78,7 @@ class _Trial:
         pickup = await cheapest(costs, self._allowed(fits, at_pickup), bound)
         taken, facts = await together(Times(pickup[..., None], reach), _read(pickup, at_pickup))
         drop = np.sum([ahead(taken[..., r], -r) for r in self.reaches], axis=0)
-        return Places(pickup, drop, facts.adding(**await _read(drop, at_drop)))
+        return Places(pickup, drop, facts.adding(**await _read(drop, at_drop)), time.ab[..., 0, :])
 
     async def _ways(self) -> tuple[_Ways, _Ways]:
         roads, legs = self.rules.roads, self.legs

@@ -16,9 +16,8 @@ from cfdp.circuit.gates import Dot, Shared, Times, together
 from cfdp.circuit.tours import legs as of_legs
 from cfdp.circuit.tours import public
 from cfdp.circuit.tours.district import District
-from cfdp.circuit.tours.insertion import insert, same_truck
+from cfdp.circuit.tours.insertion import Insertion
 from cfdp.circuit.tours.log import Log
-from cfdp.circuit.tours.places import find_places
 from cfdp.circuit.tours.public import coins, order_of
 from cfdp.circuit.tours.rules import Roads, Rules, Search
 
@@ -172,11 +171,12 @@ class _Sweeps:
         found = []
         for turn in range(self.taken):
             pickups, drops = (taken.at(np.s_[:, :, end, turn : turn + 1]) for end in (0, 1))
-            places = await find_places(self.rules, legs, pickups, drops)
-            found.append(places.pickup.sum(axis=-1))
-            mates = same_truck(legs, places, min(self.trucks, legs.rows))
-            final = turn == self.taken - 1
-            legs = await insert(self.rules, legs, places, (pickups, drops), mates, 1, final=final)
+            trucks, final = min(self.trucks, legs.rows), turn == self.taken - 1
+            insertion = await Insertion.find(
+                self.rules, legs, (pickups, drops), trucks, final=final
+            )
+            found.append(insertion.placed)
+            legs = await insertion.carry_out(1)
         return legs, np.concatenate(found, axis=-1)
 
     async def _score(self, legs: Table) -> Shared:

@@ -1,0 +1,64 @@
+"""Making room for new rows in the table of legs, without showing where."""
+
+import numpy as np
+
+from cfdp.circuit.gadgets import small
+from cfdp.circuit.gadgets.segments import ahead
+from cfdp.circuit.gadgets.table import Table
+from cfdp.circuit.gates import Shared, Times, together
+from cfdp.circuit.tours.legs import OF_END, OF_STOP, OF_TRUCK
+
+
+class Moves:
+    """Where the rows go when new ones come between them: each moves on by 0 to 2 * count rows."""
+
+    def __init__(self, shifts: Shared, news: Shared, size: int) -> None:
+        self._shifts = (
+            shifts  # (..., M + 1, S) one-hot: the new rows ahead of each row, and of the end
+        )
+        self._news = news  # (..., size, 2B): which new stop each row is
+        self._size = size
+
+    @classmethod
+    async def of(cls, pickup: Shared, drop: Shared, count: int) -> "Moves":
+        """`pickup` and `drop` (..., B, M) mark the legs that `count` loads split."""
+        splits = (pickup + drop).sum(axis=-2)
+        passed = np.concatenate([0 * splits[..., :1], splits.cumsum(axis=-1)], axis=-1)
+        shifts, nested = await together(small.one_hot(passed, 2 * count + 1), Times(pickup, drop))
+        size = splits.shape[-1] + 2 * count
+        marks = np.concatenate([pickup, drop - nested, nested], axis=-2).mT
+        moved = await Times(*cls._terms(shifts[..., :-1, :], marks, size), axis=-3)
+        pickups, across, within = np.split(moved.mT, 3, axis=-2)
+        news = np.concatenate([ahead(pickups, -1), ahead(across, -1) + ahead(within, -2)], axis=-2)
+        return cls(shifts, news.mT, size)
+
+    async def apply(self, legs: Table, fresh: Table) -> Table:
+        """A leg that is split gives its stop to the first part, and its end to the last."""
+        own, following = self._shifts[..., :-1, :], self._shifts[..., 1:, :]
+        every_part = own.cumsum(axis=-1) - following.cumsum(axis=-1) + following
+        groups = [legs.only(*names) for names in (OF_STOP, OF_END, OF_TRUCK)]
+        news = (self._news, ahead(self._news.mT).mT, None)
+        gates = []
+        for group, weights, new in zip(groups, (own, following, every_part), news, strict=True):
+            marks, values = self._terms(weights, group.packed(), self._size)
+            if new is not None:
+                rows = fresh.only(*group).packed()[..., None, :]
+                marks = np.concatenate([marks, new.mT[..., None]], axis=-3)
+                rows = np.broadcast_to(rows, (*rows.shape[:-2], *values.shape[-2:]))
+                values = np.concatenate([values, rows], axis=-3)
+            gates.append(Times(marks, values, axis=-3))
+        moved = Table()
+        for group, rows in zip(groups, await together(*gates), strict=True):
+            moved |= group.unpack(rows)
+        return moved
+
+    @staticmethod
+    def _terms(weights: Shared, values: Shared, size: int) -> tuple[Shared, Shared]:
+        """(..., S, size, 1) and (..., S, size, width): row i at i + s, with weights[..., i, s]."""
+        *stack, rows, steps = weights.shape
+        marks = np.zeros((*stack, steps, size, 1), np.int64)
+        moved = np.zeros((*stack, steps, size, values.shape[-1]), np.int64)
+        for step in range(steps):
+            marks[..., step, step : step + rows, 0] = weights[..., step]
+            moved[..., step, step : step + rows, :] = values
+        return marks, moved
