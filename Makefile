@@ -2,7 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark schemas
+# What hauliers and auditors run, on any system.
+HAULIER := --package audit --package cfdp --package verifier
+
+.PHONY: demo test lint lowest benchmark schemas
 
 demo: .venv/.product
 	$(BIN)/cfdp demo
@@ -14,7 +17,13 @@ lint: .venv/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 $(HAULIER)
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin $(HAULIER)
 	$(BIN)/lint-imports
+
+# The product on the lowest versions that pyproject.toml allows, in an environment of its own.
+lowest:
+	PYTHON=$(PYTHON) .ci/lowest
 
 benchmark: .venv/.product
 	$(BIN)/python -m benchmarks.speed
