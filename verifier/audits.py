@@ -1,4 +1,4 @@
-"""The three audits, from files to a verdict. The checks themselves do no I/O.
+"""The audits, from files to a verdict. The checks themselves do no I/O.
 
 What needs numpy is imported where it is used: that takes longer than checking a run.
 """
@@ -43,29 +43,70 @@ class HistoryAudit:
 def audit_history(
     paths: list[Path], network: Path, head: str | None, alpha: float, tolerance: float
 ) -> HistoryAudit:
-    if not (0 < alpha < 1 and 0 <= tolerance < 1):
-        raise InputError("--alpha must be above 0 and --tolerance at least 0; both below 1")
+    check_rates(alpha, tolerance)
     found = files.expand(paths, "*.jsonl")
     if not found:
         raise InputError(visible(f"no transcript (*.jsonl) in {', '.join(map(str, paths))}"))
-    verdict = _verdict("transcript", "history")
+    verdict = history_verdict(head)
+    with verdict.auditing():
+        return conclude_history(verdict, _read(found, network, verdict), head, alpha, tolerance)
+    return HistoryAudit(verdict)
+
+
+def check_rates(alpha: float, tolerance: float) -> None:
+    if not (0 < alpha < 1 and 0 <= tolerance < 1):
+        raise InputError("--alpha must be above 0 and --tolerance at least 0; both below 1")
+
+
+def history_verdict(head: str | None, *groups: str) -> Verdict:
+    verdict = _verdict("transcript", "history", *groups)
     if head is None:
         verdict.checks.remove(Check.HISTORY_HEAD)
+    return verdict
+
+
+def conclude_history(
+    verdict: Verdict, read: dict[str, Transcript], head: str | None, alpha: float, tolerance: float
+) -> HistoryAudit:
+    """`read` has authenticated transcripts, each under the name of its place."""
+    copies = _added_up(read, verdict)
+    runs = history.chain(copies, head)
+    history.check_successions(runs)
+    verdict.mark_passed("history")
+    fairness, monitor = assess(runs, alpha, tolerance)
+    verdict.alarm = fairness["alarm"]
+    verdict.findings = {
+        "network": runs[-1].network.id,
+        "head": runs[-1].head,
+        "runs": [summary(run) for run in runs],
+        "warnings": history_warnings(runs, copies, head),
+        "fairness": fairness,
+    }
+    return HistoryAudit(verdict, runs, monitor)
+
+
+def audit_receipt(receipt: Path, transcript: Path, network: Path) -> Verdict:
+    from audit.formats.receipt import Receipt, check_receipt
+
+    verdict = _verdict("receipt", "receipt")
     with verdict.auditing():
-        copies = _verified(found, network, verdict)
-        runs = history.chain(copies, head)
-        verdict.mark_passed("history")
-        fairness, monitor = assess(runs, alpha, tolerance)
-        verdict.alarm = fairness["alarm"]
-        verdict.findings = {
-            "network": runs[0].network.id,
-            "head": runs[-1].head,
-            "runs": [summary(run) for run in runs],
-            "warnings": history_warnings(runs, copies, head),
-            "fairness": fairness,
-        }
-        return HistoryAudit(verdict, runs, monitor)
-    return HistoryAudit(verdict)
+        with within(visible(receipt)):
+            signed = Envelope.read(receipt)
+            about = signed.unverified(Receipt)
+        if transcript.is_dir():
+            starts = filter(None, map(peek, files.expand([transcript], "*.jsonl")))
+            attempts = {(start.run, start.attempt) for start in starts if start.run == about.run}
+            transcript = _find(transcript, sorted(attempts, reverse=True))
+        [run] = _verified([transcript], network, verdict)
+        try:
+            outcome, account = check_receipt(signed, run)
+        except CheckFailed as failure:
+            verdict.passed |= {Check.RECEIPT_RUN} - {failure.check}
+            raise
+        verdict.mark_passed("receipt")
+        finding = {"run": run.start.number, "outcome": outcome, "account": account}
+        verdict.findings = {"receipt": finding, "warnings": name_warnings([run])}
+    return verdict
 
 
 def audit_dispute(reveal: Path, transcript: Path, network: Path) -> Verdict:
@@ -158,19 +199,31 @@ def _distinct(paths: list[Path]) -> list[Path]:
     return list(by_content.values())
 
 
-def _verified(paths: list[Path], network_file: Path, verdict: Verdict) -> list[Transcript]:
+def trusted(network_file: Path, verdict: Verdict) -> Network:
     network = Network.load(network_file)
     if network.successions:
-        verdict.checks.insert(1, Check.NETWORK_SUCCESSION)
+        verdict.include(Check.NETWORK_SUCCESSION)
     with within(visible(network_file)):
         network.check()
     verdict.mark_passed("network")
+    return network
+
+
+def _verified(paths: list[Path], network_file: Path, verdict: Verdict) -> list[Transcript]:
+    return _added_up(_read(paths, network_file, verdict), verdict)
+
+
+def _read(paths: list[Path], network_file: Path, verdict: Verdict) -> dict[str, Transcript]:
+    network = trusted(network_file, verdict)
     paths = _distinct(paths) if len(paths) > 1 else paths
-    transcripts = [read_transcript(path, network) for path in paths]
+    return {str(path): read_transcript(path, network) for path in paths}
+
+
+def _added_up(read: dict[str, Transcript], verdict: Verdict) -> list[Transcript]:
     verdict.mark_passed(*_RECORDS)
-    for path, transcript in zip(paths, transcripts, strict=True):
-        with within(visible(path)):
+    for place, transcript in read.items():
+        with within(visible(place)):
             check_arithmetic(transcript)
     verdict.mark_passed(*_ARITHMETIC)
-    verdict.models = {transcript.start.security for transcript in transcripts}
-    return transcripts
+    verdict.models = {transcript.start.security for transcript in read.values()}
+    return list(read.values())

@@ -2,9 +2,9 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,6 +13,9 @@ from audit.system import files, terminal
 from audit.system.text import visible
 from verifier.report.printing import print_conclusion, print_json, print_verdict, print_warnings
 from verifier.verdict import Subject, Verdict, unusable
+
+if TYPE_CHECKING:
+    from verifier.audits import HistoryAudit
 
 app = terminal.application(
     "cfdp-verify",
@@ -28,6 +31,14 @@ TranscriptFile = Annotated[
     typer.Option("--transcript", metavar="FILE_OR_DIR", help="The run's transcript, or a folder."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")]
+Head = Annotated[
+    str | None, typer.Option(metavar="HASH", help="The latest head, to catch a hidden tail.")
+]
+Alpha = Annotated[float, typer.Option(help="The most chance of a false alarm, ever.")]
+Tolerance = Annotated[
+    float, typer.Option(help="Accept a share this far from the trucks' share, such as 0.05.")
+]
+Html = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report.")]
 
 
 @app.command()
@@ -37,33 +48,53 @@ def transcript(
         typer.Argument(metavar="FILE_OR_DIR", help="Transcripts, or folders of them; any order."),
     ],
     network: NetworkFile,
-    head: Annotated[
-        str | None, typer.Option(metavar="HASH", help="The latest head, to catch a hidden tail.")
-    ] = None,
-    alpha: Annotated[float, typer.Option(help="The most chance of a false alarm, ever.")] = 0.05,
-    tolerance: Annotated[
-        float, typer.Option(help="Accept a share this far from the trucks' share, such as 0.05.")
-    ] = 0.0,
+    head: Head = None,
+    alpha: Alpha = 0.05,
+    tolerance: Tolerance = 0.0,
     json: Json = False,
-    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report.")] = None,
+    html: Html = None,
 ) -> None:
     """Check one run or a whole history, and test its fairness."""
     from verifier.audits import audit_history
 
-    if head is not None and not re.fullmatch("[0-9a-fA-F]{64}", head):
-        raise InputError("--head takes 64 hexadecimal digits")
-    if html and html.exists() and b'name="cfdp-format"' not in files.read(html, 1 << 30)[:1000]:
-        raise InputError(
-            f"{visible(html)} exists and is not an earlier report; choose another name"
-        )
-    with _told("transcript", json):
-        audit = audit_history(paths, network, head and head.lower(), alpha, tolerance)
-    if html:
-        from verifier.report.page import render
+    _history(
+        lambda wanted: audit_history(paths, network, wanted, alpha, tolerance), head, json, html
+    )
 
-        files.write(html, render(audit).encode(), replace=True)
-        terminal.note(f"The report is in {html}.")
-    _conclude(audit.verdict, json)
+
+@app.command()
+def fetch(
+    network: NetworkFile,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where their copies are kept.")] = Path(
+        "history"
+    ),
+    head: Head = None,
+    alpha: Alpha = 0.05,
+    tolerance: Tolerance = 0.0,
+    json: Json = False,
+    html: Html = None,
+) -> None:
+    """Fetch the history from all notaries, check that they show the same, and audit it."""
+    from verifier.fetching import audit_notaries
+
+    _history(
+        lambda wanted: audit_notaries(network, out, wanted, alpha, tolerance), head, json, html
+    )
+
+
+@app.command()
+def receipt(
+    receipt: Annotated[Path, typer.Argument(metavar="RECEIPT", help="From the haulier.")],
+    transcript: TranscriptFile,
+    network: NetworkFile,
+    json: Json = False,
+) -> None:
+    """Check that a run did not ignore a submission for which a notary signed."""
+    from verifier.audits import audit_receipt
+
+    with _told("receipt", json):
+        verdict = audit_receipt(receipt, transcript, network)
+    _conclude(verdict, json)
 
 
 @app.command()
@@ -118,6 +149,28 @@ def show(
     print_warnings(verdict)
     print_conclusion(verdict)
     raise typer.Exit(verdict.status)
+
+
+def _history(
+    audit_up_to: "Callable[[str | None], HistoryAudit]",
+    head: str | None,
+    as_json: bool,
+    html: Path | None,
+) -> None:
+    if head is not None and not re.fullmatch("[0-9a-fA-F]{64}", head):
+        raise InputError("--head takes 64 hexadecimal digits")
+    if html and html.exists() and b'name="cfdp-format"' not in files.read(html, 1 << 30)[:1000]:
+        raise InputError(
+            f"{visible(html)} exists and is not an earlier report; choose another name"
+        )
+    with _told("transcript", as_json):
+        audit = audit_up_to(head and head.lower())
+    if html:
+        from verifier.report.page import render
+
+        files.write(html, render(audit).encode(), replace=True)
+        terminal.note(f"The report is in {html}.")
+    _conclude(audit.verdict, as_json)
 
 
 @contextlib.contextmanager

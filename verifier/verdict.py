@@ -9,13 +9,14 @@ from audit.checks import Check
 from audit.errors import CheckFailed, InputError
 from audit.formats.records import SecurityModel
 
-Subject = Literal["transcript", "dispute", "replay"]
+Subject = Literal["transcript", "dispute", "replay", "receipt"]
 Status = Literal["passed", "failed", "not completed"]
 
 _PROVES: dict[Subject, str] = {
     "transcript": "This proves what the nodes of your network file agreed on, and that it adds up.",
     "dispute": "This proves whom the nodes committed to as this order's owner and carrier.",
     "replay": "This proves that the plans follow from the hauliers' signed inputs and the shuffle.",
+    "receipt": "This proves what the nodes put on record about the receipt's haulier.",
 }
 _MODEL = {
     "active-honest-majority": "The security model was active: as long as a majority of the "
@@ -54,6 +55,10 @@ class Verdict:
             yield
         except CheckFailed as failure:
             self.failure = failure
+
+    def include(self, check: Check) -> None:
+        """For a check that only some inputs call for."""
+        self.checks = [other for other in Check if other is check or other in self.checks]
 
     def mark_passed(self, *groups: str) -> None:
         self.passed.update(Check.of(*groups))

@@ -37,6 +37,11 @@ class KeyFile(Document):
 
 def save_identity(identity: Identity, home: Path, passphrase: str | None = None) -> None:
     files.refuse_existing(home / KEY_FILE, home / CARD_FILE)
+    key_file(identity, passphrase).save(home / KEY_FILE, secret=True)
+    identity.card.save(home / CARD_FILE)
+
+
+def key_file(identity: Identity, passphrase: str | None = None) -> KeyFile:
     keys = b"".join(
         key.private_bytes_raw() for key in (identity.signing, identity.sealing, identity.tls)
     )
@@ -44,8 +49,7 @@ def save_identity(identity: Identity, home: Path, passphrase: str | None = None)
     if passphrase is not None:
         fresh = salt()
         keys = _cipher(passphrase, fresh).encrypt(_NONCE, keys, identity.card.identity.encode())
-    KeyFile(card=identity.card, salt=fresh, keys=keys).save(home / KEY_FILE, secret=True)
-    identity.card.save(home / CARD_FILE)
+    return KeyFile(card=identity.card, salt=fresh, keys=keys)
 
 
 def ask_passphrase(*, twice: bool = False) -> str:
@@ -73,13 +77,21 @@ def load_identity(home: Path, role: Role, ask: Callable[[], str] = ask_passphras
             keys = _cipher(ask(), stored.salt).decrypt(_NONCE, keys, card.identity.encode())
         except InvalidTag:
             raise InputError(f"{visible(path)}: wrong passphrase, or a damaged file") from None
+    if identity := unlocked(KeyFile(card=card, salt=None, keys=keys)):
+        return identity
+    raise InputError(f"{visible(path)}: the keys are damaged; they do not match their card")
+
+
+def unlocked(stored: KeyFile) -> Identity | None:
+    """The identity in a key file without a passphrase, if the keys match the card."""
+    card, keys = stored.card, stored.keys
     if len(keys) == 96:
         signing = Ed25519PrivateKey.from_private_bytes(keys[:32])
         sealing = X25519PrivateKey.from_private_bytes(keys[32:64])
         public = [key.public_key().public_bytes_raw().hex() for key in (signing, sealing)]
         if public == [card.signing_key, card.sealing_key]:
             return Identity(card, signing, sealing, Ed25519PrivateKey.from_private_bytes(keys[64:]))
-    raise InputError(f"{visible(path)}: the keys are damaged; they do not match their card")
+    return None
 
 
 def _cipher(passphrase: str, fresh: str) -> ChaCha20Poly1305:

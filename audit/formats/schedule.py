@@ -54,7 +54,7 @@ def day_call(template: Call, day: date) -> Call | None:
         "cutoff": template.cutoff if day == first.date() else _moved(first, day - first.date()),
         "repeat": None,
     }
-    return Call(**{name: getattr(template, name) for name in Call.model_fields} | changes)
+    return Call.from_json({name: getattr(template, name) for name in Call.model_fields} | changes)
 
 
 def around(call: Call, now: float) -> tuple[Call | None, Call | None]:

@@ -1,6 +1,7 @@
 """Authenticating a transcript. The rules, record by record:
 
-1. Every signature is valid and by a node of the reader's own network file.
+1. Every signature is valid and by a node of the reader's own network file: after a
+   succession, by one that was in office at the run's number.
 2. Every node signed, unless the record is an abort.
 3. The record is of this network, and of the start record's format, run and attempt.
 4. It has the next sequence number and the digest of the record before.
@@ -196,6 +197,9 @@ def authenticate(lines: Iterable[bytes], network: Network, *, closed: bool = Tru
             short = len(line) <= limits.DOCUMENT_BYTES
             require(short, Check.FILE_LIMITS, "the line is longer than the limit of 8 MiB")
             envelope = Envelope.decode(line)
+            if number == 1 and network.successions:
+                with contextlib.suppress(CheckFailed):  # It only picks among trusted keys.
+                    network = network.at(envelope.unverified(Start).number)
             record, signers = envelope.open(network.nodes, *RECORDS)
             if isinstance(record, Abort):
                 known = (record.node or 0) < len(network.nodes)

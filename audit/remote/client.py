@@ -25,6 +25,7 @@ _SILENCE = 30.0  # seconds
 _CONNECTING = 10.0
 _SLOWEST = 8_192  # bytes a second, so that no notary can hold a client for ever
 _CHUNK = 1 << 16
+_PAUSES = (0, 0.1, 0.4)  # before each try
 
 
 class Unreachable(Error):
@@ -122,16 +123,7 @@ class Client:
         headers = {"Accept-Encoding": "identity", "Content-Length": str(len(body))}
         if signer:
             headers["Authorization"] = authorization(signer, self.notary, f"{method} {path}", body)
-        name = self.notary.name
-        try:
-            with self._http.stream(method, path, headers=headers, content=_pieces(body)) as answer:
-                data = self._read(answer, limit)
-        except httpx.HTTPError as error:
-            wrong = "CERTIFICATE_VERIFY_FAILED" in str(error)
-            why = (
-                "does not show the certificate of your network file" if wrong else "does not answer"
-            )
-            raise Unreachable(f"{name}: {self.notary.service} {why}") from None
+        answer, data = self._exchange(method, path, headers, body, limit)
         if answer.is_success:
             return data
         try:
@@ -139,6 +131,24 @@ class Client:
         except CheckFailed:
             problem = Problem(code="unknown", detail=f"HTTP status {answer.status_code}")
         raise Refused(self.notary, problem)
+
+    def _exchange(
+        self, method: str, path: str, headers: dict[str, str], body: bytes, limit: int
+    ) -> tuple[httpx.Response, bytes]:
+        """A crowded service drops connections, and every request is safe to repeat."""
+        why = "does not answer"
+        for pause in _PAUSES:
+            time.sleep(pause)
+            try:
+                with self._http.stream(method, path, headers=headers, content=_pieces(body)) as got:
+                    return got, self._read(got, limit)
+            except httpx.TimeoutException:
+                break
+            except httpx.HTTPError as error:
+                if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                    why = "does not show the certificate of your network file"
+                    break
+        raise Unreachable(f"{self.notary.name}: {self.notary.service} {why}")
 
     def _read(self, answer: httpx.Response, limit: int) -> bytes:
         data, began = bytearray(), time.monotonic()

@@ -39,21 +39,23 @@ def ask_all(network: Network, question: Callable[[Client], T]) -> Answers[T]:
     return answers
 
 
-def agreed_call(network: Network) -> Call:
+def agreed_call(network: Network, notify: Callable[[str], None] = lambda _: None) -> Call:
     """The open call that a majority shows. Calls are unsigned, so one notary could make one up."""
     answers = ask_all(network, Client.open_call)
     votes = Counter(call.digest for call in answers.good.values())
-    for call in answers.good.values():
-        if votes[call.digest] > network.threshold:
-            with as_input("the notaries' call"):
-                call.check(network)
-            return call
-    shown = [
-        f"{network.nodes[node].name} shows {quoted(call.label)} ({call.digest[:12]})"
+    agreed = next((c for c in answers.good.values() if votes[c.digest] > network.threshold), None)
+    lines = [
+        f"{network.nodes[node].name} shows the call {quoted(call.label)} ({call.digest[:12]})"
         for node, call in answers.good.items()
-    ]
-    lines = [*shown, *map(str, answers.errors.values())]
-    raise Error("\n".join(["no majority of the notaries shows the same open call", *lines]))
+        if not agreed or call.digest != agreed.digest
+    ] + [str(error) for error in answers.errors.values()]
+    if agreed is None:
+        raise Error("\n".join(["no majority of the notaries shows the same open call", *lines]))
+    with as_input("the notaries' call"):
+        agreed.check(network)
+    for line in lines:
+        notify(f"Warning: {line}. A majority shows {quoted(agreed.label)} ({agreed.digest[:12]}).")
+    return agreed
 
 
 def follow(network: Network) -> Network:

@@ -1,7 +1,7 @@
 """The three steps of a dispute. The fourth, checking the reveal, is `cfdp-verify dispute`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from audit.system.terminal import next_command, note, say
 from audit.system.text import quoted, visible
 from cfdp.cli import options as o
 from cfdp.cli.notary import open_notary
+
+if TYPE_CHECKING:
+    from cfdp.node.disclosure import Case
 
 app = typer.Typer(
     help="Find out who carried an order, or who owns it: file, answer, combine.",
@@ -28,6 +31,25 @@ def _reason(text: str) -> str:
     if not 1 <= len(text.strip()) <= limits.REASON_CHARACTERS:
         raise typer.BadParameter(f"give from 1 to {limits.REASON_CHARACTERS:,} characters")
     return text.strip().encode(errors="replace").decode()
+
+
+Agree = Annotated[bool, typer.Option("--agree", help="Seal your shares to its signer.")]
+Refuse = Annotated[str | None, o.option("REASON", "Refuse, and why.", parser=_reason)]
+
+
+def describe_case(case: "Case", evidence: Path | None) -> None:
+    claim, run = case.dispute.complaint, case.dispute.transcript
+    card = case.dispute.complainant.card
+    say(f"Complaint {claim.digest[:12]} of {card.name} ({card.fingerprint})")
+    about = f"{claim.index} of run {run.start.number}, {quoted(run.call.label)}"
+    if claim.role == "owner":
+        say(f"About: its own order, number {about}. Answers tell it the carrier.")
+    else:
+        say(f"About: an order that it carried, slot {about}. Answers tell it the owner.")
+    say(f"Reason: {claim.reason}")
+    if evidence and files.digest(evidence) != claim.evidence:
+        raise Error(f"{evidence} is not the evidence that the complaint names")
+    say(f"Evidence: SHA-256 {claim.evidence} ({'matches' if evidence else 'not checked'})")
 
 
 @app.command()
@@ -70,8 +92,8 @@ def answer(
     home: o.Home,
     network: o.NetworkFile,
     evidence: Annotated[Path | None, o.option("FILE", "Check that this is its evidence.")] = None,
-    agree: Annotated[bool, typer.Option("--agree", help="Seal your shares to its signer.")] = False,
-    refuse: Annotated[str | None, o.option("REASON", "Refuse, and why.", parser=_reason)] = None,
+    agree: Agree = False,
+    refuse: Refuse = None,
     out: Annotated[Path | None, o.option("FILE", "Your signed decision, for its signer.")] = None,
 ) -> None:
     """For a notary: read a complaint. With --agree or --refuse, decide it."""
@@ -85,23 +107,13 @@ def answer(
         signed = Envelope.read(complaint)
     with open_notary(home, network) as notary:
         case = Case.review(notary, signed)
-        claim, run = case.dispute.complaint, case.dispute.transcript
-        card = case.dispute.complainant.card
-        say(f"Complaint {claim.digest[:12]} of {card.name} ({card.fingerprint})")
-        about = f"{claim.index} of run {run.start.number}, {quoted(run.call.label)}"
-        if claim.role == "owner":
-            say(f"About: its own order, number {about}. Answers tell it the carrier.")
-        else:
-            say(f"About: an order that it carried, slot {about}. Answers tell it the owner.")
-        say(f"Reason: {claim.reason}")
-        if evidence and files.digest(evidence) != claim.evidence:
-            raise Error(f"{evidence} is not the evidence that the complaint names")
-        say(f"Evidence: SHA-256 {claim.evidence} ({'matches' if evidence else 'not checked'})")
+        describe_case(case, evidence)
         if out is None:
             say("Nothing is decided. Add --agree or --refuse REASON, and --out FILE.")
             return
         files.write(out, (case.refuse(refuse) if refuse else case.answer()).encode() + b"\n")
-    say(f"Your {'refusal' if refuse else 'answer'} is on record. Send {out} to {card.name}.")
+    name = case.dispute.complainant.card.name
+    say(f"Your {'refusal' if refuse else 'answer'} is on record. Send {out} to {name}.")
 
 
 @app.command()

@@ -1,7 +1,7 @@
 """The entry point of `cfdp`."""
 
 from audit.system import terminal
-from cfdp.cli import disputes, haulier, local, notary, plan, setup
+from cfdp.cli import disputes, haulier, local, notary, plan, serving, setup, succession
 from cfdp.cli.groups import grouped
 
 app = terminal.application(
@@ -14,8 +14,11 @@ for command in (
     *(haulier.in_house, haulier.submit, plan.plan, plan.settle),
 ):
     app.command()(grouped(command))
+for served in (serving.serve, serving.complaints, serving.decide):
+    notary.app.command()(served)
 app.add_typer(notary.app, name="node")
 app.add_typer(disputes.app, name="dispute")
+app.add_typer(succession.app, name="succession")
 
 
 def main() -> None:

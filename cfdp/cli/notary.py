@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from audit.errors import Error, InputError
 from audit.system import files
 from audit.system.terminal import note, say, table
 from audit.system.text import counted, quoted
@@ -16,10 +18,15 @@ from cfdp.cli import options as o
 
 if TYPE_CHECKING:
     from cfdp.node.notary import Notary
+    from cfdp.node.store import Attempt
 
 app = typer.Typer(help="For notaries: run a node, and look after its store.", no_args_is_help=True)
 
 Outbox = Annotated[Path, o.option("DIR", "Where transcripts and sealed outputs go.", "--outbox")]
+Timeout = Annotated[float, o.option("SECONDS", "Abort if a peer is silent for this long.", min=0.1)]
+Listen = Annotated[
+    str | None, o.option("HOST:PORT", "Listen here, behind NAT. [default: your address]")
+]
 
 
 @contextlib.contextmanager
@@ -40,22 +47,22 @@ def run(
     inbox: Annotated[Path, o.option("DIR", "The submissions that reached you.")],
     outbox: Outbox,
     wait: Annotated[float, o.option("SECONDS", "How long to wait for the peers.", min=0.1)] = 600,
-    timeout: Annotated[
-        float, o.option("SECONDS", "Abort if a peer is silent for this long.", min=0.1)
-    ] = 60,
-    listen: Annotated[
-        str | None, o.option("HOST:PORT", "Listen here, behind NAT. [default: your address]")
-    ] = None,
+    timeout: Timeout = 60,
+    listen: Listen = None,
     arithmetic: o.ArithmeticChoice = o.Arithmetic.int64,
 ) -> None:
     """Take part in one call. After a failure, give the same command again on every node."""
     from audit.formats.call import Call
+    from audit.formats.schedule import moment_text
     from cfdp.cli.progress import progress_bar
     from cfdp.engine.peers import Deadlines
     from cfdp.node import run as node
 
     with open_notary(home, network) as notary:
         terms = Call.of_network(call, notary.network)
+        if terms.cutoff and time.time() < terms.cutoff:
+            until = moment_text(terms, terms.cutoff)
+            raise InputError(f"the call is open until {until}; start your node then")
         notary.store.lock()
         address = listen or notary.network.nodes[notary.index].address or ""
         with node.listen(address) as listener, progress_bar("Orders loaded") as progress:
@@ -78,7 +85,7 @@ def status(home: o.Home, network: o.NetworkFile) -> None:
         table(
             (">Run", "Id", "State", "Since (UTC)", "Shares"),
             (
-                (a.number, a.run[:12], a.state, _time(a.changed), "kept" * (a.number in kept))
+                (a.number, a.run[:12], a.state, _time(a.changed), _shares(a, kept))
                 for a in store.attempts()
             ),
         )
@@ -100,13 +107,25 @@ def erase(
     home: o.Home,
     network: o.NetworkFile,
     older_than: Annotated[int, o.option("DAYS", "The dispute period.", min=0, max=100_000)],
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask, even in a terminal.")] = False,
 ) -> None:
     """Erase the shares of old runs for good. Their transcripts stay; disputes and replays end."""
+    from cfdp.service.erasure import erase_files
+
     with open_notary(home, network) as notary:
+        before = time.time() - older_than * 86_400
+        due = notary.store.erasable(before)
+        # A script has no terminal, or sends the output elsewhere, and could not answer.
+        if due and not yes and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+            runs = f"{counted(len(due), 'run')}, up to run {due[-1]}"
+            say(f"This ends disputes and replays of {runs}.")
+            if not typer.confirm("Erase their shares for good?"):
+                raise Error("nothing was erased")
         notary.store.lock()
-        erased = notary.store.erase(time.time() - older_than * 86_400)
+        erased = notary.store.erase(before)
+        erase_files(notary, before)
     say(f"Erased the shares and outputs of {counted(len(erased), 'run')}.")
-    say("Delete their submissions from your inbox too: your key opens your shares in them.")
+    say("Delete other copies of their submissions too, as in backups: your key opens them.")
 
 
 @app.command()
@@ -130,6 +149,10 @@ def release(
         f"Send {out} to {auditor}. With {needed} such releases the auditor can replay run {number},"
     )
     say("and sees all its orders and trucks, but not their details.")
+
+
+def _shares(attempt: "Attempt", kept: set[int]) -> str:
+    return "kept" if attempt.number in kept else "none" * (attempt.state == "finished")
 
 
 def _time(seconds: int) -> str:

@@ -1,6 +1,7 @@
 """Commands that set a network and a run up."""
 
 import dataclasses
+from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,6 +13,7 @@ from audit.errors import InputError, as_input
 from audit.system.terminal import note, say, table
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
+from cfdp.cli.cutoff import CutoffFlags, describe_cutoffs
 from cfdp.cli.planning import CallFlags, DayFlags
 from cfdp.cli.reading import MapFlags
 
@@ -34,6 +36,10 @@ def keygen(
     name: Annotated[str, o.option("TEXT", "The name that others see.", "--name", parser=o.name)],
     home: Annotated[Path, o.option("DIR", "A private folder for the keys.")],
     address: Annotated[str | None, o.option("HOST:PORT", "Where a notary's node listens.")] = None,
+    url: Annotated[
+        str | None,
+        o.option("https://HOST", "Of a notary's service. [default: the port + 1]", "--url"),
+    ] = None,
     passphrase: Annotated[
         bool, typer.Option("--passphrase", help="Ask for one, or take it from CFDP_PASSPHRASE.")
     ] = False,
@@ -47,8 +53,12 @@ def keygen(
     if (role is Role.notary) != (address is not None):
         raise InputError("a notary needs --address HOST:PORT, and no other role takes it")
     try:
-        identity = Identity.generate(role.value, name, address)
-    except ValidationError:
+        identity = Identity.generate(role.value, name, address, url and url.rstrip("/"))
+    except ValidationError as error:
+        if url and (address is None or error.errors()[0]["loc"] == ("url",)):
+            raise InputError(
+                "--url is for a notary, as https://HOST or https://HOST:PORT"
+            ) from None
         raise InputError(f"--address {quoted(address)} is not HOST:PORT") from None
     save_identity(identity, home, ask_passphrase(twice=True) if passphrase else None)
     say(f"Keep {home / KEY_FILE} to yourself, and back it up.")
@@ -59,6 +69,9 @@ def keygen(
 def network(
     cards: Annotated[list[Path], typer.Argument(metavar="CARD", help="Everyone's card.json.")],
     out: o.OutFile,
+    update: Annotated[
+        Path | None, o.option("FILE", "An earlier network file, whose successions are kept.")
+    ] = None,
 ) -> None:
     """Make a network file from cards. Make it anew when hauliers or auditors join or leave."""
     from audit.crypto.keys import Card
@@ -66,6 +79,10 @@ def network(
 
     with as_input("the cards"):
         made = Network.of([Card.load(path) for path in cards])
+        if update and (earlier := Network.trusted(update)).successions:
+            kept = {"format": 2, "successions": earlier.successions}
+            made = Network.from_json(made.model_dump() | kept)
+            made.check()
     made.save(out)
     members = (*made.nodes, *made.hauliers, *made.auditors)
     table(("Role", "Name", "Fingerprint"), ((c.role, c.name, c.fingerprint) for c in members))
@@ -78,7 +95,10 @@ def call(
     capacity: Annotated[str, o.option("SIZE", "The largest truck's, as in 33 or 90m3.")],
     out: o.OutFile,
     label: Annotated[
-        str | None, o.option("TEXT", "A name for the run. [default: its day]", parser=o.name)
+        str | None,
+        o.option(
+            "TEXT", "A name for the run. [default: its day; Pool if it repeats]", parser=o.name
+        ),
     ] = None,
     haulier: Annotated[
         list[str] | None, o.option("NAME", "Invite only this haulier. Repeatable. [default: all]")
@@ -133,12 +153,14 @@ def call(
     *,
     how: CallFlags,
     when: DayFlags,
+    closing: CutoffFlags,
     flags: MapFlags,
 ) -> None:
     """State one run's map, hauliers and settings. All of it is public."""
+    from audit.formats.call import Call
     from audit.formats.network import Network
     from cfdp.haulier.calling import make_call, make_terms
-    from cfdp.haulier.clock import whole_days
+    from cfdp.haulier.clock import whole_days, zone
     from cfdp.haulier.preparing.notices import map_notes
     from cfdp.tables.instance import load_map
 
@@ -147,7 +169,9 @@ def call(
     if options.strategy != "tours" and (days or columns):
         raise InputError(f"{'--days' if days else '--columns'} needs --strategy tours")
     used = _columns(columns) if options.strategy == "tours" else []
-    windows, day = any(column != "home" for column in used), when.first_day
+    cutoff = closing.moment(when.day, zone(when.zone), datetime.now(UTC))
+    windows = any(column != "home" for column in used)
+    day = when.day or (cutoff.date() if cutoff else when.first_day)
     span = whole_days(day, (days or _DAYS) if windows else 0, when.zone)
     volume, weight, measures = _sizes(capacity, max_weight, reading.measure)
     roads = load_map(map, reading, timed=windows or driving_limits or bool(how.handling_minutes))
@@ -165,13 +189,22 @@ def call(
         **measures,
         **(span if windows or when.day else {}),
     )
-    made = make_call(trusted, terms, label or day.isoformat(), haulier, treasurer)
+    label = label or ("Pool" if closing.repeat else day.isoformat())
+    made = make_call(trusted, terms, label, haulier, treasurer)
+    if cutoff:
+        repeat = closing.repeat and closing.repeat.value
+        made = Call.from_json(dict(made) | {"cutoff": int(cutoff.timestamp()), "repeat": repeat})
     made.save(out)
     for line in map_notes(terms, roads.distance_unit):
         note(line)
-    say(f"Call {quoted(made.label)} for run {made.digest[:12]} is in {out}.")
+    what = "Template {} with id" if made.repeat else "Call {} for run"
+    say(f"{what.format(quoted(made.label))} {made.digest[:12]} is in {out}.")
     _describe(made)
-    say("Send the call to the hauliers and the notaries.")
+    if cutoff:
+        describe_cutoffs(made)
+        say("Give every notary this very file, for `cfdp node serve`.")
+    else:
+        say("Send the call to the hauliers and the notaries.")
 
 
 def _columns(text: str | None) -> "list[TourColumn]":

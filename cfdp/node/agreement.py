@@ -9,6 +9,7 @@ After a failure each node holds its own account of the last attempt. All then ta
 """
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -20,6 +21,7 @@ from audit.errors import CheckFailed
 from audit.formats.call import Call
 from audit.formats.records import End, Start
 from audit.formats.transcript import Transcript, authenticate
+from audit.system.text import quoted
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.node.notary import Notary
@@ -27,6 +29,15 @@ from cfdp.node.scribe import Scribe, abort
 from cfdp.node.store import State
 
 M = TypeVar("M", bound=Model)
+Tell = Callable[[str], None]
+
+
+class Mismatch(Failure):
+    """The nodes were started with different things, so trying again is of no use."""
+
+    def __init__(self, node: int, detail: str, advice: str) -> None:
+        super().__init__("inconsistent", node, detail)
+        self.advice = advice
 
 
 class _Setup(Model):
@@ -70,14 +81,29 @@ async def compare_setup(notary: Notary, peers: Peers, call: Call, arithmetic: st
         "network": notary.network.id,
         "call": call.digest,
         "arithmetic": arithmetic,
+        "label": call.label,
     }
+    advice = {
+        "version": "install the same release of cfdp on every node",
+        "network": "compare the network files",
+        "call": "agree on one call file, the one that the hauliers used, and copy it to every "
+        "node; two calls differ even if the same command made them",
+        "arithmetic": "give every node the same --arithmetic",
+    }
+
+    def told(values: dict[str, str], name: str) -> str:
+        if name == "call":
+            return f"{quoted(values.get('label'))} with id {quoted(values.get(name), 12)}"
+        return quoted(values.get(name), 12)
+
     for node, setup in enumerate(await share(peers, _Setup(values=own))):
-        for name, value in own.items():
-            if setup.values.get(name) != value:
-                raise Failure("inconsistent", node, f"it runs with another {name}")
+        for name in advice:
+            if setup.values.get(name) != own[name]:
+                both = f"{told(setup.values, name)}, and this node with {told(own, name)}"
+                raise Mismatch(node, f"it runs with another {name}: {both}", advice[name])
 
 
-async def catch_up(notary: Notary, peers: Peers) -> None:
+async def catch_up(notary: Notary, peers: Peers, tell: Tell) -> None:
     latest = notary.store.latest()
     attempt = notary.store.attempt(latest)
     closed = attempt is None or attempt.state != "open"
@@ -87,10 +113,12 @@ async def catch_up(notary: Notary, peers: Peers) -> None:
         return
     reached = [position.latest for position in positions]
     for number in range(max(1, min(reached)), max(reached) + 1):
-        await _settle(notary, peers, number, reached)
+        await _settle(notary, peers, number, reached, tell)
 
 
-async def _settle(notary: Notary, peers: Peers, number: int, reached: list[int]) -> None:
+async def _settle(
+    notary: Notary, peers: Peers, number: int, reached: list[int], tell: Tell
+) -> None:
     for _ in range(2):
         versions = await _versions(notary, peers, number)
         told = {node: v.transcript for node, v in enumerate(versions) if v.transcript}
@@ -100,13 +128,13 @@ async def _settle(notary: Notary, peers: Peers, number: int, reached: list[int])
             best = max(
                 closed, key=lambda n: (told[n].finished, reached[n] > number, len(told[n].records))
             )
-            return _adopt(notary, number, told[best], best)
+            return adopt(notary, number, told[best], best, tell)
         if told:
             longest = max(told, key=lambda node: len(told[node].records))
             if len(promises) == len(versions) == len(told):
-                return _adopt(notary, number, _completed(told[longest], promises), longest)
+                return adopt(notary, number, _completed(told[longest], promises), longest, tell)
             if not (versions[notary.index].promise and notary.index in told):
-                _adopt(notary, number, told[longest], longest)
+                adopt(notary, number, told[longest], longest, tell)
         elif promises:  # A start that some node signed: it goes on record, too.
             await Scribe(notary, peers, promises[0].unverified(Start).call, number).start()
         abort(notary, Failure("restarted", None))
@@ -141,7 +169,8 @@ def _completed(transcript: Transcript, promises: list[Envelope]) -> Transcript:
         raise Failure("inconsistent", None, "the nodes signed different ends") from None
 
 
-def _adopt(notary: Notary, number: int, transcript: Transcript, source: int) -> None:
+def adopt(notary: Notary, number: int, transcript: Transcript, source: int, tell: Tell) -> None:
+    """Take a peer's authenticated account of a run for this node's own."""
     start = transcript.start
     if (start.number, start.previous) != (number, notary.head(number - 1)):
         raise Failure("inconsistent", source, f"it has another history before run {number}")
@@ -149,3 +178,8 @@ def _adopt(notary: Notary, number: int, transcript: Transcript, source: int) -> 
     if lines != notary.store.lines(number):
         state: State = "aborted" if transcript.closed else "open"
         notary.store.adopt(number, start.run, lines, "finished" if transcript.finished else state)
+        signed_it = transcript.finished and notary.index_at(number) is not None
+        if signed_it and number not in notary.store.with_shares():
+            loss = "its shares are lost: the store is older than the run, as after a restore"
+            notary.store.record_disclosure(number, loss, b"", b"")
+            tell(f"Warning, run {number}: {loss}. Plans and disputes need the other notaries")

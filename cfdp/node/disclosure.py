@@ -29,7 +29,15 @@ class Case:
         number = notary.store.finished(signed.unverified(Complaint).run)
         if number is None:
             raise Error("the complaint is about a run that this node has not finished")
+        if notary.index_at(number) is None:
+            raise Error("the complaint is about a run from before this notary joined")
         return cls(notary, signed, Dispute.open(signed, notary.transcript(number)))
+
+    @property
+    def node(self) -> int:
+        node = self.notary.index_at(self.dispute.transcript.start.number)
+        assert node is not None
+        return node
 
     def answer(self) -> Envelope:
         notary, complaint = self.notary, self.dispute.complaint
@@ -42,7 +50,7 @@ class Case:
             leaf=leaves[complaint.index].encode(),
             proof=[sibling.hex() for sibling in proof],
         )
-        info = context("answer", complaint.run, complaint.digest, notary.index)
+        info = context("answer", complaint.run, complaint.digest, self.node)
         signed = Envelope.sign(answer, notary.identity).encode()
         return self._decide("answered", self.dispute.complainant.card.seal(signed, info), None)
 
@@ -53,7 +61,7 @@ class Case:
         notary, complaint = self.notary, self.dispute.complaint
         decision = Decision(
             **complaint.model_dump(include=_ABOUT),
-            node=notary.index,
+            node=self.node,
             complaint=complaint.digest,
             decided=int(time.time()),
             sealed=sealed,
@@ -74,7 +82,7 @@ def release(notary: Notary, number: int, auditor: str) -> Envelope:
         known = ", ".join(cards) or "none"
         raise InputError(f"the network file has no auditor {quoted(auditor)}; it has: {known}")
     card, evidence = cards[auditor], _evidence(notary, number)
-    info = context("release", evidence.run, evidence.attempt, notary.index)
+    info = context("release", evidence.run, evidence.attempt, evidence.node)
     document = Release(
         **evidence.model_dump(include={*_ABOUT, "node"}),
         recipient=card.signing_key,
@@ -92,12 +100,17 @@ def _evidence(notary: Notary, number: int) -> Evidence:
     attempt = notary.store.attempt(number)
     if attempt is None or attempt.state != "finished":
         raise InputError(f"this node has no finished run {number}; see `cfdp node status`")
-    stored = notary.store.evidence(number)
+    stored, node = notary.store.evidence(number), notary.index_at(number)
+    if node is None:
+        raise Error(f"run {number} is from before this notary joined, so it has no shares of it")
     if stored is None:
-        raise Error(f"this node no longer holds shares of run {number}")
+        raise Error(
+            f"this node no longer holds shares of run {number}: they were erased, or lost in a "
+            "restore from a backup. A majority of the other notaries can do without it"
+        )
     try:
         evidence = parse(stored, Evidence)
-        evidence.check(notary.transcript(number), notary.index)
+        evidence.check(notary.transcript(number), node)
     except CheckFailed as failure:
         raise Error(
             f"the store's copy of run {number} is damaged ({failure.detail}), so nothing was "

@@ -39,6 +39,10 @@ class _Holdings(Model):
     files: list[Hex32]
 
 
+class _Presence(Model):
+    submitted: bool
+
+
 def list_inbox(inbox: Path) -> list[Path]:
     try:
         paths = [p for p in inbox.iterdir() if p.is_file() and not p.name.startswith(".")]
@@ -55,12 +59,19 @@ def read_inbox(inbox: Path, call: Call, network: Network) -> dict[str, bytes]:
     for path in list_inbox(inbox):
         digest = files.digest(path)
         held[digest] = files.first_line(path, HEADER_BYTES)
-        verdict = _examine(digest, held[digest], call, network)
+        verdict = examine(digest, held[digest], call, network)
         if isinstance(verdict, Candidate) and path.stat().st_size <= limits.SHARES_BYTES:
             held[digest] = files.read(path, limits.SHARES_BYTES)
         elif verdict == Refusal(file=digest, haulier=None, reason="unreadable"):
             held[digest] = b""  # It may be a table sent by mistake, and must not reach the peers.
     return held
+
+
+async def anybody_submitted(peers: Peers, held: dict[str, bytes], call: Call) -> bool:
+    """Whether any node holds a file with a valid header for this call."""
+    verdicts = (examine(digest, data, call, peers.network) for digest, data in held.items())
+    own = _Presence(submitted=any(isinstance(verdict, Candidate) for verdict in verdicts))
+    return any(presence.submitted for presence in await share(peers, own))
 
 
 async def pool(
@@ -96,7 +107,7 @@ def choose(
     pooled: dict[str, bytes], call: Call, network: Network
 ) -> tuple[list[Candidate], list[Refusal]]:
     """Each haulier's latest submission. If that is damaged, an earlier one does not come back."""
-    verdicts = [_examine(digest, data, call, network) for digest, data in pooled.items()]
+    verdicts = [examine(digest, data, call, network) for digest, data in pooled.items()]
     refusals = [verdict for verdict in verdicts if isinstance(verdict, Refusal)]
     candidates = [verdict for verdict in verdicts if isinstance(verdict, Candidate)]
     candidates.sort(key=lambda c: (c.header.created, c.header.digest, c.intact, c.file))
@@ -119,7 +130,7 @@ def choose(
     return sorted(chosen, key=lambda candidate: candidate.haulier), refusals
 
 
-def _examine(digest: str, data: bytes, call: Call, network: Network) -> Candidate | Refusal:
+def examine(digest: str, data: bytes, call: Call, network: Network) -> Candidate | Refusal:
     haulier: int | None = None
     reason: RefusalReason = "unreadable"
     try:

@@ -8,6 +8,7 @@ from pathlib import Path
 from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Identity
 from audit.formats.network import Network
+from audit.formats.succession import network_id
 from audit.formats.transcript import Transcript, authenticate, file_name
 from audit.system import files
 from cfdp.node.store import Store
@@ -23,7 +24,8 @@ class Notary:
     @contextlib.contextmanager
     def open(cls, home: Path, identity: Identity, network: Network) -> Iterator["Notary"]:
         network.node_index(identity.card)
-        with Store(home, network.id, identity.card.identity) as store:
+        former = {network_id(succession.old): succession.runs for succession in network.lineage}
+        with Store(home, network.id, identity.card.identity, former) as store:
             yield cls(identity, network, store)
 
     @property
@@ -31,8 +33,14 @@ class Notary:
         return self.network.node_index(self.identity.card)
 
     def head(self, number: int) -> str | None:
-        lines = self.store.lines(number)
-        return Envelope.decode(lines[-1]).digest if lines else None
+        line = self.store.last_line(number)
+        return Envelope.decode(line).digest if line else None
+
+    def index_at(self, number: int) -> int | None:
+        """Its place among the nodes of that run. A succession may have changed it."""
+        nodes = [card.identity for card in self.network.at(number).nodes]
+        own = self.identity.card.identity
+        return nodes.index(own) if own in nodes else None
 
     def transcript(self, number: int) -> Transcript:
         return authenticate(self.store.lines(number), self.network)
@@ -43,7 +51,8 @@ class Notary:
             attempt = self.store.attempt(number)
             if attempt is None or attempt.state == "open":
                 continue
-            transcript = b"".join(line + b"\n" for line in self.store.lines(number))
-            files.write(outbox / "transcripts" / file_name(number), transcript, replace=True)
             for name, envelope in self.store.outputs(number).items():
                 files.write(outbox / "outputs" / name, envelope + b"\n", replace=True)
+            # It comes last, so that a run whose transcript is there is there whole.
+            transcript = b"".join(line + b"\n" for line in self.store.lines(number))
+            files.write(outbox / "transcripts" / file_name(number), transcript, replace=True)

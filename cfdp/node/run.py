@@ -40,6 +40,15 @@ class Job:
     progress: Callable[[int, int], None]  # done, of a total: orders, or the steps of `tours`
     arithmetic: Arithmetic = "int64"
     deadlines: Deadlines = field(default_factory=Deadlines)
+    attempts: int | None = None  # the most that may be made
+
+
+class NoAttemptLeft(Error):
+    """The job allows no further attempt at its call."""
+
+
+class NothingToPlan(Error):
+    """No node had a submission. Nothing is on record, so the call is not used up."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +84,7 @@ def listen(address: str) -> socket.socket:
         raise InputError(f"cannot listen on {address}: {error}") from None
 
 
-def _check_keys(call: Call, network: Network) -> None:
+def check_keys(call: Call, network: Network) -> None:
     """Anybody can write a call, so it must not bring in a key that the notary has not accepted."""
     hauliers, auditors = ({c.identity for c in cs} for cs in (network.hauliers, network.auditors))
     treasurer = [(call.treasurer, auditors)] if call.treasurer else []
@@ -88,11 +97,12 @@ def _check_keys(call: Call, network: Network) -> None:
 def run_call(notary: Notary, listener: socket.socket, job: Job) -> Result:
     store = notary.store
     store.lock()
-    _check_keys(job.call, notary.network)
+    check_keys(job.call, notary.network)
     inbox.list_inbox(job.inbox)
     abort(notary, Failure("restarted", notary.index))
     first = store.finished(job.call.digest) or store.latest()
     notary.export(job.outbox, first)
+    _check_attempts(notary, job)
     try:
         with asyncio.Runner(loop_factory=_event_loop) as runner:
             result = runner.run(_take_part(notary, listener, job))
@@ -102,6 +112,11 @@ def run_call(notary: Notary, listener: socket.socket, job: Job) -> Result:
         raise
     notary.export(job.outbox, first)
     return result
+
+
+def _check_attempts(notary: Notary, job: Job) -> None:
+    if job.attempts and notary.store.aborts(job.call.digest) >= job.attempts:
+        raise NoAttemptLeft("the call has had all its attempts")
 
 
 def _event_loop() -> asyncio.AbstractEventLoop:
@@ -120,6 +135,8 @@ async def _take_part(notary: Notary, listener: socket.socket, job: Job) -> Resul
     try:
         await peers.meet(listener, job.status)
         computed = await peers.guard(_attempt(notary, peers, job, meter))
+    except (NothingToPlan, NoAttemptLeft):
+        raise
     except Absent as error:
         failure = Failure("stopped", notary.index)
         # A node that has finished waits only to help a peer that has not.
@@ -138,10 +155,18 @@ async def _take_part(notary: Notary, listener: socket.socket, job: Job) -> Resul
 async def _attempt(notary: Notary, peers: Peers, job: Job, meter: _Meter) -> bool:
     call = job.call
     await agreement.compare_setup(notary, peers, call, job.arithmetic)
-    await agreement.catch_up(notary, peers)
+    await agreement.catch_up(notary, peers, job.status)
     if notary.store.finished(call.digest):
         return False
+    _check_attempts(notary, job)
+    if notary.network.at(notary.store.latest() + 1) is not notary.network:
+        raise Failure("inconsistent", None, "no node has all the runs from before the succession")
     held = inbox.read_inbox(job.inbox, call, notary.network)
+    if not await inbox.anybody_submitted(peers, held, call):
+        raise NothingToPlan(
+            "no node's inbox has a submission for this call, so nothing was computed\n"
+            "the call is not used up: start the nodes again once the submissions are in"
+        )
     scribe = Scribe(notary, peers, call, notary.store.latest() + 1)
     await scribe.start()
     job.status(f"Run {scribe.number}, attempt {scribe.about['attempt']}: checking submissions")
@@ -193,6 +218,8 @@ def _as_failure(error: BaseException, node: int) -> Failure:
 
 def _close(notary: Notary, failure: Failure) -> str:
     """Put the abort on record if this node may, and say what comes next."""
+    if isinstance(failure, agreement.Mismatch):
+        return f"nothing was computed; {failure.advice}"
     again = "run the same command again on every node"
     try:
         if abort(notary, failure):

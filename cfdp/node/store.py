@@ -3,7 +3,7 @@
 import contextlib
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -49,7 +49,11 @@ class Attempt:
 
 
 class Store:
-    def __init__(self, home: Path, network: str, node: str) -> None:
+    def __init__(
+        self, home: Path, network: str, node: str, former: Mapping[str, int] | None = None
+    ) -> None:
+        """`former` has the networks that this one succeeds, each with its last run's number."""
+        self.home = home
         self._path = home / STORE_FILE
         self._lock: sqlite3.Connection | None = None
         with self._errors():
@@ -65,8 +69,16 @@ class Store:
         if not owner:
             with self._transaction():
                 self._db.execute("INSERT INTO owner VALUES (?, ?)", (network, node))
+        elif former and owner[0][0] in former and owner[0][1] == node:
+            if self.latest() > former[owner[0][0]]:
+                raise InputError(f"{visible(self._path)} has runs that the succession leaves out")
+            with self._transaction():  # From here on the old network file opens it no more.
+                self._db.execute("UPDATE owner SET network = ?", (network,))
         elif owner != [(network, node)]:
-            raise InputError(f"{visible(self._path)} belongs to another network or notary")
+            raise InputError(
+                f"{visible(self._path)} belongs to another network or notary; "
+                "after a succession, use the network file that it led to"
+            )
 
     def __enter__(self) -> Self:
         return self
@@ -101,6 +113,14 @@ class Store:
         """The number of the attempt in which this call finished."""
         rows = self._rows("SELECT number FROM attempts WHERE run = ? AND state = 'finished'", run)
         return rows[0][0] if rows else None
+
+    def aborts(self, run: str) -> int:
+        query = "SELECT count(*) FROM attempts WHERE run = ? AND state = 'aborted'"
+        return int(self._rows(query, run)[0][0])
+
+    def last_line(self, number: int) -> bytes | None:
+        query = "SELECT line FROM records WHERE number = ? ORDER BY sequence DESC LIMIT 1"
+        return next((line for (line,) in self._rows(query, number)), None)
 
     def lines(self, number: int) -> list[bytes]:
         rows = self._rows("SELECT line FROM records WHERE number = ? ORDER BY sequence", number)
@@ -148,14 +168,23 @@ class Store:
     def disclosures(self) -> list[tuple[int, int, str]]:
         return self._rows("SELECT number, made, summary FROM disclosures ORDER BY rowid")
 
+    def decision(self, request: bytes) -> bytes | None:
+        """What this node last signed in answer to the request."""
+        query = "SELECT envelope FROM disclosures WHERE request = ? ORDER BY rowid DESC LIMIT 1"
+        return next((envelope for (envelope,) in self._rows(query, request)), None)
+
     def with_shares(self) -> set[int]:
         return {number for (number,) in self._rows("SELECT number FROM evidence")}
 
-    def erase(self, before: float) -> list[int]:
-        """Overwrite the shares and outputs of the runs that finished before that time."""
+    def erasable(self, before: float) -> list[int]:
+        """The runs that finished before that time, and still have their shares."""
         kept = self.with_shares()
         due = [a.number for a in self.attempts() if a.state == "finished" and a.changed <= before]
-        numbers = [number for number in due if number in kept]
+        return [number for number in due if number in kept]
+
+    def erase(self, before: float) -> list[int]:
+        """Overwrite their shares and outputs."""
+        numbers = self.erasable(before)
         with self._transaction():
             for number in numbers:
                 self._forget(number)

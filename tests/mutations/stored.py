@@ -51,7 +51,7 @@ BINDING = [
     Mutation(
         "store unchecked before signing",
         "cfdp/node/disclosure.py",
-        "evidence.check(notary.transcript(number), notary.index)",
+        "evidence.check(notary.transcript(number), node)",
         "pass",
         f"{STORED}test_a_node_signs_nothing_about_stored_shares_that_are_wrong",
     ),

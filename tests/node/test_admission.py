@@ -152,9 +152,13 @@ def test_a_call_and_submissions_of_format_1_run_under_records_of_format_2(deploy
     assert deployment.history()[0]["unassigned"] == 1 and deployment.plan("Anna").rides
 
 
-def test_a_call_without_submissions_ends(deployment):
+def test_nodes_started_before_any_submission_do_not_use_up_the_call(deployment):
+    deployment.deliver("stray", b"not a submission")
+    for process in [deployment.start(node) for node in range(3)]:
+        assert "not used up" in deployment.wait(process, 1).err
+    deployment.submit_all()
     deployment.run()
-    assert [(run["orders"], run["finished"]) for run in deployment.history()] == [(0, True)]
+    assert [(run["number"], run["orders"]) for run in deployment.history()] == [(1, 6)]
 
 
 @pytest.mark.parametrize(

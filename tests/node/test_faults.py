@@ -110,7 +110,9 @@ def test_a_node_that_lost_its_store_catches_up_from_signed_records(deployment):
     shutil.rmtree(deployment.outboxes[1])
     deployment.new_call()
     deployment.submit_all()
-    deployment.run()
+    told = [ran.err for ran in deployment.run()]
+    assert ["run 2: its shares are lost" in text for text in told] == [False, True, False]
+    assert "shares are lost" in invoke(app, "node", "status", *deployment.notary_options(1)).out
     runs = deployment.history(deployment.outboxes[1])
     assert [run["finished"] for run in runs] == [False, True, True]
 
@@ -144,4 +146,7 @@ def test_nodes_that_disagree_compute_nothing(deployment, what):
     ]
     errors = [deployment.wait(node, 1).err for node in nodes]
     assert all("N2" in error and f"another {what}" in error for error in errors[:2])
+    advice = {"call": "agree on one call file", "arithmetic": "the same --arithmetic"}[what]
+    assert all(advice in error and "same command again" not in error for error in errors)
+    assert what != "call" or all('"Other"' in error and '"Test"' in error for error in errors)
     assert not list(deployment.folder.rglob("*.jsonl"))

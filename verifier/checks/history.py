@@ -46,6 +46,16 @@ def chain(transcripts: Sequence[Transcript], head: str | None) -> list[Transcrip
     return runs
 
 
+def check_successions(runs: Sequence[Transcript]) -> None:
+    """The new notaries took over the very history that is given, as far as it shows."""
+    for succession in runs[-1].network.lineage:
+        before = [run for run in runs if run.finished and run.start.number <= succession.runs]
+        if before or runs[0].start.number == 1:
+            head = before[-1].head if before else None
+            detail = f"the succession after run {succession.runs} was signed for another history"
+            require(head == succession.head, Check.HISTORY_FORK, detail)
+
+
 def _by_number(transcripts: Sequence[Transcript]) -> dict[int, list[Transcript]]:
     """Copies may differ in one way: each node tells an abort in its own words, where it got to."""
     versions: dict[int, list[Transcript]] = defaultdict(list)

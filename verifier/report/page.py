@@ -31,7 +31,7 @@ def render(audit: HistoryAudit) -> str:
         version=VERSION,
         verdict=verdict,
         findings=verdict.findings,
-        notaries=audit.runs[0].network.nodes if audit.runs else [],
+        notaries=audit.runs[-1].network.nodes if audit.runs else [],
         meaning=verdict.meaning,
         wording=wording,
         rounds_chart=charts.rounds_chart(rounds) if any(rounds) else None,

@@ -6,6 +6,7 @@ from typing import Any
 
 from rich.text import Text
 
+from audit.checks import Check
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
 from verifier.report import wording
@@ -25,7 +26,7 @@ def print_json(verdict: Mapping[str, Any]) -> None:
 
 def print_verdict(verdict: Verdict) -> None:
     """No line begins with a user's text, so no name can pass for a verdict."""
-    groups = {"dispute", "replay"}
+    groups = {"dispute", "replay", "receipt"}
     own = [check for check in verdict.checks if check.id.partition(".")[0] in groups]
     shown = own if own and verdict.ok else verdict.checks
     table(("", "Check", "Rule"), ((Text(*_MARKS[verdict.state(c)]), c.id, c.rule) for c in shown))
@@ -36,6 +37,11 @@ def print_verdict(verdict: Verdict) -> None:
         _history(verdict.findings)
     if "dispute" in verdict.findings:
         _dispute(verdict.findings["dispute"])
+    if receipt := verdict.findings.get("receipt"):
+        say(
+            f"Run {receipt['run']}: {receipt['account']}",
+            "yellow" * (receipt["outcome"] == "unclear"),
+        )
     if run := verdict.findings.get("replay"):
         say(
             f"Replayed run {run['number']}: {counted(run['orders'], 'order')} on "
@@ -57,7 +63,10 @@ def print_conclusion(verdict: Verdict) -> None:
     say(wording.headline(verdict), _STYLES[verdict.status])
     if verdict.failure:
         say(f"Cause: {verdict.failure.detail}")
-        say("Nothing is proved: do not rely on these files.")
+        if verdict.failure.check is Check.RECEIPT_HONOURED:
+            say("The receipt and the transcript together prove this fault. Keep both.")
+        else:
+            say("Nothing is proved: do not rely on these files.")
         return
     for sentence in verdict.meaning:
         say(sentence)
@@ -66,6 +75,8 @@ def print_conclusion(verdict: Verdict) -> None:
 def _history(findings: Mapping[str, Any]) -> None:
     fairness = findings["fairness"]
     say(wording.coverage(findings))
+    if notaries := findings.get("notaries"):
+        say(f"Compared: {', '.join(n['name'] for n in notaries if n['runs'] is not None)}.")
     say(f"Head: {findings['head']}")
     if saving := wording.saving(findings["runs"]):
         say(saving)

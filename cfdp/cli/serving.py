@@ -1,0 +1,121 @@
+"""A notary's service, and the complaints that it takes in."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from audit import limits
+from audit.errors import InputError
+from audit.system.terminal import say, table
+from audit.system.text import counted, quoted
+from cfdp.cli import options as o
+from cfdp.cli.disputes import Agree, Refuse, describe_case
+from cfdp.cli.notary import Listen, Timeout, open_notary
+
+
+def serve(
+    home: o.Home,
+    network: o.NetworkFile,
+    call: Annotated[Path, o.option("FILE", "A call with a cut-off; it may repeat.")],
+    attempts: Annotated[int, o.option("N", "The most attempts at one call.", min=1)] = 3,
+    patience: Annotated[
+        float, o.option("HOURS", "Give a call up this long after its cut-off.", min=0.001)
+    ] = 6,
+    timeout: Timeout = 60,
+    max_upload: Annotated[
+        int, o.option("MIB", "The largest upload.", min=1, max=limits.SHARES_BYTES // limits.MIB)
+    ] = 32,
+    listen: Listen = None,
+    listen_https: Annotated[
+        str | None, o.option("HOST:PORT", "Serve HTTPS here. [default: the node's port + 1]")
+    ] = None,
+) -> None:
+    """Publish the call, take submissions, run at each cut-off, and serve the results."""
+    import re
+
+    from audit.crypto.keyfile import load_identity
+    from audit.formats.call import Call
+    from audit.formats.network import Network
+    from cfdp.service import daemon
+
+    for address in filter(None, (listen, listen_https)):
+        if not re.fullmatch(r".+:[0-9]{1,5}", address):
+            raise InputError(f"{quoted(address)} is not HOST:PORT")
+    trusted = Network.trusted(network)
+    setup = daemon.Setup(
+        home,
+        load_identity(home, "notary"),
+        trusted,
+        Call.of_network(call, trusted, template=True),
+        listen=listen,
+        listen_https=listen_https,
+        attempts=attempts,
+        patience=patience * 3600,
+        timeout=timeout,
+        upload_bytes=max_upload * limits.MIB,
+    )
+    daemon.serve(setup)
+
+
+def complaints(
+    home: o.Home,
+    network: o.NetworkFile,
+    decided: Annotated[bool, typer.Option("--all", help="List the decided ones too.")] = False,
+) -> None:
+    """List the complaints that reached your service and await your decision."""
+    from cfdp.service.complaints import Complaints
+
+    with open_notary(home, network) as notary:
+        listed = Complaints(notary).all() if decided else Complaints(notary).pending()
+        rows = [
+            (
+                filed.path.stem[:12],
+                (dispute := filed.case.dispute).transcript.start.number,
+                dispute.complainant.card.name,
+                "decided" if filed.decision else "open",
+                quoted(dispute.complaint.reason),
+            )
+            for filed in listed
+        ]
+    if rows:
+        table(("Complaint", ">Run", "From", "State", "Reason"), rows)
+    waiting = sum(row[3] == "open" for row in rows)
+    say(
+        f"{counted(waiting, 'complaint')} to decide"
+        + (" with `cfdp node decide`." if waiting else ".")
+    )
+
+
+def decide(
+    complaint: Annotated[str, typer.Argument(metavar="ID", help="From `cfdp node complaints`.")],
+    home: o.Home,
+    network: o.NetworkFile,
+    agree: Agree = False,
+    refuse: Refuse = None,
+) -> None:
+    """Read a complaint that reached your service. With --agree or --refuse, decide it."""
+    from audit.crypto.envelope import Envelope
+    from audit.formats.dispute import Decision
+    from cfdp.service.complaints import Complaints
+
+    if agree and refuse:
+        raise InputError("give only one of --agree and --refuse")
+    with open_notary(home, network) as notary:
+        filed = Complaints(notary).named(complaint)
+        case, kept = filed.case, filed.evidence.exists()
+        describe_case(case, filed.evidence if kept else None)
+        if kept:
+            say(f"The evidence is in {filed.evidence}. Open it as you would a stranger's file.")
+        if earlier := filed.decision:
+            refusal = Envelope.decode(earlier).unverified(Decision).refusal
+            say(f"You refused it: {refusal}" if refusal else "You agreed to it.")
+            if refuse and not refusal:
+                raise InputError("an answer cannot be taken back: its signer may have fetched it")
+        if not (agree or refuse):
+            if not earlier:
+                say("Nothing is decided. Add --agree or --refuse REASON.")
+            return
+        _ = case.refuse(refuse) if refuse else case.answer()
+    name = case.dispute.complainant.card.name
+    say(f"Your {'refusal' if refuse else 'answer'} is on record, and {name} can fetch it.")
