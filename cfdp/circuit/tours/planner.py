@@ -18,7 +18,7 @@ from cfdp.circuit.tours.freight import read_orders, read_trucks
 from cfdp.circuit.tours.log import Log
 from cfdp.circuit.tours.packing import lined_up, pack
 from cfdp.circuit.tours.rebuilding import rebuild
-from cfdp.circuit.tours.rules import Rules, Search
+from cfdp.circuit.tours.rules import Rules, Search, tick
 
 
 @dataclass
@@ -47,12 +47,9 @@ class Planner:
     """Afterwards `tours` has all trucks, and `left` the orders that found no place."""
 
     def __init__(self, rules: Rules, orders: int, log: Log) -> None:
-        minutes = np.sort(np.array(rules.terms.map.minutes or 0), axis=None)
-        # Comparisons cost less on a coarse clock, and long journeys lose little by it.
-        tick = max(1, min(int(minutes[len(minutes) // 2]) // 40, orders // 80, 5))
         self.search = Search.of(orders)
         self.exact = replace(rules, reach=self.search.reach)
-        self.coarse = replace(self.exact, tick=tick)
+        self.coarse = replace(self.exact, tick=tick(rules.terms, orders))
         self.careful = [self.exact, *[replace(rules, dedicated=True)] * rules.pauses]
         self.settings, self.log = rules.settings, log
         self.line = public.line(np.array(rules.terms.map.distances))

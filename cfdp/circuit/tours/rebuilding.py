@@ -53,7 +53,7 @@ class _Sweeps:
         self.taken = min(
             search.taken, stops // 2 if self.groups == 1 else -(-stops // (3 * self.groups))
         )
-        self.trials = min(16, max(3, search.work // rows))
+        self.trials = search.trials(rows)
         self.ids = ids
         self.fine = public.scaled(rules.terms.map.distances, _FINE_SCALE)
         self.roads = Roads(self.fine)

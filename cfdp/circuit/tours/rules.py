@@ -51,6 +51,15 @@ class Search:
     def of(cls, orders: int) -> "Search":
         return cls(3, 6, 8, 3600) if orders < 320 else cls(1, 5, 6, 2400)
 
+    def trials(self, rows: int) -> int:
+        return min(16, max(3, self.work // max(rows, 1)))
+
+
+def tick(terms: Terms, orders: int) -> int:
+    """Comparisons cost less on a coarse clock, and long journeys lose little by it."""
+    minutes = np.sort(np.array(terms.map.minutes or 0), axis=None)
+    return max(1, min(int(minutes[len(minutes) // 2]) // 40, orders // 80, 5))
+
 
 @dataclass(frozen=True)
 class Rules:
