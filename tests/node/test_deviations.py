@@ -6,12 +6,14 @@ import os
 import random
 import subprocess
 import sys
+from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
 from audit.crypto.envelope import Envelope
 from audit.formats.records import RECORDS, Abort
-from tests.support.clear import PACKED, PAPER
+from tests.support.clear import PACKED, PAPER, TOURS
 from tests.support.commands import ROOT
 from tests.support.deployment import Deployment
 
@@ -132,6 +134,14 @@ def test_so_it_does_with_the_arithmetic_of_mpyc(three):
 def test_two_of_five_fare_no_better(five, deviations):
     said = five.assert_stopped(five.play(deviations), deviations)
     assert CHECK in said or SHARES in said
+
+
+def test_tours_are_guarded_in_every_phase(tmp_path_factory):
+    options = replace(TOURS, effort=1, rate=Fraction(1))
+    with staged(tmp_path_factory, options, 3) as stage:
+        for phase in ("pack", "fleet", "drives", "alone-rebuild"):
+            reports = stage.play({1: {"way": "product_after", "phase": phase, "skip": 20}})
+            assert CHECK in stage.assert_stopped(reports, [1])
 
 
 def test_a_sweep_over_the_place_of_the_error_finds_no_gap(three):

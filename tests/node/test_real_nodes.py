@@ -15,9 +15,9 @@ from cfdp.local.solution import assemble
 from cfdp.local.workspace import workspace
 from cfdp.node.disclosure import release
 from cfdp.node.notary import Notary
-from tests.support.clear import PAPER, faults
+from tests.support.clear import PAPER, faults, objections
 from tests.support.commands import cfdp, outside
-from tests.support.instances import instances, problems
+from tests.support.instances import instances, problems, tour_problems
 from tests.support.protocol3 import protocol3, tours
 from tests.support.reference import assert_as_expected, expected_results
 from verifier.api import verify_transcripts
@@ -76,8 +76,7 @@ class Runner:
         auditor = load_identity(self.folder / "auditor", "auditor")
         verdict = audit_replay(releases, auditor, folder / "transcript.jsonl", pool.network_file)
         assert verdict.ok, verdict.failure
-        rounds = [record.loaded for record in run.transcript.rounds]
-        solution = assemble(instance, terms.settings, run.plans, rounds, {})
+        solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, {})
         assert faults(instance, solution) == []
         return solution, run.plans
 
@@ -110,3 +109,21 @@ def test_random_instances_with_any_options(tmp_path, nodes, arithmetic, security
 
         as_protocol_3()
         with_extensions()
+
+
+@pytest.mark.parametrize(
+    ("nodes", "security", "examples"), [(3, "active", 6), (3, "passive", 2), (5, "active", 2)]
+)
+def test_tours_can_be_driven_and_replayed(tmp_path, nodes, security, examples):
+    with workspace(tmp_path, nodes) as space:
+        runner = Runner(space, security)
+
+        @given(tour_problems(most_orders=6))
+        @settings(max_examples=examples, phases=NO_SHRINKING)
+        def any_day(problem):
+            day, options = problem
+            options = replace(options, split=False, effort=min(options.effort, 1))
+            solution, _ = runner.solve_and_replay(day, options)
+            assert objections(day, replace(options, rate=None), solution) == []
+
+        any_day()

@@ -18,6 +18,7 @@ from audit.errors import Error
 from audit.formats.call import Call
 from audit.formats.network import Network
 from cfdp.circuit.gates import Opening, Times
+from cfdp.circuit.tours.log import Log
 from cfdp.engine import secure
 from cfdp.engine.active.coins import Coins
 from cfdp.engine.adapter import Party
@@ -61,6 +62,15 @@ class Play(contextlib.ExitStack):
             return _spoilt(result) if due else result
 
         self.wrap(secure, "local_product", spoil)
+
+    def product_after(self, phase):
+        def reached(original, log, ended, *more, **counts):
+            if log.prefix + ended == phase:
+                self.product("Times")
+            return original(log, ended, *more, **counts)
+
+        stage = Log.stage
+        self.enter_context(patch.object(Log, "stage", lambda *a, **k: reached(stage, *a, **k)))
 
     def mpyc_product(self):
         def spoil(original, party, gates):

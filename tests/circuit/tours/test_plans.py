@@ -1,16 +1,120 @@
 """Every plan can be driven, and is the one that the verifier's plain solver makes."""
 
+import random
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
 from hypothesis import given, settings
 
-from tests.support.clear import objections, solve_clear
-from tests.support.instances import tour_problems
+from cfdp.engine.clear import TracingEngine
+from cfdp.freight import Instance
+from tests.support.clear import TOURS, objections, solve_clear
+from tests.support.instances import at, order, road_map, tour_problems, truck
 from tests.support.replayed import assert_replays
+
+LINE = [[abs(a - b) * 100 for b in range(4)] for a in range(4)]
+ROAD = road_map(LINE, LINE)
+
+
+def planned(orders, trucks, options=TOURS, map=ROAD, engine=None):
+    day = Instance(map, tuple(orders), tuple(trucks))
+    run = solve_clear(day, options, engine)
+    assert_replays(run)
+    assert objections(day, options, run.solution) == []
+    return run
+
+
+def left_out(run):
+    return {entry["order"] for entry in run.solution["unassigned"]}
 
 
 @settings(max_examples=120)
 @given(tour_problems(most_orders=25))
 def test_any_day(problem):
-    instance, options = problem
-    run = solve_clear(instance, options)
-    assert_replays(run)
-    assert objections(instance, options, run.solution) == []
+    day, options = problem
+    planned(day.orders, day.trucks, options, day.map)
+
+
+@settings(max_examples=10)
+@given(tour_problems(most_orders=8))
+def test_any_day_with_every_gate_of_the_nodes(problem):
+    day, options = problem
+    planned(day.orders, day.trucks, options, day.map, TracingEngine())
+
+
+@pytest.mark.parametrize(("count", "batch"), [(170, None), (330, 120)])
+def test_a_busy_day_on_the_coarse_clock_with_every_column(count, batch):
+    """The map has short cuts, some windows are tight, and there are too few trucks."""
+    generator = random.Random(count)
+    draw = generator.randint
+    minutes = [[0 if a == b else draw(60, 260) for b in range(6)] for a in range(6)]
+    orders = []
+    for number in range(count):
+        ready, way = draw(300, 800), generator.sample("ABCDEF", 2)
+        times = {"ready": ready, "pickup_until": ready + draw(0, 400)}
+        times |= {"delivery_from": ready + draw(0, 300), "due": ready + draw(200, 700)}
+        more = {name: at(0, minute) for name, minute in times.items()}
+        more |= {"weight": Fraction(draw(0, 9)), "priority": generator.choice([1, None, None])}
+        more["goods_class"] = generator.choice(["cold", None, None])
+        orders.append(order(f"o{number}", way, draw(1, 12), f"H{number % 3}", **more))
+    trucks = [
+        truck(
+            *(f"t{number}", generator.choice("ABCDEF"), draw(8, 20), f"H{number % 3}"),
+            max_weight=generator.choice([None, Fraction(14)]),
+            classes=("cold",) * draw(0, 1),
+            driving_minutes=generator.choice([None, 270, 540, 600]),
+            home=generator.choice([*"ABC", None]),
+            available_from=at(0, draw(200, 400)),
+            available_until=at(0, draw(1000, 1400)),
+        )
+        for number in range(count // 5)
+    ]
+    options = replace(TOURS, handling_minutes=7, batch_size=batch, rate=Fraction(1))
+    run = planned(orders, trucks, options, road_map(minutes, minutes))
+    assert 0 < len(left_out(run)) < count
+
+
+def test_a_load_that_is_too_heavy_for_one_truck_rides_on_another():
+    orders = [order(f"o{n}", "AB", 1, weight=Fraction(9)) for n in range(8)]
+    trucks = [truck("any", "D", 9), truck("light", "A", 8, max_weight=Fraction(9))]
+    assert not left_out(planned(orders, trucks))
+
+
+def test_no_urgent_order_is_left_out_for_an_ordinary_one():
+    """The ordinary ones are longer, larger and at hand, so every other rule would take them first."""
+    urgent = [order(f"u{n}", "BC", 6, priority=1) for n in range(3)]
+    ordinary = [order(f"n{n}", "AC", 9) for n in range(3)]
+    trucks = [truck(f"t{n}", "A", 9, driving_minutes=200) for n in range(3)]
+    assert left_out(planned(ordinary + urgent, trucks)) == {"n0", "n1", "n2"}
+
+
+@pytest.mark.parametrize(("due", "late"), [(345, False), (344, True)])
+def test_a_window_that_leaves_room_for_just_the_break_is_kept(due, late):
+    """The margin for a limit of ten hours is two breaks, but this journey needs one."""
+    orders = [order("o", "AD", 1, ready=at(6), pickup_until=at(6), due=at(6, due))]
+    run = planned(orders, [truck("t", "A", 1, driving_minutes=600, available_from=at(6))])
+    assert ["window" in entry["reason"] for entry in run.solution["unassigned"]] == [True] * late
+
+
+def test_the_order_in_which_hauliers_are_listed_has_no_effect():
+    trucks = [truck(name, "A", 5, name) for name in ("First", "Second", "Third")]
+    options = replace(TOURS, effort=1)
+    runs = (planned([order("o", "AB", 1, "First")], trucks, options) for _ in range(90))
+    carriers = Counter(run.solution["rides"][0]["haulier"] for run in runs)
+    assert len(carriers) == 3 and min(carriers.values()) > 10  # By chance, once in 300,000.
+
+
+def test_a_column_adds_gates_only_if_the_call_uses_it():
+    def gates(order_has, truck_has):
+        engine = TracingEngine()
+        orders, trucks = [order("o", "AB", 1, **order_has)], [truck("t", "A", 1, **truck_has)]
+        planned(orders, trucks, replace(TOURS, effort=0), engine=engine)
+        return sum(map(len, engine.trace.exchanges))
+
+    shift = {"available_until": at(20)}
+    timed = gates({}, shift)
+    assert gates({}, {}) < min(timed, gates({}, {"home": "B"}))
+    for column, hour in {"ready": 1, "pickup_until": 9, "delivery_from": 2, "due": 12}.items():
+        assert timed < gates({column: at(hour)}, shift)

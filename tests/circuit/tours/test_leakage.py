@@ -1,0 +1,102 @@
+"""What nodes can observe of `tours`, and of the solve alone, follows from the transcript."""
+
+import random
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
+
+from hypothesis import given, settings
+
+from audit.formats.records import Tally
+from cfdp.circuit.gates import Opening
+from cfdp.engine.clear import TracingEngine
+from cfdp.freight import Instance
+from cfdp.haulier.calling import fit_terms
+from tests.circuit.test_leakage import TIMED, observed
+from tests.support.clear import TOURS, solve_clear
+from tests.support.instances import at, order, tour_problems, truck
+
+PRICED = replace(TOURS, effort=1, rate=Fraction(1))
+
+
+def public(stages):
+    return tuple((stage.phase, *sorted(stage.counts.items())) for stage in stages)
+
+
+def random_day(generator):
+    """Each of two hauliers has two orders and a truck."""
+    orders = [
+        order(f"o{n}", generator.choice(["AB", "BC"]), generator.choice([2, 7]), "GH"[n % 2])
+        for n in range(4)
+    ]
+    orders = [replace(o, due=at(generator.randint(14, 20))) for o in orders]
+    trucks = [truck(name, generator.choice("AB"), 9, name, home="A") for name in "GH"]
+    return Instance(TIMED, tuple(orders), tuple(trucks))
+
+
+def test_the_same_counts_give_the_same_gates_whatever_each_haulier_drives_or_loads():
+    generator = random.Random(1)
+    days = [random_day(generator) for _ in range(30)]
+    terms = fit_terms(replace(days[0], orders=sum((day.orders for day in days), ())), PRICED)
+    traces, secrets = defaultdict(list), defaultdict(set)
+    for day in days:
+        run = solve_clear(day, PRICED, engine := TracingEngine(), terms)
+        traces[public(run.stages)].append(engine.trace.exchanges)
+        first = run.outcome.outputs[0]
+        secrets[public(run.stages)].add((*first.account[0].tolist(), len(set(first.carried[:, 1]))))
+    assert all(trace == group[0] for group in traces.values() for trace in group)
+    # The comparison has teeth: look-alike runs differed in a haulier's km, km alone and loads.
+    for secret in range(3):
+        assert any(len({own[secret] for own in group}) > 1 for group in secrets.values())
+
+
+def assert_accounted_for(openings, stages, slots, distances):
+    opened = defaultdict(list)
+    for kind, values in openings:
+        opened[Opening(kind)].append([int(value) for value in values])
+    recorded = [
+        count
+        for stage in stages
+        for name, count in sorted(stage.counts.items(), reverse=True)
+        if name not in ("sweep", "priority") and count
+    ]
+    assert [n for counts in opened.pop(Opening.COUNTS, []) for n in counts if n] == recorded
+    assert opened.pop(Opening.TOTALS, []) == ([list(distances)] if distances else [])
+    assert opened.pop(Opening.SLOTS) == [[0 if h is None else h + 1 for h in s] for s in slots]
+    assert all(sorted(p) == list(range(len(p))) for p in opened.pop(Opening.PERMUTATION))
+    assert opened.keys() <= {Opening.COINS, Opening.WELL_FORMED}
+
+
+@given(tour_problems(most_orders=6))
+@settings(max_examples=15)
+def test_nothing_is_opened_that_the_transcript_does_not_account_for(problem):
+    run = solve_clear(*problem, engine := TracingEngine())
+    slots = (run.outcome.order_slots, run.outcome.drive_slots)
+    assert_accounted_for(engine.trace.openings, run.stages, slots, run.outcome.distances)
+    gates = [gate for exchange in engine.trace.exchanges for gate in exchange]
+    for place, gate in enumerate(gates):
+        assert gate[:2] != ("Open", Opening.PERMUTATION) or gates[place - 1][0] == "Shuffle"
+
+
+def test_real_nodes_send_the_same_sizes_and_open_only_what_is_recorded(tmp_path):
+    one, seen_one, rides_one = observed(
+        tmp_path / "one",
+        (order("1", "AB", 1), order("2", "AC", 2)),
+        (truck("s", "A", 9, home="A"),),
+        PRICED,
+    )
+    two, seen_two, rides_two = observed(
+        tmp_path / "two",
+        (order("7", "CA", 5), order("8", "BC", 8)),
+        (truck("u", "B", 9, home="C"),),
+        PRICED,
+    )
+    assert public(one.stages) == public(two.stages)
+    assert one.the(Tally).distance != two.the(Tally).distance or rides_one != rides_two
+    assert sorted(seen_one["sent"]) == sorted(seen_two["sent"])
+    tally = one.the(Tally)
+    slots, distances = (
+        (tally.order_slots, tally.drive_slots),
+        (tally.distance, tally.alone_distance),
+    )
+    assert_accounted_for(seen_one["opened"], one.stages, slots, distances)
