@@ -4,12 +4,14 @@
     effort   km against effort, with a chart
     danube   the Danube orders with 60 trucks, against `packed`
     speed    ankara-400 on real nodes, against `packed`
-    large    a day of ten times its size, likewise
+    large    days of up to ten times its orders, on real nodes
+    districts  what cutting the largest into districts costs in km
 
 The first four run if none is named. Each writes its section of docs/benchmarks.md.
 """
 
 import argparse
+import itertools
 import json
 import random
 import sys
@@ -23,15 +25,12 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from verifier.replay.tours import inputs, solver
-from verifier.replay.tours.model import Load, Truck
-
 from audit import limits
 from audit.crypto.field import Array
 from audit.formats.layout import Layout, order_layout, truck_layout
 from benchmarks import output
 from benchmarks.timing import timed
-from benchmarks.tours_days import SHARED, Day, danube, enlarged, shared_day
+from benchmarks.tours_days import SHARED, Day, danube, nationwide, shared_day
 from cfdp.circuit.output import solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
@@ -39,8 +38,11 @@ from cfdp.haulier.calling import DEFAULT_EFFORT, Options
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.plan import read_schedule
 from cfdp.haulier.preparing import prepare
+from verifier.replay.tours import inputs, solver
+from verifier.replay.tours.model import Load, Truck
 
 PAGE = "benchmarks.md"
+_COSTS = ("exchanges", "bytes_sent", "memory")
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def planned(day: Instance, options: Options) -> Planned:
     return Planned([km[t.id] * float(terms.map.distance_unit) for t in day.trucks], unassigned)
 
 
-def planned_plainly(day: Instance, options: Options) -> Planned:
+def planned_plainly(day: Instance, options: Options, shuffler: random.Random) -> Planned:
     """By the verifier's solver, which gives the same tours as the nodes, and far sooner."""
     prepared = prepare(day, options)
     terms, whole = prepared.terms, prepared.instance
@@ -76,8 +78,8 @@ def planned_plainly(day: Instance, options: Options) -> Planned:
             orders.append(inputs.order(len(orders), row, terms.settings))
         fleet = _rows(truck_layout(terms), rows.trucks, haulier)
         trucks += [inputs.truck(row, terms.settings) for row in fleet]
-    random.shuffle(orders)
-    random.shuffle(trucks)
+    shuffler.shuffle(orders)
+    shuffler.shuffle(trucks)
     result = solver.solve(terms, orders, trucks)
     km = [units * float(terms.map.distance_unit) for units in result.distances.values()]
     return Planned(km, len(orders) - len(result.tags))
@@ -134,7 +136,7 @@ def compare_efforts(asked: argparse.Namespace) -> None:
         freight, best, ratios, cells, unassigned = day.load(), SHARED[day.name][1], [], [], 0
         for effort in asked.efforts:
             options = Options("tours", effort=effort, handling_minutes=day.handling)
-            runs = [planned_plainly(freight, options) for _ in range(asked.runs)]
+            runs = [planned_plainly(freight, options, random.Random(n)) for n in range(asked.runs)]
             km, unassigned = (
                 mean(sum(r.km) for r in runs),
                 max(unassigned, *(r.unassigned for r in runs)),
@@ -177,20 +179,39 @@ def compare_speed(asked: argparse.Namespace) -> None:
         "the same, passive": [effort, "--security=passive"],
         "the same, with a rate": [effort, "--rate=1"],
     }
-    _compare_costs(asked, "speed", shared_day(asked.day), variants)
+    _compare_costs(asked, shared_day(asked.day), variants)
 
 
-def compare_large(asked: argparse.Namespace) -> None:
+def compare_sizes(asked: argparse.Namespace) -> None:
+    rows, first = [], 0.0
+    for factor in asked.factors:
+        with tempfile.TemporaryDirectory() as folder:
+            day = nationwide(Path(folder), factor)
+            seconds, solution = on_nodes(day, "--effort=0", "--batch-size=500")
+        first, cost = first or seconds, solution["node"]
+        rows.append(
+            (
+                *(day.name, f"{seconds:.0f}", f"{seconds / first:.1f}", f"{cost['exchanges']:,}"),
+                *(f"{cost['bytes_sent'] / 1e6:,.0f}", f"{cost['memory'] / 1e6:,.0f}"),
+                *(_km(solution["pooled"]["distance"]), len(solution["unassigned"])),
+            )
+        )
+    headings = ("80 regions", "seconds", "times the first", "exchanges", "MB sent", "MB of memory")
+    _publish(asked, "large", (*headings, "km", "unassigned"), rows)
+
+
+def compare_districts(asked: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        day = enlarged(shared_day(asked.day), Path(folder) / "day", asked.factor, limits.TRUCKS)
-        efforts = dict.fromkeys((0, asked.effort))
-        variants = {f"`tours`, effort {effort}": [f"--effort={effort}"] for effort in efforts}
-        _compare_costs(asked, "large", day, variants)
+        day = nationwide(Path(folder), max(asked.factors))
+        freight, rows = day.load(), []
+    for size, effort in itertools.product((limits.BATCH, 500), (0, asked.effort)):
+        options = Options("tours", effort=effort, handling_minutes=day.handling, batch_size=size)
+        run = planned_plainly(freight, options, random.Random(0))
+        rows.append((-(-len(freight.orders) // size), effort, _km(sum(run.km)), run.unassigned))
+    _publish(asked, "districts", ("districts", "effort", "km", "unassigned"), rows)
 
 
-def _compare_costs(
-    asked: argparse.Namespace, section: str, day: Day, variants: dict[str, list[str]]
-) -> None:
+def _compare_costs(asked: argparse.Namespace, day: Day, variants: dict[str, list[str]]) -> None:
     """The variants take turns, so that a busy spell of the host falls on all of them."""
     variants = {"`packed`": ["--strategy=packed"], **variants}
     turns = [[on_nodes(day, *flags) for flags in variants.values()] for _ in range(asked.turns)]
@@ -198,7 +219,7 @@ def _compare_costs(
     seconds = [mean(taken for taken, _ in runs) for runs in columns]
     rows = []
     for name, runs, taken in zip(variants, columns, seconds, strict=True):
-        cost = {key: max(s["node"][key] for _, s in runs) for key in runs[0][1]["node"]}
+        cost = {key: max(s["node"][key] for _, s in runs) for key in _COSTS}
         rows.append(
             (
                 *(name, f"{taken:.1f}", f"{taken / seconds[0]:.1f}", f"{cost['exchanges']:,}"),
@@ -208,7 +229,7 @@ def _compare_costs(
             )
         )
     headings = (day.name, "seconds", "times `packed`", "exchanges", "MB sent", "MB of memory")
-    _publish(asked, section, (*headings, "km", "unassigned"), rows)
+    _publish(asked, "speed", (*headings, "km", "unassigned"), rows)
 
 
 def _km(value: float | None) -> str:
@@ -230,7 +251,8 @@ PARTS: dict[str, Callable[[argparse.Namespace], None]] = {
     "effort": compare_efforts,
     "danube": compare_on_danube,
     "speed": compare_speed,
-    "large": compare_large,
+    "large": compare_sizes,
+    "districts": compare_districts,
 }
 
 
@@ -241,8 +263,8 @@ def main() -> None:
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", default=list(PARTS)[:4])
     add("--days", nargs="+", choices=SHARED, default=list(SHARED), help="for days and effort")
-    add("--day", choices=SHARED, default="ankara-400", help="for speed and large")
-    add("--factor", type=int, default=10, help="how many times larger the large day is")
+    add("--day", choices=SHARED, default="ankara-400", help="for speed")
+    add("--factors", nargs="+", type=int, default=[1, 3, 10], help="the large days, in 400 orders")
     add("--effort", type=int, default=DEFAULT_EFFORT)
     add("--efforts", nargs="+", type=int, default=sorted({0, 10, DEFAULT_EFFORT, 100}))
     add("--runs", type=int, default=5, help="for a mean of km")

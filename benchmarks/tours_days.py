@@ -1,15 +1,21 @@
 """The days of `benchmarks.tours`, as tables in a folder."""
 
-import csv
 import random
 import shutil
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
+from itertools import permutations
 from pathlib import Path
 
 from benchmarks.instances import public_data
-from cfdp.freight import Instance
-from cfdp.tables.instance import load_tables
+from cfdp.freight import Instance, Routes
+from cfdp.tables.instance import load_map, load_tables
+from cfdp.tables.source import Reading
+from cfdp.tables.writing import Cell, write_csv
 
+_AT_70 = Reading(speed=70)
 TABLES = ("orders", "trucks", "map")
 # Minutes of handling, and the km of the best plan known, which came with the days.
 SHARED = {
@@ -54,21 +60,42 @@ def danube(folder: Path) -> Day:
     return Day("Danube", folder)
 
 
-def enlarged(day: Day, folder: Path, factor: int, most_trucks: int) -> Day:
-    """A seeded day of the same kind: each order has one order's way and times, another's volume."""
-    generator = random.Random(factor)
-    folder.mkdir()
-    shutil.copy(day.folder / "map.csv", folder)
-    for table, key in (("orders", "order"), ("trucks", "truck")):
-        with (day.folder / f"{table}.csv").open() as file:
-            rows = list(csv.DictReader(file))
-        made = [row | {key: f"{row[key]}-{copy}"} for copy in range(factor) for row in rows]
-        if table == "orders":
-            made = [row | {"volume": generator.choice(rows)["volume"]} for row in made]
-        elif len(made) > most_trucks:
-            made = generator.sample(made, most_trucks)
-        with (folder / f"{table}.csv").open("w", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0]))
-            writer.writeheader()
-            writer.writerows(made)
-    return replace(day, name=f"{day.name} x {factor}", folder=folder)
+def nationwide(folder: Path, factor: int) -> Day:
+    """A seeded day of `factor` times the orders of ankara-400, on 80 Turkish provinces.
+
+    Each order has the volume, start and slack of one of that day's. It begins or ends at some
+    truck's home, and at one of the five provinces nearest to that.
+    """
+    model, generator = shared_day("ankara-400"), random.Random(factor)
+    example, roads = (
+        model.load(),
+        load_map(public_data() / "turkey" / "ilmesafe.csv", _AT_70, timed=True),
+    )
+    regions, routes, own = roads.regions[:80], Routes(roads), Routes(example.map)
+    homes = generator.sample(regions, 40)
+    trucks: list[Sequence[Cell]] = [
+        ("truck", "haulier", "position", "home", "capacity", "driving_minutes")
+        + ("available_from", "available_until")
+    ]
+    for number in range(100 * factor):
+        like, home = generator.choice(example.trucks), homes[number % 40]
+        shift = (str(like.available_from), str(like.available_until))
+        trucks.append((f"T{number}", f"H{number % 40}", home, home, like.capacity, 540, *shift))
+    orders: list[Sequence[Cell]] = [
+        ("order", "haulier", "origin", "destination", "volume", "ready", "due")
+    ]
+    for number in range(400 * factor):
+        order, home = generator.choice(example.orders), homes[number % 40]
+        near = sorted(regions, key=partial(routes.distance, home))[1:6]
+        a, b = generator.sample([home, generator.choice(near)], 2)
+        longer = routes.minutes(a, b) - own.minutes(order.origin, order.destination)
+        assert order.due
+        times = (str(order.ready), str(order.due + timedelta(minutes=longer)))
+        orders.append((f"O{number}", f"H{number % 40}", a, b, order.volume, *times))
+    ways = [
+        (a, b, routes.distance(a, b), routes.minutes(a, b)) for a, b in permutations(regions, 2)
+    ]
+    sheets = (orders, trucks, [("origin", "destination", "distance", "minutes"), *ways])
+    for table, sheet in zip(TABLES, sheets, strict=True):
+        write_csv(folder / f"{table}.csv", sheet)
+    return Day(f"{400 * factor:,} orders, {100 * factor:,} trucks", folder, model.handling)
