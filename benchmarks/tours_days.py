@@ -9,11 +9,12 @@ from functools import partial
 from itertools import permutations
 from pathlib import Path
 
+from audit.formats.layout import TRUCK_TIMES
 from benchmarks.instances import public_data
 from cfdp.freight import Instance, Routes
 from cfdp.tables.instance import load_map, load_tables
 from cfdp.tables.source import Reading
-from cfdp.tables.writing import Cell, write_csv
+from cfdp.tables.writing import Cell, Sheet, write_csv
 
 _AT_70 = Reading(speed=70)
 TABLES = ("orders", "trucks", "map")
@@ -74,8 +75,7 @@ def nationwide(folder: Path, factor: int) -> Day:
     regions, routes, own = roads.regions[:80], Routes(roads), Routes(example.map)
     homes = generator.sample(regions, 40)
     trucks: list[Sequence[Cell]] = [
-        ("truck", "haulier", "position", "home", "capacity", "driving_minutes")
-        + ("available_from", "available_until")
+        ("truck", "haulier", "position", "home", "capacity", "driving_minutes", *TRUCK_TIMES)
     ]
     for number in range(100 * factor):
         like, home = generator.choice(example.trucks), homes[number % 40]
@@ -95,7 +95,11 @@ def nationwide(folder: Path, factor: int) -> Day:
     ways = [
         (a, b, routes.distance(a, b), routes.minutes(a, b)) for a, b in permutations(regions, 2)
     ]
-    sheets = (orders, trucks, [("origin", "destination", "distance", "minutes"), *ways])
+    sheets: tuple[Sheet, ...] = (
+        orders,
+        trucks,
+        [("origin", "destination", "distance", "minutes"), *ways],
+    )
     for table, sheet in zip(TABLES, sheets, strict=True):
         write_csv(folder / f"{table}.csv", sheet)
     return Day(f"{400 * factor:,} orders, {100 * factor:,} trucks", folder, model.handling)

@@ -68,11 +68,13 @@ class _Trial:
         (fits, reach), (at_pickup, at_drop, options) = await together(
             self._reach(onward), self._times(time)
         )
-        options["cost"] = [cost.ao + way - cost.ab + self.leg("burden") for way in onward]
+        burden = rules.burden * self.leg("burden")
+        options["cost"] = [cost.ao + way - cost.ab + burden for way in onward]
         if rules.settings.driving_limits:
             options["detour"] = [time.ao + time.onward(r) - time.ab for r in self.reaches]
         chosen = await _select(reach, options)
-        bound = 3 * int(rules.costs.max()) + 2 * rules.cost_short_cut + self.legs.rows // 2
+        bound = 3 * int(rules.costs.max()) + 2 * rules.cost_short_cut
+        bound += rules.burden * (self.legs.rows // 2)
         costs = chosen.pop("cost")
         at_pickup |= chosen | {"truck": self.leg("first").cumsum(axis=-1)}
         pickup = await cheapest(costs, self._allowed(fits, at_pickup), bound)

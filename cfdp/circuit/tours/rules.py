@@ -90,6 +90,11 @@ class Rules:
         """Whether breaks can make a truck late."""
         return self.settings.windows and self.settings.driving_limits
 
+    @property
+    def burden(self) -> int:
+        """What each load on a truck adds to a place's cost. It spreads the work."""
+        return 1 if self.settings.windows or self.settings.driving_limits else 3
+
     @cached_property
     def times(self) -> Array:
         """A road that is longer than the horizon is as useless as any other such."""

@@ -83,7 +83,7 @@ def test_a_load_that_is_too_heavy_for_one_truck_rides_on_another():
 
 
 def test_no_urgent_order_is_left_out_for_an_ordinary_one():
-    """The ordinary ones are longer, larger and at hand, so every other rule would take them first."""
+    """The ordinary ones are longer, larger and at hand, so other rules would take them first."""
     urgent = [order(f"u{n}", "BC", 6, priority=1) for n in range(3)]
     ordinary = [order(f"n{n}", "AC", 9) for n in range(3)]
     trucks = [truck(f"t{n}", "A", 9, driving_minutes=200) for n in range(3)]

@@ -19,6 +19,7 @@ class Rules:
         self.tick, self.reach, self.alone, self.dedicated = tick, reach, alone, dedicated
         minutes = self.map.minutes or [[0] * len(row) for row in self.map.distances]
         self.times: Matrix = [[*(up(m, tick) for m in row), 0] for row in minutes]
+        self.burden = 1 if self.settings.windows or self.settings.driving_limits else 3
         self.costs: Matrix = [[*row, 0] for row in scaled(self.map.distances, 80)]
 
     def window(self, stop: Stop) -> tuple[int, int, int]:
@@ -105,7 +106,7 @@ class Route:
                 x, y = legs[j].start, legs[j].end
                 if (across := costs[o][b] + costs[x][d] + costs[d][y] - costs[x][y]) < onward:
                     onward, drop = across, j
-            cost = costs[a][o] + onward - costs[a][b] + len(legs) // 2
+            cost = costs[a][o] + onward - costs[a][b] + rules.burden * (len(legs) // 2)
             if cost < below and self._allows(place := Place(cost, self, i, drop), load):
                 best, below = place, cost
         return best
