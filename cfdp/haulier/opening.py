@@ -12,14 +12,15 @@ from pathlib import Path
 from audit.checks import Check
 from audit.crypto.field import Array
 from audit.encoding.documents import parse
-from audit.errors import Error, InputError, require
+from audit.errors import CheckFailed, Error, InputError, require
 from audit.formats.commitments import check_closing
 from audit.formats.network import Network
 from audit.formats.parcels import OutputParcel
-from audit.formats.records import Commitments, Tally
+from audit.formats.records import Admission, Commitments, Tally
 from audit.formats.tags import has_tags
 from audit.formats.transcript import Transcript, peek, read_transcript
 from audit.system import files
+from audit.system.text import quoted
 from cfdp.circuit.output import HaulierShares
 from cfdp.freight import Notify
 from cfdp.haulier.accounts import account_shares
@@ -42,6 +43,37 @@ def find_transcript(paths: list[Path], network: Network, run: str) -> Transcript
     if aborted:
         raise Error("the run was aborted; the notaries will run it again with the same submissions")
     raise InputError(f"found no transcript of run {run[:12]}; get it from a notary's outbox")
+
+
+def check_current(
+    sent: Sent, file: str, transcript: Transcript, paths: list[Path], notify: Notify
+) -> None:
+    """An old plan must not pass for today's. `file` is the submission's hash."""
+    latest, name = transcript, quoted(transcript.call.label)
+    for path in files.expand(paths, "*.jsonl"):
+        if not ((start := peek(path)) and start.number > transcript.start.number):
+            continue
+        try:
+            later = read_transcript(path, transcript.network)
+        except CheckFailed:  # It has no bearing on this plan.
+            continue
+        admission = later.find(Admission)
+        key = sent.haulier.card.signing_key
+        missed = later.finished and all(entry.card.signing_key != key for entry in later.entries)
+        if missed and admission and any(refusal.file == file for refusal in admission.refusals):
+            raise Error(
+                f"this submission is for the earlier call {name}, so run {start.number}, "
+                f"{quoted(later.call.label)}, refused it, and has no plan for you\n"
+                "ask for the current call before you submit again; to see the earlier plan, "
+                "give its own transcript and outputs alone"
+            )
+        if later.finished and start.number > latest.start.number:
+            latest = later
+    if latest is not transcript:
+        notify(
+            f"Warning: this submission is for the call {name}. There is a later run, "
+            f"{latest.start.number}, for {quoted(latest.call.label)}."
+        )
 
 
 def open_plan(

@@ -18,26 +18,31 @@ from audit.formats.records import Admission
 from audit.formats.submission import Body, Header, Submission
 from audit.formats.transcript import Entry, Transcript
 from audit.system import files
-from audit.system.text import visible
+from audit.system.text import quoted, visible
 from cfdp.circuit.admission import Input
 from cfdp.haulier.encoding import Encoded, Memo
 
 _LEFT_OUT_BYTES = 1 << 16  # No header counts the orders that stay in one region.
 
 
-def seal(haulier: Identity, network: Network, call: Call, encoded: Encoded) -> Submission:
+def seal(
+    haulier: Identity, network: Network, call: Call, encoded: Encoded, after: int = 0
+) -> Submission:
+    """`after` is the date of a submission that this one corrects; a clock may have been fast."""
     rows, nodes = encoded.input, len(network.nodes)
-    if 0 < (most := call.settings.max_trucks) < len(rows.trucks):
-        raise InputError(
-            f"the call allows a haulier {most} trucks, and you have {len(rows.trucks)}"
-        )
+    check_fleet(call, len(rows.trucks))
     shares = (shamir.split(array, nodes) for array in (rows.orders, rows.trucks, rows.details))
     inputs = [Input(rows.haulier, *arrays) for arrays in zip(*shares, strict=True)]
-    return seal_shares(haulier, network, call, inputs, encoded.memo)
+    return seal_shares(haulier, network, call, inputs, encoded.memo, after)
+
+
+def check_fleet(call: Call, trucks: int) -> None:
+    if 0 < (most := call.settings.max_trucks) < trucks:
+        raise InputError(f"the call allows a haulier {most} trucks, and you have {trucks}")
 
 
 def seal_shares(
-    haulier: Identity, network: Network, call: Call, inputs: list[Input], memo: Memo
+    haulier: Identity, network: Network, call: Call, inputs: list[Input], memo: Memo, after: int = 0
 ) -> Submission:
     """`inputs` has each node's shares."""
     card = haulier.card
@@ -57,7 +62,7 @@ def seal_shares(
     header = Header(
         network=network.id,
         run=call.digest,
-        created=time.time_ns() // 1000,
+        created=max(time.time_ns() // 1000, after + 1),
         orders=len(inputs[0].orders),
         trucks=len(inputs[0].trucks),
         shares=[parcel.shares.digest for parcel in parcels],
@@ -114,7 +119,11 @@ class Sent:
         for entry in transcript.entries:
             if entry.card.signing_key == key:
                 if entry.header != self.header:
-                    raise Error("the run used another of your submissions; give that file instead")
+                    label = quoted(transcript.call.label)
+                    raise Error(
+                        f"the run used another of your submissions for {label}; give that file "
+                        "instead, or if that is not today's call, ask for today's"
+                    )
                 return entry
         index = transcript.call.haulier_index(key)
         reasons = [

@@ -102,11 +102,15 @@ class Loader:
     def check(self) -> None:
         """Raise all problems that were found. An option that met nothing is one."""
         self._problems.check()
+        spare = self.reading.spare
+        known = self._headers | set(map(folded, spare))
         units = [(name, name) for name, _ in self.reading.units if name not in QUANTITIES]
         for flag, pairs in (("--column", self.reading.columns), ("--column-unit", units)):
-            for name, header in (pair for pair in pairs if folded(pair[1]) not in self._headers):
+            for name, header in (pair for pair in pairs if folded(pair[1]) not in known):
                 raise refusal("", f"{flag} {name}: no file has the header {quoted(header)}")
-        for choice in (c for c in self.reading.sheets if not c.startswith("times=")):
+        for choice in (
+            c for c in self.reading.sheets if not c.startswith("times=") and c not in spare
+        ):
             if not any(picks(choice, grid, table) for table, grid in self._sheets.items()):
                 raise refusal(
                     "", f"--sheet {quoted(choice)}: no such sheet holds one of the tables"

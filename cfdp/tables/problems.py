@@ -15,6 +15,7 @@ class Problem:
     place: str | None = None  # Such as "row 3", or "orders[2]" in JSON.
     column: str | None = None  # The header, as the file spells it.
     missing: str | None = None  # The column to name with `Reading.columns`, if that is the cure.
+    sheets: tuple[str, ...] = ()  # Those to choose from with `Reading.sheets`, if that is.
 
     @property
     def row(self) -> int | None:

@@ -1,5 +1,6 @@
 """What every reader shares: the user's hints, and grids of cells."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -16,6 +17,8 @@ TITLE_ROWS = 30
 BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan"}
 
 DateOrder = Literal["day-first", "month-first"]
+# Hears a table's name, and for each of its headers the column that it is read as, if any.
+Seen = Callable[[str, dict[str, str | None]], None]
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Reading:
     position: str | None = None
     hauliers: int = 1
     notify: Notify = ignore
+    seen: Seen = lambda table, columns: None
     timezone: str = "UTC"
     day: date | None = None  # The day that a bare time is on.
     measure: str | None = None  # The call's: tables are converted to it, or refused.
@@ -36,6 +40,7 @@ class Reading:
     units: tuple[tuple[str, str], ...] = ()  # (cfdp's name or the file's header, its unit)
     dates: DateOrder | None = None
     sheets: tuple[str, ...] = ()  # Each a sheet's name, or TABLE=NAME.
+    spare: frozenset[str] = frozenset()  # Headers and sheets named above that may be absent.
     hidden_rows: Literal["read", "skip"] | None = None
     no_road: tuple[str, ...] = ()  # What stands for no road; "none" if every number is true.
     map_times: Path | None = None  # A matrix of journey times in a file of its own.

@@ -37,7 +37,8 @@ class Table:
         at, _ = matching.header_row(grid, schema, reading)
         self.header, body = grid.rows[at], grid.rows[at + 1 :]
         self.columns = matching.match(self.header, body, schema, reading)
-        used = {index for indexes in self.columns.values() for index in indexes}
+        used = {index: name for name, indexes in self.columns.items() for index in indexes}
+        reading.seen(schema.name, {c: used.get(i) for i, c in enumerate(self.header.cells) if c})
         self.unused = tuple(c for i, c in enumerate(self.header.cells) if c and i not in used)
         problems.unused[grid.file] = self.unused
         self._check_columns(schema, optional)

@@ -1,4 +1,4 @@
-"""The templates beside this file, in which every value stays text."""
+"""Templates in which every value stays text."""
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -7,15 +7,18 @@ from audit.system.text import visible
 
 
 def render(name: str, **values: object) -> Markup:
-    templates = Environment(
-        loader=PackageLoader("cfdp.haulier.export", "."),
+    return Markup(environment("cfdp.haulier.export", ".").get_template(name).render(values))
+
+
+def environment(package: str, folder: str) -> Environment:
+    return Environment(
+        loader=PackageLoader(package, folder),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=_as_text,
     )
-    return Markup(templates.get_template(name).render(values))
 
 
 def _as_text(value: object) -> object:

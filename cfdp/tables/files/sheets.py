@@ -6,7 +6,7 @@ from pathlib import Path
 from audit.system.text import folded, quoted
 from cfdp.tables.files.decoding import Known, decode
 from cfdp.tables.files.delimited import read_delimited
-from cfdp.tables.problems import refusal
+from cfdp.tables.problems import Problem, TableError, refusal
 from cfdp.tables.source import Grid, Reading, read_bytes
 
 Fitness = Callable[[Grid], int]
@@ -54,5 +54,8 @@ def best_sheet(grids: list[Grid], table: str, reading: Reading, fitness: Fitness
     if len(fitting) > 1 and max(scores):
         names = " and ".join(dict.fromkeys(quoted(grid.sheet or "") for grid in fitting[:20]))
         cause = f"the sheets {names} could each hold the {table}; choose with --sheet NAME"
-        raise refusal(fitting[0].file, cause if fitting[0].sheet else "it holds the map twice")
+        if not fitting[0].sheet:
+            raise refusal(fitting[0].file, "it holds the map twice")
+        choices = tuple(f"{table}={grid.sheet}" for grid in fitting)
+        raise TableError([Problem(fitting[0].file, cause, sheets=choices)])
     return fitting[0]
