@@ -5,19 +5,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from audit import limits
 from audit.errors import Error, InputError, as_input
 from audit.system import files
 from audit.system.terminal import next_command, note, say
 from audit.system.text import quoted, visible
 from cfdp.cli import options as o
+from cfdp.cli import remote
+from cfdp.cli.groups import grouped
 from cfdp.cli.notary import open_notary
 
 if TYPE_CHECKING:
     from cfdp.node.disclosure import Case
 
 app = typer.Typer(
-    help="Find out who carried an order, or who owns it: file, answer, combine.",
+    help="Find out who carried an order, or who owns it: send and fetch; or by files, "
+    "file, answer and combine.",
     no_args_is_help=True,
 )
 
@@ -27,14 +29,12 @@ TranscriptPath = Annotated[
 ComplaintFile = Annotated[Path, typer.Argument(metavar="COMPLAINT", help="The signed complaint.")]
 
 
-def _reason(text: str) -> str:
-    if not 1 <= len(text.strip()) <= limits.REASON_CHARACTERS:
-        raise typer.BadParameter(f"give from 1 to {limits.REASON_CHARACTERS:,} characters")
-    return text.strip().encode(errors="replace").decode()
+app.command("send")(grouped(remote.send_complaint))
+app.command("fetch")(grouped(remote.fetch_reveal))
 
 
 Agree = Annotated[bool, typer.Option("--agree", help="Seal your shares to its signer.")]
-Refuse = Annotated[str | None, o.option("REASON", "Refuse, and why.", parser=_reason)]
+Refuse = Annotated[str | None, o.option("REASON", "Refuse, and why.", parser=o.reason)]
 
 
 def describe_case(case: "Case", evidence: Path | None) -> None:
@@ -58,15 +58,11 @@ def file(
     network: o.NetworkFile,
     submission: o.SubmissionFile,
     transcript: TranscriptPath,
-    reason: Annotated[str, o.option("TEXT", "What went wrong.", parser=_reason)],
+    reason: o.Reason,
     evidence: Annotated[Path, o.option("FILE", "Your proof. The complaint holds its hash.")],
     out: o.OutFile,
-    order: Annotated[
-        str | None, o.option("ID", "As its owner: the order, as your table spelled it.")
-    ] = None,
-    slot: Annotated[
-        int | None, o.option("N", "As its carrier: the order's slot, as your plan shows it.", min=0)
-    ] = None,
+    order: o.OwnOrder = None,
+    slot: o.CarriedSlot = None,
 ) -> None:
     """For an order's owner or carrier: sign a complaint."""
     from audit.crypto.keyfile import load_identity
@@ -75,14 +71,10 @@ def file(
     from cfdp.haulier.opening import find_transcript
     from cfdp.haulier.sealing import Sent
 
-    subjects = [subject for subject in (order, slot) if subject is not None]
-    if len(subjects) != 1:
-        raise InputError(
-            "give --order for an order of your own, or --slot for one that you carried"
-        )
+    subject = o.subject(order, slot)
     sent = Sent.load(submission, load_identity(home, "haulier"))
     run = find_transcript([transcript], Network.trusted(network), sent.header.run)
-    files.write(out, file_complaint(sent, run, subjects[0], reason, evidence).encode() + b"\n")
+    files.write(out, file_complaint(sent, run, subject, reason, evidence).encode() + b"\n")
     say(f"Send {out} and {evidence} to the notaries.")
 
 

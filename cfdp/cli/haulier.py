@@ -1,5 +1,6 @@
 """A haulier's commands before the run."""
 
+import time
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -101,9 +102,11 @@ def submit(
     from audit.crypto.keyfile import load_identity
     from audit.formats.call import Call
     from audit.formats.network import Network
+    from audit.formats.schedule import moment_text
     from cfdp.haulier.encoding import encode
     from cfdp.haulier.preparing import prepare_for_call, reading_for_call
     from cfdp.haulier.sealing import seal
+    from cfdp.home.folder import Home
     from cfdp.tables.instance import load_own
 
     if not (orders or trucks):
@@ -114,7 +117,17 @@ def submit(
     reading = reading_for_call(flags.reading(), terms)
     own = load_own(orders, trucks, terms.map, haulier.card.name, reading)
     encoded = encode(terms, prepare_for_call(own, terms, note, cut=split))
-    files.write(out, seal(haulier, trusted, terms, encoded).encode())
+    day = Home(home).day_of(terms.digest)
+    sealed = seal(haulier, trusted, terms, encoded, day.last_created if day else 0).encode()
+    files.write(out, sealed)
+    try:
+        Home(home).begin(terms, trusted).keep(sealed)
+    except (InputError, OSError):
+        note(f"{home} cannot be written, so a correction will rely on this computer's clock.")
+    if day and day.submissions():
+        note(f"This corrects what you sealed for {quoted(terms.label)}. Is that today's call?")
+    if terms.cutoff and terms.cutoff < time.time():
+        note(f"Warning: this call's cut-off has passed, at {moment_text(terms, terms.cutoff)}.")
     counts = f"{counted(len(encoded.memo.orders), 'order')} and {counted(len(own.trucks), 'truck')}"
     say(f"Sealed {counts} for the call {quoted(terms.label)}, run {terms.digest[:12]}.")
     say(f"Send {out} to one notary or to all. Keep a copy: it opens your plan.")

@@ -24,9 +24,16 @@ if TYPE_CHECKING:
 
 def demo(
     out: Annotated[Path | None, o.option("DIR", "[default: cfdp-demo, cfdp-demo-2, ...]")] = None,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Play one haulier at its desk, with three services.")
+    ] = False,
+    browser: o.Browser = True,
 ) -> None:
     """Pool a bundled day, settle a dispute, verify both, and show what each haulier saves."""
     out = out or _unused(Path("cfdp-demo"))
+    if serve:
+        _serve(out, browser)
+        return
     with workspace(out, 3) as space:
         from cfdp.cli.summaries import show_settlement
         from cfdp.local import demo as bundled
@@ -146,6 +153,18 @@ def check(
             say("The solution is valid: it keeps every window, load, shift, break and way home.")
         else:
             say("The solution is valid: each order is carried once, or no truck can serve it.")
+
+
+def _serve(out: Path, browser: bool) -> None:
+    from cfdp.desk.server import serve
+    from cfdp.local.stage.play import staged
+
+    if out.exists() and any(out.iterdir()):
+        raise InputError(f"{out} is not empty; choose another folder")
+    say(f"Starting three notaries on this machine. All that they and you make stays in {out}.")
+    with staged(out.resolve(), say) as desk:
+        serve(desk, 0, say, browser=browser)
+    say("The desk and the notaries have stopped.")
 
 
 def _check_for_call(

@@ -1,7 +1,7 @@
 """The entry point of `cfdp`."""
 
 from audit.system import terminal
-from cfdp.cli import disputes, haulier, local, notary, plan, serving, setup, succession
+from cfdp.cli import disputes, haulier, local, notary, plan, remote, serving, setup, succession
 from cfdp.cli.groups import grouped
 
 app = terminal.application(
@@ -11,6 +11,7 @@ app = terminal.application(
 for command in (
     *(local.demo, local.solve, local.simulate, local.check),
     *(setup.keygen, setup.network, setup.call),
+    *(remote.desk, remote.send, remote.fetch),
     *(haulier.in_house, haulier.submit, plan.plan, plan.settle),
 ):
     app.command()(grouped(command))

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from audit import limits
+from audit.errors import InputError
 from audit.system.text import quoted, valid_name
 
 
@@ -54,6 +55,28 @@ def name(text: str) -> str:
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
 
+
+def reason(text: str) -> str:
+    if not 1 <= len(text.strip()) <= limits.REASON_CHARACTERS:
+        raise typer.BadParameter(f"give from 1 to {limits.REASON_CHARACTERS:,} characters")
+    return text.strip().encode(errors="replace").decode()
+
+
+def subject(order: str | None, slot: int | None) -> str | int:
+    subjects = [given for given in (order, slot) if given is not None]
+    if len(subjects) != 1:
+        raise InputError(
+            "give --order for an order of your own, or --slot for one that you carried"
+        )
+    return subjects[0]
+
+
+Reason = Annotated[str, option("TEXT", "What went wrong.", parser=reason)]
+OwnOrder = Annotated[str | None, option("ID", "As its owner: the order, as your table spelled it.")]
+CarriedSlot = Annotated[
+    int | None, option("N", "As its carrier: the order's slot, as your plan shows it.", min=0)
+]
+Browser = Annotated[bool, typer.Option(help="Open the desk in your browser.")]
 
 Home = Annotated[Path, option("DIR", "Your own folder, made by `cfdp keygen`.", "--home")]
 NetworkFile = Annotated[Path, option("FILE", "The network file.", "--network")]

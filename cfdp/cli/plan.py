@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,10 @@ from audit.system import files
 from audit.system.terminal import note, say, table
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
+
+if TYPE_CHECKING:
+    from audit.formats.transcript import Transcript
+    from cfdp.haulier.plan import Plan
 
 _Results = Annotated[
     list[Path],
@@ -54,10 +58,8 @@ def plan(
     """Open your plan and your statement from the nodes' outputs, and check them."""
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
-    from cfdp.cli.summaries import show_plan
-    from cfdp.haulier.export.cautions import schedule_notes
     from cfdp.haulier.export.sheets import rides_sheet, workbook
-    from cfdp.haulier.opening import find_transcript, open_plan
+    from cfdp.haulier.opening import check_current, find_transcript, open_plan
     from cfdp.haulier.plan.statement import check_balance
     from cfdp.haulier.sealing import Sent
     from cfdp.tables.writing import write_csv, write_xlsx
@@ -65,6 +67,7 @@ def plan(
     files.refuse_existing(*filter(None, (csv, xlsx, html, chart, out)))
     sent = Sent.load(submission, load_identity(home, "haulier"))
     transcript = find_transcript(outputs, Network.trusted(network), sent.header.run)
+    check_current(sent, files.digest(submission), transcript, outputs, note)
     opened = open_plan(sent, transcript, outputs, note)
     if balance is not None:
         check_balance(opened.statement, int(balance * 100))
@@ -82,6 +85,13 @@ def plan(
         files.write(chart, fleet_chart(opened).encode(), secret=True)
     if out:
         opened.save(out, secret=True)
+    show_checked(opened, transcript, agreed=balance is not None)
+
+
+def show_checked(opened: "Plan", transcript: "Transcript", *, agreed: bool = False) -> None:
+    from cfdp.cli.summaries import show_plan
+    from cfdp.haulier.export.cautions import schedule_notes
+
     show_plan(opened)
     for line in schedule_notes([opened], transcript.call.settings.strategy):
         note(line)
@@ -92,7 +102,7 @@ def plan(
         say("The run was actively secure: a minority of cheating nodes would have been caught.")
     else:
         say("The run was passively secure: only a replay shows an honest computation.")
-    if balance is not None:
+    if agreed:
         say("The treasurer's figure agrees with your statement.")
     say(f"Head of this run, for the auditor: {opened.head}")
 

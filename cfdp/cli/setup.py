@@ -34,7 +34,10 @@ class Role(StrEnum):
 def keygen(
     role: Annotated[Role, typer.Option(help="What you are in the network.")],
     name: Annotated[str, o.option("TEXT", "The name that others see.", "--name", parser=o.name)],
-    home: Annotated[Path, o.option("DIR", "A private folder for the keys.")],
+    home: Annotated[
+        Path | None,
+        o.option("DIR", "A private folder for the keys. [a haulier's default: as for `send`]"),
+    ] = None,
     address: Annotated[str | None, o.option("HOST:PORT", "Where a notary's node listens.")] = None,
     url: Annotated[
         str | None,
@@ -49,7 +52,11 @@ def keygen(
 
     from audit.crypto.keyfile import CARD_FILE, KEY_FILE, ask_passphrase, save_identity
     from audit.crypto.keys import Identity
+    from cfdp.home.folder import default_path
 
+    if home is None and role is not Role.haulier:
+        raise InputError("give --home DIR; only a haulier's has a default")
+    home = home or default_path()
     if (role is Role.notary) != (address is not None):
         raise InputError("a notary needs --address HOST:PORT, and no other role takes it")
     try:

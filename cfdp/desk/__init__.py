@@ -1,0 +1,1 @@
+"""The desk: a haulier's day as a page that only its own machine serves."""

@@ -1,0 +1,47 @@
+"""Messages that were written for a terminal, put as a page puts them."""
+
+import re
+
+from audit.errors import Error
+from audit.formats.call import Call
+from audit.formats.schedule import local
+from audit.system.terminal import DEBUG_VARIABLE
+
+# The desk has a control for what these clauses advise. Quotations are users' text, and stay.
+_ADVICE = re.compile(
+    r'("[^"]*")| \(see --[a-z-]+\)|(?:;|(?<=\.)) [^;."]*--[a-z].*$'
+    r"|^--[a-z-]+:? |: read it with --.*(?=\))"
+)
+
+
+def without_flags(message: str) -> str:
+    message = message.replace("is no date with --dates ", "is no date when read ")
+    return _ADVICE.sub(lambda match: match[1] or "", message)
+
+
+def sentence(message: str) -> str:
+    """A file's name at the start keeps its case."""
+    first = message.partition(" ")[0]
+    begun = message[:1].upper() + message[1:] if first.rstrip(",").isalpha() else message
+    return begun if begun.endswith((".", "?", "!")) or not begun else f"{begun}."
+
+
+def moment(seconds: float, call: Call) -> str:
+    at = local(call, seconds)
+    return f"{at:%a} {at.day} {at:%b, %H:%M}"
+
+
+def span(seconds: int) -> str:
+    """As static/desk.js writes it."""
+    hours, minutes = seconds // 3600, seconds // 60 % 60
+    if hours:
+        return f"{hours} h {minutes} min"
+    return f"{minutes} min {seconds % 60} s" if minutes else f"{seconds} s"
+
+
+def trouble(error: Exception) -> str:
+    if isinstance(error, Error):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename or 'this computer'}: {error.strerror or error}"
+    return f"internal error ({type(error).__name__}); set {DEBUG_VARIABLE}=1 for a traceback"

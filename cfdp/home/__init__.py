@@ -1,0 +1,1 @@
+"""A haulier's day with the notaries' services, and the folder that remembers it."""
