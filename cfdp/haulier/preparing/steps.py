@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from audit.formats.call import Terms
 from audit.system.text import counted
+from cfdp.circuit import estimate
 from cfdp.freight import Instance, Notify, ignore
 from cfdp.haulier.calling import Options, fit_terms
 from cfdp.haulier.clock import Clock
@@ -33,6 +34,8 @@ def prepare(instance: Instance, options: Options, notify: Notify = ignore) -> Pr
         terms = fit_terms(instance, replace(options, unit=unit, weight_unit=weight_unit))
     for line in (*freight_notes(terms, instance), *map_notes(terms, instance.map.distance_unit)):
         notify(line)
+    if slow := estimate.warning(terms, len(instance.orders), len(instance.trucks)):
+        notify(slow)
     return Prepared(terms, instance, loads)
 
 
