@@ -27,7 +27,7 @@ _NAMES = {
     "origin": "place of loading",
     "destination": "place of delivery",
     "position": "place where the truck starts",
-    "home": "place where the truck must end",
+    "home": "place where it must end",
     "ready": "earliest loading",
     "pickup_until": "latest loading",
     "delivery_from": "earliest delivery",
@@ -76,6 +76,13 @@ class Question:
     words: str
     options: Options
     value: str = ""
+
+    @property
+    def topic(self) -> str:
+        kind = self.name.partition(":")[0]
+        if kind in _SCHEMAS:
+            return f"Columns of your {kind}"
+        return "Units" if kind == "unit" else "Dates, numbers and the rest"
 
 
 def questions(

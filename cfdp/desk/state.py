@@ -26,7 +26,7 @@ class Desk:
     identity: Identity | None = None
     offered: Network | None = None  # until its fingerprints are confirmed
     held: dict[str, str] = field(default_factory=dict)  # each table's own file name
-    told: dict[str, list[str]] = field(default_factory=dict)  # warnings, by day or complaint
+    told: dict[str, list[str]] = field(default_factory=dict)  # warnings, of sending, by day
     examples: dict[str, Path] = field(default_factory=dict)  # a demonstration's tables
 
     @classmethod

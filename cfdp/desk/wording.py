@@ -2,7 +2,8 @@
 
 import re
 
-from audit.errors import Error
+from audit.checks import Check
+from audit.errors import CheckFailed, Error
 from audit.formats.call import Call
 from audit.formats.schedule import local
 from audit.system.terminal import DEBUG_VARIABLE
@@ -17,6 +18,14 @@ _ADVICE = re.compile(
 def without_flags(message: str) -> str:
     message = message.replace("is no date with --dates ", "is no date when read ")
     return _ADVICE.sub(lambda match: match[1] or "", message)
+
+
+def fault(error: Error) -> str:
+    """The desk hands the proof over as a download, so it needs no command."""
+    if isinstance(error, CheckFailed) and error.check is Check.RECEIPT_HONOURED:
+        what = error.detail.partition("\n")[0]
+        return f"{what}\nthat is the notaries' fault. Give an auditor your receipts, from below"
+    return str(error)
 
 
 def sentence(message: str) -> str:

@@ -105,7 +105,7 @@ def test_locked_keys_open_nothing_until_the_passphrase(desk, user, session, post
     post("/keys", name="A", passphrase="one", again="one")
     desk.identity = None
     assert "Unlock your keys" in user.get(f"{session.root}/card.json").text
-    assert "wrong passphrase" in post("/keys", passphrase="two").text
+    assert "Wrong passphrase" in post("/keys", passphrase="two").text
     assert "Join the pool" in post("/keys", passphrase="one").text
 
 

@@ -4,11 +4,14 @@ import pytest
 
 from audit.checks import Check
 from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Identity
 from audit.errors import CheckFailed, Error
 from audit.formats.evidence import Output
+from audit.formats.succession import Succession
+from audit.formats.transcript import authenticate
 from audit.remote.client import Client, Unreachable
 from cfdp.home import disputes
-from cfdp.home.fetching import Pending, fetch
+from cfdp.home.fetching import Pending, fetch, is_outdated
 
 
 def down(_):
@@ -107,6 +110,65 @@ def test_a_notary_that_shows_another_call_is_named_and_outvoted(story, copy_of, 
     lying("open_call", down, "North")
     with pytest.raises(Error, match="no majority"):
         member.open_call(notes.append)
+
+
+def signed_by_all(document, signers):
+    signatures = [Envelope.sign(document, signer).signatures[0] for signer in signers]
+    return Envelope.sign(document, signers[0]).with_signatures(signatures)
+
+
+def test_two_signed_results_give_no_plan_and_are_kept_as_proof(story, copy_of, lying):
+    def twin(honest):
+        lines, previous = [], "0" * 64
+        for record in authenticate(honest().splitlines(), story.pool.network).records:
+            changes = {"previous": previous} | ({} if lines else {"number": 2})
+            envelope = signed_by_all(record.model_copy(update=changes), story.pool.notaries)
+            lines.append(envelope.encode())
+            previous = envelope.digest
+        return b"\n".join(lines)
+
+    lying("transcript", twin, "West")
+    member, day = copy_of(0)
+    with pytest.raises(CheckFailed, match="two results"):
+        fetch(member, day)
+    assert len(list(day.path.glob("conflict/*"))) == 2 and not day.planned
+
+
+def test_the_home_follows_a_succession_and_old_days_still_open(story, copy_of, lying):
+    (member, day), pool, notes = copy_of(0), story.pool, []
+    new = Identity.generate("notary", "Zenith Notary", pool.notaries[2].card.address)
+    nodes = [*pool.network.nodes[:2], new.card]
+    change = Succession(old=pool.network.nodes, new=nodes, runs=1, head="0" * 64)
+    signed = signed_by_all(change, [*pool.notaries[:2], new])
+    successor = pool.network.succeeded(signed)
+    lying("successions", lambda _: [signed], "North")
+    lying("open_call", lambda h: h().model_copy(update={"network": successor.id}), "North", "South")
+    assert member.open_call(notes.append).network == successor.id
+    member.home.join(pool.network)
+    assert member.home.network() == successor and "Zenith Notary" in notes[-1]
+    assert fetch(member, day).plan.orders
+
+
+@pytest.mark.parametrize("liars, outdated", [(["North"], False), (["North", "West"], True)])
+def test_a_later_run_is_believed_from_a_majority(copy_of, lying, liars, outdated):
+    member, day = copy_of(0)
+    lying("health", lambda honest: honest().model_copy(update={"runs": 2}), *liars)
+    assert is_outdated(member, fetch(member, day).transcript) == outdated
+
+
+def test_a_decision_of_another_complaint_is_not_counted(story, copy_of, lying, tmp_path):
+    member, day = copy_of(0)
+    (evidence := tmp_path / "photo").write_bytes(b"torn")
+    first = disputes.complain(member, day, "A-103", "Torn", evidence, print)
+    for node in range(3):
+        story.pool.decide(node)
+    disputes.pursue(member, first, print)
+    second = disputes.complain(member, day, "A-104", "Torn", evidence, print)
+    for node in range(3):
+        story.pool.decide(node, "No")
+    lying("decision", lambda _: first.decision_file(0).read_bytes(), "North")
+    north = disputes.pursue(member, second, print).standings[0]
+    assert north.state == "no answer" and "another complaint" in north.why
 
 
 def test_missing_receipts_are_told_and_none_is_an_error(story, copy_of, lying):

@@ -7,6 +7,7 @@ from audit.encoding.documents import sha256
 from audit.encoding.quantities import decimal
 from audit.errors import Error, InputError
 from audit.system.text import slug
+from cfdp.desk import wording
 from cfdp.desk.state import Desk
 from cfdp.desk.web import Answer, Ask, File, Page
 from cfdp.haulier.export.cautions import schedule_notes
@@ -87,7 +88,7 @@ def _receipt(desk: Desk, own: Day, why: Error) -> Page:
         open=is_open,
         demonstration=bool(desk.examples) and is_open,
         status=status,
-        fault=None if waiting else str(why),
+        fault=None if waiting else wording.fault(why),
         warnings=warnings or (trouble if waiting else []),
         state=sha256(str(why).encode(errors="replace")),
         seconds=desk.pause(left if waiting else 60),
@@ -105,7 +106,7 @@ def _plan(own: Day, result: Result) -> Page:
         distance=decimal(sum((tour.distance for tour in tours), Fraction(0))),
         statement=statement_rows(plan.statement) if plan.statement else None,
         remarks=statement_notes(plan.statement) if plan.statement else None,
-        fault=result.fault and str(result.fault),
+        fault=result.fault and wording.fault(result.fault),
         warnings=[*result.warnings, *schedule_notes([plan])],
         volume=volume,
     )

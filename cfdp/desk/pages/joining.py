@@ -1,6 +1,6 @@
 """Making or unlocking keys, joining a pool, and the settings."""
 
-from audit.crypto.keyfile import load_identity, save_identity
+from audit.crypto.keyfile import KEY_FILE, load_identity, save_identity
 from audit.crypto.keys import Card, Identity
 from audit.errors import CheckFailed, InputError, as_input
 from audit.formats.network import Network
@@ -17,10 +17,13 @@ def keys(desk: Desk, _: Ask) -> Answer:
 
 def make_or_unlock(desk: Desk, ask: Ask) -> Answer:
     passphrase = ask.fields.get("passphrase", "")
+    if desk.identity:
+        return Go("/")
     if desk.home.has_keys:
-        desk.identity = desk.identity or load_identity(
-            desk.home.path, "haulier", lambda: passphrase
-        )
+        try:
+            desk.identity = load_identity(desk.home.path, "haulier", lambda: passphrase)
+        except InputError as error:
+            raise InputError(str(error).rpartition(f"{KEY_FILE}: ")[2]) from None
         return Go("/")
     try:
         name = valid_name(ask.fields.get("name", "").strip())
