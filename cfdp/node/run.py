@@ -15,6 +15,7 @@ from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.formats.records import Round, Stage
 from audit.system.text import counted
+from cfdp.circuit import estimate
 from cfdp.circuit.gates import RoundEnded, StageEnded
 from cfdp.circuit.output import solve
 from cfdp.engine.active.engine import ActiveEngine
@@ -179,6 +180,8 @@ async def _attempt(notary: Notary, peers: Peers, job: Job, meter: _Meter) -> boo
     inputs = [entry.input for entry in admitted]
     loaded, orders = 0, sum(len(i.orders) for i in inputs)
     job.status(f"Planning {counted(orders, 'order')} of {counted(len(inputs), 'haulier')}")
+    if text := estimate.warning(call, orders, sum(len(i.trucks) for i in inputs)):
+        job.status(text)
     job.progress(loaded, orders)
 
     async def record(ended: RoundEnded | StageEnded) -> None:
