@@ -65,7 +65,8 @@ def run(
             raise InputError(f"the call is open until {until}; start your node then")
         notary.store.lock()
         address = listen or notary.network.nodes[notary.index].address or ""
-        with node.listen(address) as listener, progress_bar("Orders loaded") as progress:
+        counting = "Planning" if terms.settings.strategy == "tours" else "Orders loaded"
+        with node.listen(address) as listener, progress_bar(counting) as progress:
             note(f"Listening on {address} for the call {quoted(terms.label)}, up to {wait:g} s")
             deadlines = Deadlines(wait, timeout)
             job = node.Job(terms, inbox, outbox, note, progress, arithmetic.value, deadlines)

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Identity
+from audit.errors import InputError
 from audit.formats.network import Network
+from audit.formats.records import Start
 from audit.formats.succession import network_id
 from audit.formats.transcript import Transcript, authenticate, file_name
 from audit.system import files
@@ -41,6 +43,15 @@ class Notary:
         nodes = [card.identity for card in self.network.at(number).nodes]
         own = self.identity.card.identity
         return nodes.index(own) if own in nodes else None
+
+    def check_lineage(self) -> None:
+        """A network file that was made anew from cards has forgotten its successions."""
+        for line in self.store.lines(1)[:1]:
+            if Envelope.decode(line).unverified(Start).network != self.network.at(1).id:
+                raise InputError(
+                    "the network file lacks the succession that your history went through; "
+                    "make it with `cfdp network --update`"
+                )
 
     def transcript(self, number: int) -> Transcript:
         return authenticate(self.store.lines(number), self.network)

@@ -99,6 +99,7 @@ def run_call(notary: Notary, listener: socket.socket, job: Job) -> Result:
     store = notary.store
     store.lock()
     check_keys(job.call, notary.network)
+    notary.check_lineage()
     inbox.list_inbox(job.inbox)
     abort(notary, Failure("restarted", notary.index))
     first = store.finished(job.call.digest) or store.latest()

@@ -33,6 +33,7 @@ _WAIT = 600.0  # seconds for which one meeting waits for the peers
 _WAIT_IN_DOUBT = 10.0  # The peers may have finished, and then only their services can tell.
 _IDLE = 600.0  # seconds between two looks at the peers' histories
 _EMPTY = "no notary had a submission, so nothing was planned"
+_DISK = "the notary's store or disk failed"
 _OVERDUE = "the nodes did not finish it in time"
 
 
@@ -107,14 +108,17 @@ class Days:
                 if time.monotonic() - looked > _IDLE:
                     await self._recover()
                     looked = time.monotonic()
+                if self.trouble == _DISK:
+                    self.trouble = ""
                 await asyncio.sleep(_TICK)
             except (Error, OSError) as error:  # A full disk may be mended while the service runs.
-                self.trouble = "the notary's store or disk failed"
+                self.trouble = _DISK
                 log.error(describe(error))
                 await asyncio.sleep(10)
 
     async def _settle(self, call: Call) -> None:
         intake, store, pause = Intake(self.setup, call), self.notary.store, _FIRST_PAUSE
+        short_wait = _WAIT_IN_DOUBT
         await self._on_disk(intake.close)
         while True:
             latest = store.attempt(store.latest())
@@ -133,7 +137,8 @@ class Days:
                 self.trouble = "" if reason == _EMPTY else f"{_name(call)}: {reason}"
                 (log.error if self.trouble else log.info)(f"{_name(call)}: {reason}")
                 return
-            wait = min(_WAIT_IN_DOUBT if in_doubt else _WAIT, self._deadline(call) - self.clock())
+            wait = min(short_wait if in_doubt else _WAIT, self._deadline(call) - self.clock())
+            began, short_wait = time.monotonic(), min(2 * short_wait, _WAIT)
             self._meeting, self._activity = call.digest, ("waiting", "")
             try:
                 await meet(self.setup, call, max(wait, 1), partial(self._hear, intake))
@@ -141,6 +146,8 @@ class Days:
             finally:
                 self._meeting = None
             if not store.finished(call.digest) and not self._given_up(call):
+                if time.monotonic() - began >= wait:  # Nodes that pause long may miss each other.
+                    pause = _FIRST_PAUSE
                 await asyncio.sleep(pause)
                 pause = min(2 * pause, _LONGEST_PAUSE)
 

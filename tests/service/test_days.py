@@ -20,8 +20,8 @@ def ran(program, *words, status=0):
 
 def send(s, name, *more):
     home, own = s.folder / name, FREIGHT.of(name)
-    orders = [f"{o.id},{'ABC'[o.origin]},{'ABC'[o.destination]},{o.volume}" for o in own.orders]
-    trucks = [f"{t.id},{'ABC'[t.position]},{t.capacity}" for t in own.trucks]
+    orders = [f"{o.id},{o.origin},{o.destination},{o.volume}" for o in own.orders]
+    trucks = [f"{t.id},{t.position},{t.capacity}" for t in own.trucks]
     (home / "orders.csv").write_text("\n".join(["order,origin,destination,volume", *orders]))
     (home / "trucks.csv").write_text("\n".join(["truck,position,capacity", *trucks]))
     tables = ["--orders", home / "orders.csv", "--trucks", home / "trucks.csv"]
@@ -85,7 +85,9 @@ def dispute(s, home):
     reveal = ["dispute", "fetch", "--home", home, "--out", home / "reveal"]
     assert "no majority has agreed" in ran(app, *reveal, status=1)
     for node, decision in enumerate((["--agree"], ["--refuse", "Too blurred"], ["--agree"])):
-        [row] = [r for r in ran(app, "node", "complaints", *s.options(node)).split("\n") if "Anna" in r]
+        [row] = [
+            r for r in ran(app, "node", "complaints", *s.options(node)).split("\n") if "Anna" in r
+        ]
         decide = ["node", "decide", row.split()[0], *s.options(node)]
         assert "(matches)" in (read := ran(app, *decide)) and "Nothing is decided" in read
         ran(app, *decide, *decision)

@@ -64,3 +64,12 @@ def test_a_notary_that_is_gone_is_replaced_and_everyone_follows(services):
     decision = Envelope.decode(s.ask(2, "decision", anna, signed.digest))
     document, signer = decision.open_single(old.nodes, Decision)
     assert document.node == signer == 2 and document.sealed
+
+    s.stop(1)
+    members = [*cards, *(s.folder / name / "card.json" for name in s.hauliers)]
+    invoke(app, "network", *members, "--out", s.folder / "kept.json", "--update", s.network_file)
+    assert Network.trusted(s.folder / "kept.json") == s.network
+    invoke(app, "network", *members, "--out", s.folder / "bare.json")
+    bare = ["--home", s.home(1), "--network", s.folder / "bare.json"]
+    refused = invoke(app, "node", "serve", *bare, "--call", s.folder / "call.json")
+    assert "lacks the succession" in refused.err
