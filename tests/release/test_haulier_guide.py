@@ -17,7 +17,11 @@ NAMES = ("Alpine Haulage", "Danube Cargo", "Morava Freight")
 def shape(line):
     """Without what differs from run to run: dates, hashes, figures, and who got what."""
     line = re.sub(r"\b[0-9a-f]{12,}\b|[0-9][0-9.,:+-]*", "#", " ".join(line.split()))
-    return re.sub(r"(?<=carried by ).*|(?<=^You )(pay|receive)|(?<=^Truck ).*", "#", line)
+    return re.sub(
+        r"(?<=carried by ).*|(?<=^You )(pay|receive|save|lose)|(?<=^Truck ).*|(?<=km\. ).*",
+        "#",
+        line,
+    )
 
 
 def test_the_worked_example(tmp_path, monkeypatch):
