@@ -19,7 +19,7 @@ from audit.encoding import canonical
 from audit.encoding.documents import Blob, Count, Model
 from audit.errors import CheckFailed
 from audit.formats.call import Call
-from audit.formats.records import End, Start
+from audit.formats.records import RECORDS, End, Start
 from audit.formats.transcript import Transcript, authenticate
 from audit.system.text import quoted
 from cfdp.engine.failure import Failure
@@ -136,7 +136,12 @@ async def _settle(
             if not (versions[notary.index].promise and notary.index in told):
                 adopt(notary, number, told[longest], longest, tell)
         elif promises:  # A start that some node signed: it goes on record, too.
-            await Scribe(notary, peers, promises[0].unverified(Start).call, number).start()
+            # In the format that was promised, or this node would sign two versions of it.
+            start = (versions[notary.index].promise or promises[0]).unverified(Start)
+            before = notary.store.last_line(number - 1)
+            least = Envelope.decode(before).unverified(*RECORDS).format if before else 1
+            scribe = Scribe(notary, peers, start.call, number)
+            await scribe.start(max(start.format, start.call.format, least))
         abort(notary, Failure("restarted", None))
     raise Failure("inconsistent", None, f"the accounts of run {number} cannot be reconciled")
 

@@ -7,6 +7,7 @@ before they leave, and once it has signed the end it will not sign an abort.
 from typing import Any
 
 from audit.crypto.envelope import Envelope, Signature, is_valid, signed_bytes
+from audit.encoding.documents import Format
 from audit.formats.call import Call
 from audit.formats.records import MODELS, RECORDS, Abort, End, Start
 from audit.formats.transcript import R
@@ -28,11 +29,13 @@ class Scribe:
         self._sequence = 0
         self._previous = notary.head(number - 1)
 
-    async def start(self) -> None:
+    async def start(self, format: Format = 2) -> None:
+        """Format 1 is only for completing a start that was promised in it."""
         await self.sign(
             Start,
+            format=format,
             number=self.number,
-            security=MODELS[self._call.settings.security],
+            security=MODELS["passive" if format == 1 else self._call.settings.security],
             call=self._call,
         )
 
