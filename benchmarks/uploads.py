@@ -1,7 +1,8 @@
 """200 hauliers upload in the last minute, while slow, oversize and unsigned uploads come in.
 
 It starts three services of its own on loopback, and talks to nothing else. Every haulier sends to
-all three, from one address. Then the run must have admitted every file that has a receipt.
+all three, and the bad uploads all go to N0, everything from one address.
+Then the run must have admitted every file that has a receipt.
 """
 
 import argparse
@@ -29,7 +30,7 @@ from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.formats.receipt import check_receipt
 from audit.formats.transcript import Transcript, authenticate
-from audit.remote.client import Client, authorization
+from audit.remote.client import Client, Refused, authorization
 from audit.remote.notaries import ask_all
 from cfdp.freight import Instance
 from cfdp.haulier.calling import Options, fit_terms, make_call
@@ -89,7 +90,8 @@ def bad_upload(notary: Card, request: str, ticket: str | None, size: int, sent: 
     try:
         with tls.wrap_socket(socket.create_connection((host, port + 1), timeout=60)) as connection:
             connection.sendall("\r\n".join([*lines, "", ""]).encode())
-            connection.sendall(memoryview(OVERSIZE)[:sent])
+            with contextlib.suppress(ssl.SSLError, ConnectionError):  # Its answer may be there.
+                connection.sendall(memoryview(OVERSIZE)[:sent])
             return connection.recv(100)[9:12].decode() or "dropped"
     except TimeoutError:
         return "left open"
@@ -134,11 +136,17 @@ def measure(folder: Path, count: int, seconds: int) -> bool:
     opens, target = (call.cutoff or 0) - seconds, network.nodes[0]
     request = f"PUT /v1/calls/{call.digest}/submission"
 
+    unreceipted: list[str] = []
+
     def send(number: int) -> tuple[list[Envelope], float]:
         """Ever more come as the cut-off nears; the last five seconds before it."""
         time.sleep(max(0, opens + (seconds - 5) * (number / count) ** 0.5 - time.time()))
         began = time.monotonic()
         answers = ask_all(network, lambda client: client.submit(hauliers[number], sealed[number]))
+        for node, error in answers.errors.items():
+            unreceipted.append(
+                f"N{node}, {error.code if isinstance(error, Refused) else 'no answer'}"
+            )
         return list(answers.good.values()), time.monotonic() - began
 
     def misbehave(kind: str, number: int) -> tuple[str, str]:
@@ -171,6 +179,8 @@ def measure(folder: Path, count: int, seconds: int) -> bool:
         f"{count} hauliers, {len(sealed[0]) // 1024} KiB each, {seconds} s, {os.cpu_count()} cores"
     )
     print(f"receipts: {len(receipts)} of {3 * count}; honoured: {honoured}")
+    for cause, many in sorted(Counter(unreceipted).items()):
+        print(f"no receipt: {many} x {cause}")
     print(f"admitted: {len(run.entries)} of {count}, published {took:.0f} s after the cut-off")
     print(
         f"wait for three receipts: median {statistics.median(waits):.2f} s, most {waits[-1]:.2f} s"

@@ -25,7 +25,8 @@ _SILENCE = 30.0  # seconds
 _CONNECTING = 10.0
 _SLOWEST = 8_192  # bytes a second, so that no notary can hold a client for ever
 _CHUNK = 1 << 16
-_PAUSES = (0, 0.1, 0.4)  # before each try
+_UNASKED = 128 * 1024
+_PAUSES = (0, 0.1, 0.4, 1.5)  # before each try
 
 
 class Unreachable(Error):
@@ -120,10 +121,18 @@ class Client:
         body: bytes = b"",
         limit: int = limits.DOCUMENT_BYTES,
     ) -> bytes:
-        headers = {"Accept-Encoding": "identity", "Content-Length": str(len(body))}
+        headers = {"Accept-Encoding": "identity"}
         if signer:
             headers["Authorization"] = authorization(signer, self.notary, f"{method} {path}", body)
-        answer, data = self._exchange(method, path, headers, body, limit)
+        if len(body) > _UNASKED:  # A refusal that comes amid a large upload may never be read.
+            try:
+                self._answer(*self._exchange(method, path, headers, b"", limit))
+            except Refused as refusal:
+                if refusal.code != "no-body":
+                    raise
+        return self._answer(*self._exchange(method, path, headers, body, limit))
+
+    def _answer(self, answer: httpx.Response, data: bytes) -> bytes:
         if answer.is_success:
             return data
         try:
@@ -136,7 +145,7 @@ class Client:
         self, method: str, path: str, headers: dict[str, str], body: bytes, limit: int
     ) -> tuple[httpx.Response, bytes]:
         """A crowded service drops connections, and every request is safe to repeat."""
-        why = "does not answer"
+        why, headers = "does not answer", headers | {"Content-Length": str(len(body))}
         for pause in _PAUSES:
             time.sleep(pause)
             try:
@@ -147,6 +156,8 @@ class Client:
             except httpx.HTTPError as error:
                 if "CERTIFICATE_VERIFY_FAILED" in str(error):
                     why = "does not show the certificate of your network file"
+                    break
+                if "refused" in str(error).lower():  # Nothing listens there.
                     break
         raise Unreachable(f"{self.notary.name}: {self.notary.service} {why}")
 

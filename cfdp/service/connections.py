@@ -6,6 +6,7 @@ are accepted here. Nothing is limited by address while there is room: all haulie
 
 import asyncio
 import contextlib
+import itertools
 import socket
 import ssl
 import time
@@ -24,6 +25,9 @@ MOST = 512
 PATIENCE = 15.0  # seconds for a handshake and a request's head, and of silence within a body
 SLOWEST = 8_192  # bytes a second
 HEAD_BYTES = 16_384
+DISCARDED = 128 * 1024  # of a refused body, so that a small upload ends and reads its refusal
+_LINGER = 2.0  # seconds for the refusal to arrive, once nothing more is read
+_ACCEPTS = 16  # in one turn of the event loop
 
 
 @dataclass(eq=False)
@@ -31,6 +35,7 @@ class Connection:
     address: str
     deadline: float = field(default_factory=lambda: time.monotonic() + PATIENCE)
     uploading: bool = False  # A member's upload is never pushed out.
+    spare: int | None = None  # Bytes still to be read, once a request has its answer.
     over: asyncio.Event = field(default_factory=asyncio.Event)
 
     def allow(self, size: int = 0) -> None:
@@ -39,6 +44,17 @@ class Connection:
 
 
 class _Protocol(H11Protocol):
+    def data_received(self, data: bytes) -> None:
+        """uvicorn would read a refused body to its end, and that takes time from the members."""
+        connection = self.app_state["connection"]
+        if connection.spare is not None:
+            if connection.spare < 0:
+                self.transport.pause_reading()
+                connection.deadline = min(connection.deadline, time.monotonic() + _LINGER)
+                return
+            connection.spare -= len(data)
+        super().data_received(data)
+
     def connection_lost(self, exc: Exception | None) -> None:
         self.app_state["connection"].over.set()
         super().connection_lost(exc)
@@ -69,7 +85,7 @@ class Door:
         listener.listen(socket.SOMAXCONN)
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._sweep())
-            while True:
+            for turn in itertools.count():
                 try:
                     sock, address = await asyncio.get_running_loop().sock_accept(listener)
                 except OSError:  # Out of descriptors, or the caller has gone.
@@ -80,7 +96,8 @@ class Door:
                 else:
                     connection = Connection(address[0])
                     self._open[connection] = tasks.create_task(self._attend(sock, connection))
-                await asyncio.sleep(0)  # A flood of callers must not starve those who are in.
+                if not turn % _ACCEPTS:  # A flood of callers must not starve those who are in.
+                    await asyncio.sleep(0)
 
     def _make_room(self) -> bool:
         """Push out the oldest connection of the address that has the most."""
@@ -112,8 +129,12 @@ class Door:
             self._open.pop(connection, None)
 
     async def _answer(self, scope: Scope, receive: Receive, send: Send) -> None:
+        connection = scope["state"]["connection"]
+        connection.spare = None
+
         async def sending(message: Message) -> None:
-            scope["state"]["connection"].allow(len(message.get("body", b"")))
+            connection.allow(len(message.get("body", b"")))
+            connection.spare = DISCARDED
             await send(message)
 
         await self._app(scope, receive, sending)

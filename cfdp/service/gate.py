@@ -83,8 +83,6 @@ class Gate:
         key, size, most = caller.card.signing_key, caller.ticket.size, self._setup.upload_bytes
         if size > most:
             raise Refusal("too-large", f"an upload has at most {most // limits.MIB} MiB here")
-        if request.headers.get("content-length") != str(size):
-            raise Refusal("invalid", "Content-Length is not the ticket's size")
         if self._uploading[key] >= AT_ONCE:
             raise Refusal("too-often", f"{AT_ONCE} uploads of yours are under way already")
         now = time.monotonic()
@@ -93,6 +91,10 @@ class Gate:
             raise Refusal("too-often", f"too many uploads; try again in {PAUSE:g} seconds")
         if self.room() < 2 * size:
             raise Refusal("storage", "the notary's disk is full")
+        if size and request.headers.get("content-length") == "0":
+            raise Refusal("no-body", "nothing stands in the way; send the body")
+        if request.headers.get("content-length") != str(size):
+            raise Refusal("invalid", "Content-Length is not the ticket's size")
         self._rested[key] = rested
 
 

@@ -14,6 +14,7 @@ STATUSES = {
     "too-slow": 408,
     "late": 409,
     "stale": 409,
+    "no-body": 411,
     "too-large": 413,
     "too-often": 429,
     "storage": 507,

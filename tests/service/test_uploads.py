@@ -92,6 +92,12 @@ def test_a_client_that_is_still_sending_reads_the_refusal(s):
     assert "at most 1 MiB" in str(refusal(s.submit, "Anna", 0, data))
 
 
+def test_a_refused_body_is_not_read_to_its_end(s):
+    with head(s, b"", signer=None, size=2**30) as connection, pytest.raises(OSError):
+        for _ in range(1024):
+            connection.sendall(bytes(2**16))
+
+
 def test_only_a_members_own_intact_submission_for_this_call_is_stored(s):
     before, good = inbox(s), s.submission("Anna")
     path = f"/v1/calls/{s.call.digest}/submission"
