@@ -1,7 +1,17 @@
 """The entry point of `cfdp`."""
 
 from audit.system import terminal
-from cfdp.cli import disputes, haulier, local, notary, plan, remote, serving, setup, succession
+from cfdp.cli.commands import (
+    disputes,
+    haulier,
+    local,
+    notary,
+    plan,
+    remote,
+    serving,
+    setup,
+    succession,
+)
 from cfdp.cli.groups import grouped
 
 app = terminal.application(

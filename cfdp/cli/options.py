@@ -38,7 +38,7 @@ def option(metavar: str, help: str, *names: str, **more: Any) -> Any:
 
 
 def quantity(text: str) -> Fraction:
-    from cfdp.tables.numbers import Numbers
+    from cfdp.tables.cells.numbers import Numbers
 
     try:
         value = Numbers([], ",", None).read(text)

@@ -58,7 +58,7 @@ class DayFlags:
         return self.day or datetime.now(zone(self.zone)).date()
 
     def given(self, reading: "Reading") -> "Reading":
-        from cfdp.tables.measures import measure_named
+        from cfdp.tables.cells.measures import measure_named
 
         measure = measure_named(self.measure) if self.measure else None
         return dataclasses.replace(reading, timezone=self.zone, day=self.day, measure=measure)

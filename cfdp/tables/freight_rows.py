@@ -11,10 +11,10 @@ from typing import Any, Generic, TypeVar
 from audit import limits
 from audit.system.text import folded, quoted
 from cfdp.freight import Order, Truck
+from cfdp.tables.cells.measures import UNITS, in_unit
+from cfdp.tables.cells.names import Names, name
 from cfdp.tables.columns.schemas import TEXTS
 from cfdp.tables.loads import Amounts
-from cfdp.tables.measures import UNITS, in_unit
-from cfdp.tables.names import Names, name
 from cfdp.tables.problems import TableError, refusal
 from cfdp.tables.source import Row
 from cfdp.tables.table import Table

@@ -12,18 +12,18 @@ from audit.formats.call import TOUR_COLUMNS, Map
 from audit.system.text import folded, quoted
 from cfdp.freight import Instance, Order, Truck
 from cfdp.tables import freight_rows as rows
+from cfdp.tables.cells.measures import known_or_own
+from cfdp.tables.cells.names import Names, Regions
 from cfdp.tables.columns.matching import IGNORE, header_row
 from cfdp.tables.columns.schemas import ORDERS, QUANTITIES, SCHEMAS, TRUCKS, WINDOWS, Schema
 from cfdp.tables.files.decoding import evident
 from cfdp.tables.files.sheets import best_sheet, picks, read_grids
 from cfdp.tables.loads import is_bulky, reconcile
-from cfdp.tables.measures import known_or_own
-from cfdp.tables.names import Names, Regions
 from cfdp.tables.problems import Problems, refusal
 from cfdp.tables.roads.maps import read_map
 from cfdp.tables.source import Grid, Reading, read_bytes
 from cfdp.tables.table import Table
-from cfdp.tables.times.windows import Times
+from cfdp.tables.windows import Times
 
 
 class Loader:

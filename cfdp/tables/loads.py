@@ -6,8 +6,17 @@ from statistics import median
 
 from audit.encoding.quantities import decimal
 from audit.system.text import quoted
+from cfdp.tables.cells.measures import (
+    DISTANCE,
+    SPACE,
+    TIME,
+    UNITS,
+    WEIGHT,
+    Unit,
+    converted,
+    split_unit,
+)
 from cfdp.tables.columns.schemas import WEIGHTS
-from cfdp.tables.measures import DISTANCE, SPACE, TIME, UNITS, WEIGHT, Unit, converted, split_unit
 from cfdp.tables.source import Row
 from cfdp.tables.table import Table
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from audit.system.text import folded, quoted
+from cfdp.tables.cells.measures import DISTANCE, TIME, UNITS, Unit, known_or_own, split_unit
+from cfdp.tables.cells.numbers import Numbers
 from cfdp.tables.columns import matching
 from cfdp.tables.columns.schemas import (
     DURATIONS,
@@ -16,8 +18,6 @@ from cfdp.tables.columns.schemas import (
     suits,
 )
 from cfdp.tables.columns.words import meaning
-from cfdp.tables.measures import DISTANCE, TIME, UNITS, Unit, known_or_own, split_unit
-from cfdp.tables.numbers import Numbers
 from cfdp.tables.problems import Problems, TableError
 from cfdp.tables.source import BLANKS, Grid, Moment, Reading, Row, Unreadable
 

@@ -12,8 +12,8 @@ from audit.errors import InputError
 from cfdp.haulier.calling import Options, fit_terms
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.units import lost_to_rounding, rounding_notes
+from cfdp.tables.cells.measures import measure_named, weight_given
 from cfdp.tables.instance import load_own
-from cfdp.tables.measures import measure_named, weight_given
 from cfdp.tables.problems import TableError
 from cfdp.tables.source import Reading
 from tests.tables.samples import orders, trucks

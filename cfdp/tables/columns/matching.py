@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from audit.system.text import folded, quoted
+from cfdp.tables.cells.measures import TIME, WEIGHT, clock_minutes, split_unit
+from cfdp.tables.cells.spans import looks_timed
 from cfdp.tables.columns import schemas
 from cfdp.tables.columns.schemas import BY_WORDS, DURATIONS, QUANTITIES, SHORT_NAME, TIMES, Schema
 from cfdp.tables.columns.words import meaning
-from cfdp.tables.measures import TIME, WEIGHT, clock_minutes, split_unit
 from cfdp.tables.source import BLANKS, TITLE_ROWS, Grid, Reading, Row, Unreadable
-from cfdp.tables.times.spans import looks_timed
 
 IGNORE = "ignore"  # The column for headers that the user wants left alone.
 

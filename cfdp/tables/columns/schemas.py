@@ -8,8 +8,8 @@ suits the column. Every word of the header must have its place in the pattern.
 from dataclasses import dataclass
 from functools import lru_cache
 
+from cfdp.tables.cells.measures import DISTANCE, TIME, WEIGHT, Unit
 from cfdp.tables.columns.words import meaning, words
-from cfdp.tables.measures import DISTANCE, TIME, WEIGHT, Unit
 
 OWN_NAME, SHORT_NAME, BY_WORDS = 0, 2, 3  # How well a header names a column. Less is better.
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from cfdp.tables.measures import UNITS, Unit
-from cfdp.tables.names import unaccented
+from cfdp.tables.cells.measures import UNITS, Unit
+from cfdp.tables.cells.names import unaccented
 
 UNKNOWN = "?"
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from audit.system.text import quoted
-from cfdp.tables.names import dotted
+from cfdp.tables.cells.names import dotted
 from cfdp.tables.problems import refusal
 from cfdp.tables.source import Reading
 

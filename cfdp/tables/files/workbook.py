@@ -10,9 +10,9 @@ from datetime import date, datetime, time, timedelta
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from audit.errors import InputError
+from cfdp.tables.cells.measures import unit_named
 from cfdp.tables.files.delimited import MOST_ROWS
 from cfdp.tables.files.marks import MOST_COLUMNS, Marks, read_marks
-from cfdp.tables.measures import unit_named
 from cfdp.tables.problems import refusal
 from cfdp.tables.source import Grid, Moment, Number, Reading, Row, Unreadable
 

@@ -13,9 +13,9 @@ from audit import limits
 from audit.encoding.quantities import decimal
 from audit.formats.call import Map
 from audit.system.text import counted, quoted
-from cfdp.tables.measures import UNITS, Unit, in_unit, split_unit
-from cfdp.tables.names import Names, suggestion
-from cfdp.tables.numbers import Numbers
+from cfdp.tables.cells.measures import UNITS, Unit, in_unit, split_unit
+from cfdp.tables.cells.names import Names, suggestion
+from cfdp.tables.cells.numbers import Numbers
 from cfdp.tables.problems import Problems, TableError
 from cfdp.tables.source import BLANKS, Grid, Reading, Row
 

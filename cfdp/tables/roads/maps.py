@@ -7,11 +7,11 @@ from pathlib import Path
 from audit import limits
 from audit.formats.call import Map
 from audit.system.text import quoted
+from cfdp.tables.cells.measures import UNITS, in_unit
 from cfdp.tables.columns.matching import header_row, limit_warning
 from cfdp.tables.columns.schemas import MAP
 from cfdp.tables.files.decoding import Known
 from cfdp.tables.files.sheets import best_sheet, read_grids
-from cfdp.tables.measures import UNITS, in_unit
 from cfdp.tables.problems import Problems, TableError, refusal
 from cfdp.tables.roads import matrix
 from cfdp.tables.roads.draft import Draft, Road, is_no_road

@@ -9,12 +9,12 @@ from typing import TypeVar
 from audit import limits
 from audit.formats.call import Map
 from audit.system.text import folded, quoted
+from cfdp.tables.cells.measures import DISTANCE, TIME, UNITS, Unit, in_unit, split_unit, unit_named
+from cfdp.tables.cells.names import suggestion, unaccented
+from cfdp.tables.cells.numbers import Numbers
 from cfdp.tables.columns.matching import given_unit
 from cfdp.tables.columns.words import meaning
 from cfdp.tables.files.sheets import best_sheet
-from cfdp.tables.measures import DISTANCE, TIME, UNITS, Unit, in_unit, split_unit, unit_named
-from cfdp.tables.names import suggestion, unaccented
-from cfdp.tables.numbers import Numbers
 from cfdp.tables.problems import Problems, TableError, refusal
 from cfdp.tables.roads.draft import Draft, Pair, Road, is_no_road
 from cfdp.tables.source import TITLE_ROWS, Grid, Reading, Row

@@ -10,9 +10,9 @@ from audit.system import files
 from audit.system.terminal import next_command, note, say
 from audit.system.text import quoted, visible
 from cfdp.cli import options as o
-from cfdp.cli import remote
+from cfdp.cli.commands import remote
+from cfdp.cli.commands.notary import open_notary
 from cfdp.cli.groups import grouped
-from cfdp.cli.notary import open_notary
 
 if TYPE_CHECKING:
     from cfdp.node.disclosure import Case

@@ -10,7 +10,7 @@ from audit.system import files
 from audit.system.terminal import say, table
 from audit.system.text import visible
 from cfdp.cli import options as o
-from cfdp.cli.notary import open_notary
+from cfdp.cli.commands.notary import open_notary
 
 if TYPE_CHECKING:
     from audit.crypto.envelope import Envelope

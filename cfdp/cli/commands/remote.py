@@ -120,7 +120,7 @@ def fetch(
     where: HomeFlags,
 ) -> None:
     """Get the plan for what you sent last, check it, and write it for Excel and for printing."""
-    from cfdp.cli.plan import show_checked
+    from cfdp.cli.commands.plan import show_checked
     from cfdp.home import exports, fetching
 
     member = where.member()

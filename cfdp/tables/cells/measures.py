@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from audit.system.text import folded, quoted, valid_name
-from cfdp.tables.names import unaccented
-from cfdp.tables.numbers import Numbers
+from cfdp.tables.cells.names import unaccented
+from cfdp.tables.cells.numbers import Numbers
 from cfdp.tables.source import Number
 
 WEIGHT, SPACE, DISTANCE, TIME = "weight", "volume", "distance", "time"

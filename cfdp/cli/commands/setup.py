@@ -227,7 +227,7 @@ def _sizes(
     capacity: str, max_weight: str | None, measure: str | None
 ) -> "tuple[Fraction, Fraction | None, dict[str, Any]]":
     """The two numbers, and the settings that name their measures."""
-    from cfdp.tables.measures import volume_given, weight_given
+    from cfdp.tables.cells.measures import volume_given, weight_given
 
     try:
         flag = "--capacity"

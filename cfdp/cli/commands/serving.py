@@ -10,8 +10,8 @@ from audit.errors import InputError
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
-from cfdp.cli.disputes import Agree, Refuse, describe_case
-from cfdp.cli.notary import Listen, Timeout, open_notary
+from cfdp.cli.commands.disputes import Agree, Refuse, describe_case
+from cfdp.cli.commands.notary import Listen, Timeout, open_notary
 
 
 def serve(

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from audit.system.text import quoted
-from cfdp.tables.names import unaccented
+from cfdp.tables.cells.names import unaccented
 from cfdp.tables.source import DateOrder
 
 _MONTHS = {

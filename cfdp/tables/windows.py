@@ -5,11 +5,11 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 from audit.system.text import counted, quoted
+from cfdp.tables.cells.spans import Span, Stamp, parse
 from cfdp.tables.columns.schemas import TIMES, WINDOWS
 from cfdp.tables.columns.words import meaning
 from cfdp.tables.source import BLANKS, DateOrder, Row
 from cfdp.tables.table import Table, check_usable
-from cfdp.tables.times.spans import Span, Stamp, parse
 
 _DAY = timedelta(days=1)
 _LAST_MINUTE = _DAY - timedelta(minutes=1)

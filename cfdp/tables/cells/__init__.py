@@ -1,0 +1,1 @@
+"""What a single cell can hold: a name, a number, a quantity, a time or a window."""

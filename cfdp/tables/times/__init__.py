@@ -1,1 +1,0 @@
-"""From dates and times as people type them to windows and shifts."""
