@@ -122,7 +122,6 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
     routes, end = Routes(instance.map), span.get("start", 0) + 60 * span.get("horizon", 0)
     if any((due := clock.deadline(o, routes)) and due.timestamp() < end for o in orders):
         columns = [name for name in TOUR_COLUMNS if name in (*columns, "due")]
-    words = max((len(details.words(order).encode()) for order in orders), default=0)
     whole = max(
         (len((details.words(o) + details.quantities(o)).encode()) for o in orders), default=0
     )
@@ -136,7 +135,7 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
         ranks=max(len(orders), len(trucks)) if ranked else 0,
         driving_limits=any(truck.driving_minutes is not None for truck in trucks),
         id_bytes=max((len(order.id.encode()) for order in orders), default=1),
-        details_bytes=max(words, min(whole, limits.DETAILS_BYTES)),
+        details_bytes=min(whole, limits.DETAILS_BYTES),
         measure=instance.measure,
         weight_measure=instance.weight_measure,
         columns=columns,

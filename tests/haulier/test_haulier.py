@@ -8,10 +8,12 @@ from dataclasses import replace
 import pytest
 
 from audit.errors import Error, InputError
+from audit.formats.layout import pack_texts
 from cfdp.cli.main import app
 from cfdp.haulier.calling import fit_terms
 from cfdp.haulier.encoding import encode
 from cfdp.haulier.plan import read_schedule
+from cfdp.haulier.preparing.notices import freight_notes
 from tests.support.clear import PAPER, solve_clear
 from tests.support.commands import invoke
 from tests.support.forger import INSTANCE
@@ -60,7 +62,7 @@ def test_rides_that_cannot_be_driven_are_refused(column, value, message):
     ("change", "message"),
     [
         ({"orders": (order("long id", "AB", 1),)}, "the call allows 2 bytes of id"),
-        ({"orders": (order("o", "AB", 1, contact="12345"),)}, "3 bytes of details"),
+        ({"orders": (order("o", "AB", 1, details="12345"),)}, "3 bytes of details"),
         ({"orders": (order("o", "AB", 1, goods_class="cold"),)}, 'no class "cold"'),
         ({"trucks": (truck("t", "A", 1, driving_minutes=5),)}, "it has a driving limit"),
     ],
@@ -68,6 +70,15 @@ def test_rides_that_cannot_be_driven_are_refused(column, value, message):
 def test_what_the_call_cannot_express_is_not_dropped(change, message):
     with pytest.raises(InputError, match=message):
         encode(fit_terms(INSTANCE, PAPER), replace(INSTANCE, **change))
+
+
+def test_an_address_without_room_is_refused_for_tours_and_else_left_out_aloud():
+    crowded = replace(INSTANCE, orders=(order("o", "AB", 1, details="ab", contact="12345"),))
+    with pytest.raises(InputError, match="3 bytes of details"):
+        encode(fit_terms(INSTANCE, replace(PAPER, strategy="tours")), crowded)
+    terms = fit_terms(INSTANCE, PAPER)
+    assert (encode(terms, crowded).input.details == pack_texts(["ab"], 3)).all()
+    assert any('will not get them: "o"' in line for line in freight_notes(terms, crowded))
 
 
 def test_details_reach_only_the_carrier(run):

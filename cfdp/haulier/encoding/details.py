@@ -25,7 +25,7 @@ def in_parts(terms: Terms) -> bool:
 
 
 def words(order: Order) -> str:
-    """The part that a call must have room for."""
+    """Without the true quantities."""
     text = _plain(order.details)
     for name in ("pickup_address", "delivery_address", "contact"):
         if value := getattr(order, name):
@@ -39,11 +39,17 @@ def quantities(order: Order) -> str:
 
 
 def pack(terms: Terms, order: Order) -> str:
-    """The true quantities go along if there is room; the carrier has the rounded ones anyway."""
+    """The true quantities go along if there is room; the carrier has the rounded ones anyway.
+
+    So do addresses and contact on direct rides, whose calls may be sized for the details alone.
+    """
     if not in_parts(terms):
         return order.details
-    whole = words(order) + quantities(order)
-    return whole if len(whole.encode()) <= terms.settings.details_bytes else words(order)
+    choices = [words(order) + quantities(order), words(order)]
+    if terms.settings.strategy != "tours":
+        choices.append(_plain(order.details))
+    room = terms.settings.details_bytes
+    return next((text for text in choices if len(text.encode()) <= room), choices[-1])
 
 
 def unpack(terms: Terms, text: str) -> dict[str, str]:

@@ -36,12 +36,23 @@ def freight_notes(terms: Terms, freight: Instance) -> Iterator[str]:
             f"Warning: {settings.strategy} ignores {', '.join(columns)}, so the plan may be late "
             "and leave trucks away from home. --strategy tours keeps to them."
         )
+    yield from _details_notes(terms, orders)
+
+
+def _details_notes(terms: Terms, orders: Sequence[Order]) -> Iterator[str]:
     if not details.in_parts(terms):
         if any(details.words(order) != order.details for order in orders):
             yield "This call is of format 1: it passes on the details, but no address or contact."
-    elif settings.details_bytes and (
-        crowded := sum(details.pack(terms, order) == details.words(order) for order in orders)
-    ):
+        return
+    room = terms.settings.details_bytes
+    packed = [(order, details.pack(terms, order), details.words(order)) for order in orders]
+    if cut := [quoted(order.id) for order, text, words in packed if len(text) < len(words)]:
+        yield (
+            f"Warning: the call's {room} bytes of details have no room for the addresses and "
+            f"contact of {counted(len(cut), 'order')}, so the carrier will not get them: "
+            f"{', '.join(cut[:_NAMED])}{', ...' * (len(cut) > _NAMED)}"
+        )
+    if room and (crowded := sum(len(text) <= len(words) for _, text, words in packed)):
         yield f"No room for the true quantities of {counted(crowded, 'order')}: rounded ones go."
 
 
