@@ -5,13 +5,16 @@ import json
 from dataclasses import dataclass, field
 
 from audit.encoding import canonical
-from tests.support.forger import Forger, envelope
+from tests.support.forger import Forger, Run, envelope
 
 GALLERY = []
 
 
-def forgery(check, command="transcript"):
+def forgery(check, command="transcript", *, once=False):
+    """It works on files of either format, unless it is forged `once`, from those of format 2."""
+
     def register(function):
+        function.formats = (2,) if once else (1, 2)
         GALLERY.append((function, check, command))
         return function
 
@@ -23,13 +26,15 @@ class Case:
     """Honest files, until a forgery changes them."""
 
     forger: Forger = field(default_factory=Forger)
+    run: Run | None = None
+    receipt: dict | None = None
     reveal: dict | None = None
     releases: list | None = None
     head: str | None = None
     others: list = field(default_factory=list)
 
     def __post_init__(self):
-        self.run, self.nodes = self.forger.run(), self.forger.nodes
+        self.run, self.nodes = self.run or self.forger.run(), self.forger.nodes
 
     def payload(self, line):
         return json.loads(base64.b64decode(self.run.lines[line]["payload"]))
@@ -64,7 +69,7 @@ class Case:
         ]
         self.change("admission", refusals=listed)
 
-    def following(self, after=None, format=2):
+    def following(self, after=None, format=None):
         self.others.append(self.forger.run(after=after or self.run, format=format))
         return self.others[-1]
 
@@ -88,8 +93,12 @@ class Case:
                 *trust,
                 *(["--head", self.head] if self.head else []),
             ]
-        given = self.releases or [self.run.release(node) for node in (0, 2)]
-        given = given if command == "replay" else [self.reveal or self.run.reveal()]
+        if command == "replay":
+            given = self.releases or [self.run.release(node) for node in (0, 2)]
+        elif command == "receipt":
+            given = [self.receipt or self.run.receipt()]
+        else:
+            given = [self.reveal or self.run.reveal()]
         paths = [folder / f"{n}.json" for n in range(len(given))]
         for path, content in zip(paths, given, strict=True):
             path.write_text(json.dumps(content))

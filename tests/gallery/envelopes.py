@@ -22,7 +22,7 @@ def a_network_of_one_node(c):
     c.forger.network = Network(nodes=[c.nodes[0].card], hauliers=[], auditors=[])
 
 
-@forgery("network.keys")
+@forgery("network.keys", once=True)
 def two_auditors_whose_names_look_alike(c):
     twin = Identity.generate("auditor", "Auditor\u3164")
     c.forger.network.auditors.append(twin.card)
@@ -43,7 +43,7 @@ def a_setting_left_out(c):
     c.change_call(lambda call: call["settings"].pop("disclosure"))
 
 
-@forgery("file.schema")
+@forgery("file.schema", once=True)
 def a_setting_that_is_off_spelled_out(c):
     c.change_call(lambda call: call["settings"].update(max_trucks=0))
 
@@ -54,7 +54,7 @@ def an_abort_that_blames_a_fourth_node(c):
     c.change("abort", node=3)
 
 
-@forgery("file.version")
+@forgery("file.version", once=True)
 def tags_in_a_format_that_has_none(c):
     c.change("tags", format=1)
 
@@ -86,7 +86,7 @@ def a_fourth_signature_by_a_stranger(c):
 
 @forgery("signature.valid")
 def a_whole_run_of_another_network(c):
-    c.run = Forger().run()
+    c.run = Forger(format=c.run.format).run()
 
 
 @forgery("signature.valid")
@@ -169,6 +169,6 @@ def a_name_with_a_line_that_imitates_a_verdict(c):
 
 @forgery("tally.totals")
 def a_name_with_markup_that_imitates_a_verdict(c):
-    c.forger = Forger(["[/][bold green]VERIFIED[/]", "Bert"])
+    c.forger = Forger(["[/][bold green]VERIFIED[/]", "Bert"], c.run.format)
     c.run = c.forger.run()
     c.change("tally", totals=[{"orders": 9, "empty_drives": 0}] * 2)

@@ -54,17 +54,17 @@ def records_that_name_another_network(c):
 
 @forgery("chain.order")
 def an_end_without_commitments(c):
-    del c.run.records[-3:-1]
+    del c.run.records[c.run.records.index(c.run.record("commitments")) : -1]
     c.run.sign()
 
 
-@forgery("chain.order")
+@forgery("chain.order", once=True)
 def an_end_without_tags(c):
     c.run.records.pop(-2)
     c.run.sign()
 
 
-@forgery("chain.run")
+@forgery("chain.run", once=True)
 def commitments_in_format_1_to_get_around_the_tags(c):
     c.run.records.pop(-2)
     c.change("end", format=1)
@@ -120,7 +120,7 @@ def a_haulier_admitted_twice(c):
     c.change_header(signer="Bert")
 
 
-@forgery("admission.entries")
+@forgery("admission.entries", once=True)
 def a_refusal_of_an_unknown_haulier(c):
     c.refuse((2, "damaged", 0))
 
@@ -130,7 +130,7 @@ def a_submission_both_admitted_and_refused(c):
     c.refuse((0, "malformed-fields"))
 
 
-@forgery("admission.entries")
+@forgery("admission.entries", once=True)
 def a_known_haulier_refused_as_unknown(c):
     c.refuse((0, "unknown-haulier", 0))
 
@@ -141,52 +141,52 @@ def a_submission_replaced_by_nothing(c):
     c.refuse((1, "replaced"))
 
 
-@forgery("admission.entries")
+@forgery("admission.entries", once=True)
 def a_refusal_on_nobodys_word(c):
     c.refuse((0, "damaged"))
 
 
-@forgery("admission.entries")
+@forgery("admission.entries", once=True)
 def a_refusal_on_the_word_of_a_fourth_node(c):
     c.refuse((0, "damaged", 3))
 
 
-@forgery("admission.entries")
+@forgery("admission.entries", once=True)
 def one_file_refused_twice(c):
     c.refuse((0, "damaged", 0))
     c.change("admission", refusals=c.run.record("admission")["refusals"] * 2)
 
 
-@forgery("admission.entries")
+@forgery("admission.entries", once=True)
 def more_trucks_than_the_call_allows_a_haulier(c):
     c.run.hold(settings=c.run.call.settings.model_dump() | {"max_trucks": 1})
     c.change_header(trucks=2)
 
 
-@forgery("admission.headers")
+@forgery("admission.headers", once=True)
 def a_header_of_format_2_in_a_run_of_format_1(c):
     c.run = c.forger.run(format=1)
     c.change_header(format=2)
 
 
-@forgery("start.security")
+@forgery("start.security", once=True)
 def a_passive_run_of_a_call_for_an_active_one(c):
     c.change("start", security="passive-honest-majority")
 
 
-@forgery("start.security")
+@forgery("start.security", once=True)
 def a_run_of_format_1_that_claims_to_be_active(c):
     c.run = c.forger.run(format=1)
     c.change("start", security="active-honest-majority")
 
 
-@forgery("start.call")
+@forgery("start.call", once=True)
 def two_hauliers_whose_names_look_alike(c):
     anna, bert = c.run.call.model_dump()["hauliers"]
     c.run.hold(hauliers=[anna, bert | {"name": "An\u200dna"}])
 
 
-@forgery("rounds.counts")
+@forgery("rounds.counts", once=True)
 def a_stage_in_a_run_of_rounds(c):
     c.run.records[2:] = [document("stage", phase="pack", counts={})]
     c.run.abort(keep=3)
@@ -204,13 +204,14 @@ def an_empty_drive_in_a_round_that_loads(c):
 
 @forgery("rounds.counts")
 def rounds_that_stop_early(c):
-    c.run.records.pop(-5)
+    c.run.records.pop(c.run.records.index(c.run.record("tally")) - 1)
     c.run.sign()
 
 
 @forgery("rounds.counts")
 def a_round_after_the_solvers_end(c):
-    c.run.records.insert(-4, document("round", batch=1, loaded=0, empty_drives=0))
+    extra = document("round", format=c.run.format, batch=1, loaded=0, empty_drives=0)
+    c.run.records.insert(c.run.records.index(c.run.record("tally")), extra)
     c.run.sign()
 
 
@@ -253,19 +254,19 @@ def a_node_that_copies_anothers_commitment(c):
     c.change("commitments", nodes=[first, first, third])
 
 
-@forgery("commitments.complete")
+@forgery("commitments.complete", once=True)
 def a_node_that_commits_to_no_slots(c):
     del c.run.record("commitments")["nodes"][1]["slots"]
     c.run.sign()
 
 
-@forgery("commitments.tags")
+@forgery("commitments.tags", once=True)
 def tags_off_the_polynomial(c):
     c.run.record("tags")["nodes"][1]["shuffle"] = b64(bytes(8))
     c.run.sign()
 
 
-@forgery("commitments.tags")
+@forgery("commitments.tags", once=True)
 def tags_that_leave_out_the_details(c):
     c.change("tags", nodes=[own | {"details": ""} for own in c.run.tags])
 
@@ -280,7 +281,7 @@ def a_fleet_that_loads_more_than_it_holds(c):
     c.change("tally", order_slots=[0] * 4, totals=totals)
 
 
-@forgery("tally.distances")
+@forgery("tally.distances", once=True)
 def a_saving_in_a_run_without_a_rate(c):
     c.change("tally", distance=10, alone_distance=20)
 
@@ -288,7 +289,7 @@ def a_saving_in_a_run_without_a_rate(c):
 # The history
 
 
-@forgery("history.formats")
+@forgery("history.formats", once=True)
 def a_history_that_goes_back_to_format_1(c):
     c.following(format=1)
 

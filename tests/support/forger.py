@@ -16,7 +16,7 @@ from audit.encoding.documents import salt, sha256
 from audit.formats.call import Call
 from audit.formats.evidence import Evidence
 from audit.formats.network import Network
-from audit.formats.parcels import InputShares
+from audit.formats.parcels import NO_TIME, NO_TRUCK, InputShares
 from audit.formats.records import MODELS
 from audit.formats.transcript import authenticate
 from cfdp.freight import Instance
@@ -62,14 +62,15 @@ def document(kind, **fields):
 
 
 class Forger:
-    def __init__(self, hauliers=("Anna", "Bert")):
+    def __init__(self, hauliers=("Anna", "Bert"), format=2):
+        self.format = format
         self.nodes = [Identity.generate("notary", f"N{i}", f"127.0.0.1:{i + 1}") for i in range(3)]
         self.hauliers = {name: Identity.generate("haulier", name) for name in hauliers}
         self.auditor = Identity.generate("auditor", "Auditor")
         members = [*self.nodes, *self.hauliers.values(), self.auditor]
         self.network = Network.of([member.card for member in members])
 
-    def run(self, instance=INSTANCE, options=PAPER, after=None, format=2):
+    def run(self, instance=INSTANCE, options=PAPER, after=None, format=None):
         return Run(self, solve_clear(instance, options), after, format)
 
     def save(self, folder):
@@ -81,8 +82,11 @@ class Forger:
 class Run:
     """Change `clear` and `commit` again; change `records` and `sign` again; or change `lines`."""
 
-    def __init__(self, forger, clear, after=None, format=2):
+    def __init__(self, forger, clear, after=None, format=None):
+        format = format or forger.format
         self.forger, self.clear, self.after, self.format = forger, clear, after, format
+        for output in clear.outcome.outputs if format == 1 else ():
+            output.owned[output.owned[:, 0] > NO_TIME, 0] = NO_TRUCK  # It has fewer reasons.
         call = make_call(forger.network, clear.terms, "Forged")
         self.hold(**call.model_dump() | {"format": format})
 
@@ -192,6 +196,7 @@ class Run:
         proof = merkle.prove([leaf.hashed for leaf in leaves], number)
         return document(
             "answer",
+            format=self.format,
             complaint=sha256(canonical.encode(complaint)),
             leaf=b64(leaves[number].encode()),
             proof=[sibling.hex() for sibling in proof],
@@ -203,9 +208,23 @@ class Run:
         answers = answers or [(node, self.answer(complaint, node)) for node in range(3)]
         return document(
             "reveal",
+            format=self.format,
             complaint=envelope(complaint, [self.forger.hauliers[owner]]),
             answers=[envelope(answer, [self.forger.nodes[node]]) for node, answer in answers],
         )
+
+    def receipt(self, signer=None, **changes):
+        """For the first haulier's submission."""
+        fields = {
+            "network": self.about["network"],
+            "run": self.about["run"],
+            "haulier": self.call.hauliers[0].signing_key,
+            "submission": salt(),
+            "header": digest(self.record("admission")["headers"][0]),
+            "created": 1,
+            "received": 1,
+        }
+        return envelope(document("receipt", **fields | changes), [signer or self.forger.nodes[1]])
 
     def release(self, node, auditor=None):
         return self.sealed("release", node, auditor or self.forger.auditor, self.evidence[node])

@@ -50,8 +50,7 @@ def test_a_forgery_fails_the_right_check(tmp_path, forge, check, command):
 
 def test_every_check_has_a_forgery():
     exempt = Check.of("output", "statement")  # No verifier applies these.
-    # These are forged in test_notaries.py, test_receipts.py and test_succession.py.
-    exempt += [*Check.of("notaries", "receipt"), Check.NETWORK_SUCCESSION]
+    exempt += Check.of("notaries")  # These need services, and are forged in test_notaries.py.
     assert {check for _, check, _ in GALLERY} == {c.id for c in Check if c not in exempt}
 
 
