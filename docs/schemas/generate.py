@@ -15,6 +15,8 @@ from audit.formats.receipt import Receipt
 from audit.formats.succession import Succession
 from cfdp.haulier.encoding import Memo
 from cfdp.haulier.plan import Plan
+from cfdp.home.disputes import Subject
+from cfdp.home.habits import Habits
 
 DOCUMENTS: list[type[Document]] = [
     *(KeyFile, Card, Network, Call, Memo, Plan),
@@ -24,7 +26,7 @@ DOCUMENTS: list[type[Document]] = [
     *(evidence.Leaf, evidence.SlotLeaf, evidence.Evidence, evidence.Output, evidence.Release),
     *(dispute.Complaint, dispute.Answer, dispute.Decision, dispute.Reveal),
     *(Receipt, Succession, service.Ticket, service.Health, service.Progress),
-    *(service.Lineage, service.Problem),
+    *(service.Lineage, service.Problem, Habits, Subject),
 ]
 
 

@@ -1,10 +1,7 @@
 """Format version 1 is frozen: its golden files open and verify."""
 
-import base64
-import json
 import shutil
 
-import jsonschema
 import pytest
 
 from audit.crypto.keyfile import load_identity
@@ -16,6 +13,7 @@ from cfdp.cli.main import app as cfdp
 from cfdp.haulier.plan import Plan
 from cfdp.node import admission, inbox
 from cfdp.node.notary import Notary
+from tests.release.golden.documents import validated
 from tests.support.commands import ROOT, invoke
 from verifier.cli import app as verifier
 
@@ -102,19 +100,4 @@ def test_the_solution_passes_its_check():
 
 
 def test_every_golden_document_matches_its_published_schema():
-    seen = set()
-
-    def validate(document):
-        kind = document.get("kind", "envelope")
-        seen.add(kind)
-        schema = json.loads((ROOT / "docs" / "schemas" / f"{kind}.json").read_text())
-        jsonschema.validate(document, schema)
-        if kind == "envelope":
-            validate(json.loads(base64.b64decode(document["payload"])))
-
-    for path in GOLDEN.rglob("*.*"):
-        if path.suffix not in (".sqlite", "") and path.name != "solution.json":
-            text = path.read_text(encoding="utf-8")
-            for part in [text] if path.suffix == ".json" else text.splitlines():
-                validate(json.loads(part))
-    assert len(seen) == 20
+    assert len(validated(GOLDEN)) == 21
