@@ -1,6 +1,7 @@
 """The public Python API of the solver. docs/api.md has an example."""
 
 import os
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
@@ -21,14 +22,26 @@ __all__ = ["Error", "InputError", "Instance", "read_instance", "read_tables", "s
 _Path = str | os.PathLike[str]
 
 
+@dataclass(frozen=True)
+class _Untimed(Instance):
+    """Freight whose times or homes cannot be read. Direct rides do without them."""
+
+    problem: InputError | None = None
+
+
 def read_instance(path: _Path) -> Instance:
     """Read an instance in the benchmark's JSON."""
     return load_json(Path(path))
 
 
 def read_tables(*, orders: _Path, trucks: _Path, map: _Path, timezone: str = "UTC") -> Instance:
-    """Read three tables, each CSV, TSV or XLSX."""
-    return load_tables(Path(orders), Path(trucks), Path(map), Reading(timezone=zone(timezone).key))
+    """Read three tables, each CSV, TSV or XLSX. A bad time or home is raised by `solve`."""
+    paths, reading = (Path(orders), Path(trucks), Path(map)), Reading(timezone=zone(timezone).key)
+    try:
+        return load_tables(*paths, reading)
+    except InputError as error:
+        plain = load_tables(*paths, replace(reading, tours=False))
+        return _Untimed(**{f.name: getattr(plain, f.name) for f in fields(plain)}, problem=error)
 
 
 def solve(
@@ -44,6 +57,8 @@ def solve(
     handling_minutes: int = 0,
 ) -> dict[str, Any]:
     """Do what `cfdp solve` does, and return the contents of solution.json."""
+    if isinstance(instance, _Untimed) and instance.problem and strategy in (None, "tours"):
+        raise instance.problem
     try:
         price = None if rate is None else Fraction(str(rate))
     except (ValueError, ZeroDivisionError):

@@ -11,7 +11,7 @@ import typer
 from audit import limits
 from audit.errors import InputError, as_input
 from audit.system.terminal import note, say, table
-from audit.system.text import counted, quoted
+from audit.system.text import counted, quoted, visible
 from cfdp.cli import options as o
 from cfdp.cli.cutoff import CutoffFlags, describe_cutoffs
 from cfdp.cli.planning import CallFlags, DayFlags
@@ -172,6 +172,8 @@ def call(
     from cfdp.tables.instance import load_map
 
     trusted, reading = Network.trusted(network), when.given(flags.reading())
+    with as_input(visible(network)):  # Nobody would accept the call.
+        trusted.check_appearances()
     options = dataclasses.replace(how.options(), timezone=when.zone)
     if options.strategy != "tours" and (days or columns):
         raise InputError(f"{'--days' if days else '--columns'} needs --strategy tours")
