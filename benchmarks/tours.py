@@ -49,6 +49,7 @@ _COSTS = ("exchanges", "bytes_sent", "memory")
 class Planned:
     km: list[float]  # of each truck, or from the verifier's solver of each haulier
     unassigned: int
+    alone: float = 0.0  # km, with a rate
 
 
 def planned(day: Instance, options: Options) -> Planned:
@@ -82,7 +83,8 @@ def planned_plainly(day: Instance, options: Options, shuffler: random.Random) ->
     shuffler.shuffle(trucks)
     result = solver.solve(terms, orders, trucks)
     km = [units * float(terms.map.distance_unit) for units in result.distances.values()]
-    return Planned(km, len(orders) - len(result.tags))
+    alone = sum(result.alone_distances.values()) * float(terms.map.distance_unit)
+    return Planned(km, len(orders) - len(result.tags), alone)
 
 
 def _rows(layout: Layout, encoded: Array, haulier: int) -> list[dict[str, int]]:
@@ -111,13 +113,12 @@ def compare_days(asked: argparse.Namespace) -> None:
         taken, each = time.perf_counter() - began, asked.pyvrp_seconds / len(freight.hauliers)
         apart = [pyvrp_km(freight.of(name), day.handling, each) for name in freight.hauliers]
         alone = None if None in apart else sum(filter(None, apart))
-        flags = (f"--effort={asked.effort}", "--rate=1")
-        runs = [on_nodes(day, *flags) for _ in range(asked.turns)]
-        km, own = (mean(s[key]["distance"] for _, s in runs) for key in ("pooled", "alone"))
+        runs = [_with_a_rate(day, asked, turn) for turn in range(asked.turns)]
+        seconds, km, own = (mean(run[figure] for run in runs) for figure in range(3))
         rows.append(
             (
-                *(day.name, _km(km), _km(own), f"{mean(seconds for seconds, _ in runs):.0f}"),
-                max(len(solution["unassigned"]) for _, solution in runs),
+                *(day.name, _km(km), _km(own), f"{seconds:.0f}"),
+                max(run[3] for run in runs),
                 *(_km(pooled), _km(alone), f"{taken:.0f}", f"{1 - km / own:.0%}"),
                 f"{1 - km / alone:.0%}" if alone else "",
             )
@@ -128,6 +129,20 @@ def compare_days(asked: argparse.Namespace) -> None:
         "against PyVRP alone",
     )
     _publish(asked, "days", headings, rows)
+
+
+def _with_a_rate(day: Day, asked: argparse.Namespace, turn: int) -> tuple[float, float, float, int]:
+    """Seconds, km pooled and alone, and the orders unassigned."""
+    if asked.plain:
+        options = Options(
+            "tours", effort=asked.effort, handling_minutes=day.handling, rate=Fraction(1)
+        )
+        freight, began = day.load(), time.perf_counter()
+        run = planned_plainly(freight, options, random.Random(turn))
+        return time.perf_counter() - began, sum(run.km), run.alone, run.unassigned
+    seconds, solution = on_nodes(day, f"--effort={asked.effort}", "--rate=1")
+    km, alone = (solution[key]["distance"] for key in ("pooled", "alone"))
+    return seconds, km, alone, len(solution["unassigned"])
 
 
 def compare_efforts(asked: argparse.Namespace) -> None:
@@ -270,6 +285,7 @@ def main() -> None:
     add("--runs", type=int, default=5, help="for a mean of km")
     add("--turns", type=int, default=1, help="for a mean of runs on real nodes")
     add("--pyvrp-seconds", type=float, default=30, help="pooled, and as many for all alone")
+    add("--plain", action="store_true", help="for days: the verifier's solver in place of nodes")
     add("--no-publish", dest="publish", action="store_false", help="only print")
     asked = parser.parse_args()
     if unknown := set(asked.parts) - PARTS.keys():

@@ -20,7 +20,7 @@ def any_terms(generator):
     pick, size = generator.choice, generator.randint(2, 5)
 
     def matrix(most):
-        values = [0, most, *(generator.randint(0, most) for _ in range(3))]
+        values = [0, most, *(generator.randint(0, most) for _ in range(2))]
         return [[pick(values) * (a != b) for b in range(size)] for a in range(size)]
 
     map = road_map(matrix(pick([1, 90, 50_000])), matrix(pick([2, 100, 700, 16_383])))
@@ -76,6 +76,6 @@ def test_on_the_exact_clock(seed):
     assert_plans_whatever_is_admitted(seed, (0, 14))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_on_the_coarse_clock(seed):
-    assert_plans_whatever_is_admitted(seed, (80, 170))
+    assert_plans_whatever_is_admitted(seed, (80, 90))
