@@ -11,9 +11,7 @@ from cfdp.haulier.preparing import prepare
 from tests.support.instances import at, order, road_map, truck
 
 ROADS = [[0, 200], [200, 0]]
-DAY = Instance(
-    road_map(ROADS, ROADS), (order("o", "AB", 1, due=at(17)),), (truck("t", "A", 9),)
-)
+DAY = Instance(road_map(ROADS, ROADS), (order("o", "AB", 1, due=at(17)),), (truck("t", "A", 9),))
 
 
 @pytest.mark.parametrize(
