@@ -1,7 +1,8 @@
 """What nodes can observe of `tours`, and of the solve alone, follows from the transcript."""
 
+import itertools
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from fractions import Fraction
 
@@ -73,9 +74,10 @@ def test_nothing_is_opened_that_the_transcript_does_not_account_for(problem):
     run = solve_clear(*problem, engine := TracingEngine())
     slots = (run.outcome.order_slots, run.outcome.drive_slots)
     assert_accounted_for(engine.trace.openings, run.stages, slots, run.outcome.distances)
-    gates = [gate for exchange in engine.trace.exchanges for gate in exchange]
-    for place, gate in enumerate(gates):
-        assert gate[:2] != ("Open", Opening.PERMUTATION) or gates[place - 1][0] == "Shuffle"
+    # A permutation is opened only in the exchange after a shuffle of as many rows.
+    for before, exchange in itertools.pairwise([[], *engine.trace.exchanges]):
+        opened = [gate[2][0] for gate in exchange if gate[:2] == ("Open", Opening.PERMUTATION)]
+        assert Counter(opened) <= Counter(gate[1][0] for gate in before if gate[0] == "Shuffle")
 
 
 def test_real_nodes_send_the_same_sizes_and_open_only_what_is_recorded(tmp_path):
