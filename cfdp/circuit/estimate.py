@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from audit.formats.call import Terms
 from cfdp.circuit.tours.rules import Search, tick
 
-# The largest runs of docs/benchmarks.md.
+# The largest runs of the benchmarks.
 _MEASURED_ORDERS = {"tours": 4_000, "packed": 10_000, "paper": 10_000}
 _MEASURED_BYTES = 8e9
 _MEASURED_HORIZON = 3 * 24 * 60
