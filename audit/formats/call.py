@@ -24,6 +24,11 @@ Unit = Annotated[str, Field(pattern=r"^([1-9][0-9]{0,14}(\.[0-9]{0,8}[1-9])?|0\.
 Minutes = Annotated[int, Field(ge=0, le=limits.MINUTES)]
 
 
+def equal_parts(size: int, count: int) -> list[slice]:
+    """How rows are cut into batches or districts."""
+    return [slice(size * i // count, size * (i + 1) // count) for i in range(count)]
+
+
 class Map(Model):
     """Entry [a][b] is for the way from region a to region b. Minutes turn the clocks on.
 
@@ -100,8 +105,7 @@ class Settings(Model):
 
     def batches(self, orders: int) -> list[slice]:
         """The fewest batches that hold `orders`, as equal in size as can be."""
-        count = -(-orders // self.batch_size)
-        return [slice(orders * i // count, orders * (i + 1) // count) for i in range(count)]
+        return equal_parts(orders, -(-orders // self.batch_size))
 
     def another_pass(self, done: int, before: int, after: int) -> bool:
         """Whether a pass follows the `done`th, which cut the open orders from `before` to `after`.

@@ -2,6 +2,7 @@
 
 from audit.checks import Check
 from audit.errors import CheckFailed, require
+from audit.formats.call import equal_parts
 from audit.formats.records import Tally
 from audit.formats.transcript import Transcript
 
@@ -111,4 +112,4 @@ class _Follower:
 
 
 def _parts(size: int, count: int) -> list[int]:
-    return [size * (part + 1) // count - size * part // count for part in range(count)]
+    return [part.stop - part.start for part in equal_parts(size, count)]

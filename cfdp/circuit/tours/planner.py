@@ -7,6 +7,7 @@ import numpy as np
 from audit.crypto.field import Array, matmul
 from audit.errors import Error
 from audit.formats import layout
+from audit.formats.call import equal_parts
 from cfdp.circuit.gadgets import sorting
 from cfdp.circuit.gadgets.logic import one_hot
 from cfdp.circuit.gadgets.roads import Lookup
@@ -68,7 +69,7 @@ class Planner:
             singles = [
                 await self._place(tier.at(part), district, rows)
                 for part, district, rows in zip(
-                    public.parts(tier.rows, count), districts, starts, strict=True
+                    equal_parts(tier.rows, count), districts, starts, strict=True
                 )
                 if part.start < part.stop
             ]
@@ -83,7 +84,7 @@ class Planner:
         starts = (await read_trucks(self.exact, trucks)).adding(smallness=1 - trucks["capacity"])
         if count > 1:
             starts = await sorting.sort(starts, matmul(starts["here"], _bits(self.line)))
-        parts = (starts.at(part) for part in public.parts(starts.rows, count))
+        parts = (starts.at(part) for part in equal_parts(starts.rows, count))
         return [await sorting.sort(p.without("smallness"), p["smallness"]) for p in parts]
 
     async def _tiers(self, orders: Table, districts: int) -> list[Table]:

@@ -62,7 +62,3 @@ def coins(sweep: int, purpose: str, count: int) -> Array:
 
 def order_of(keys: Array) -> Array:
     return np.argsort(keys, axis=-1, kind="stable")
-
-
-def parts(size: int, count: int) -> list[slice]:
-    return [slice(size * part // count, size * (part + 1) // count) for part in range(count)]

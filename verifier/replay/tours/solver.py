@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from audit.formats.call import Terms
+from audit.formats.call import Terms, equal_parts
 from verifier.replay.tours.model import Load, Tour, Truck, breaks, chain, connected, tick, up
 from verifier.replay.tours.packing import lined_up, pack
 from verifier.replay.tours.places import Place, Route, Rules, best_place
@@ -169,5 +169,4 @@ def _largest_first(trucks: Sequence[Truck]) -> list[Truck]:
 
 
 def _parts(items: list[T], count: int) -> list[list[T]]:
-    size = len(items)
-    return [items[size * part // count : size * (part + 1) // count] for part in range(count)]
+    return [items[part] for part in equal_parts(len(items), count)]
