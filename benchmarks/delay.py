@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from audit.formats.network import Network
-from cfdp.haulier.calling import make_call
-from cfdp.haulier.preparing import Prepared
-from cfdp.local.cluster import Cost
-from cfdp.local.pool import Pool
-from cfdp.local.workspace import workspace
+from cfdp.organiser.calling import make_call
+from cfdp.organiser.fitting import Prepared
+from cfdp.sandbox.cluster import Cost
+from cfdp.sandbox.pool import Pool
+from cfdp.sandbox.workspace import workspace
 
 
 def _forward(source: socket.socket, target: socket.socket, delay: float) -> None:

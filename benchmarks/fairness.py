@@ -8,7 +8,7 @@ from statistics import mean, stdev
 from audit.formats.call import Strategy
 from benchmarks import output
 from benchmarks.instances import solve_plainly
-from cfdp.local.simulation import random_days
+from cfdp.sandbox.simulation import random_days
 from verifier.fairness.monitor import Monitor
 from verifier.fairness.shares import Observation
 

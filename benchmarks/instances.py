@@ -7,7 +7,7 @@ from pathlib import Path
 
 from audit.formats.call import Settings, Strategy, Terms
 from cfdp.freight import Instance
-from cfdp.local.simulation import random_days
+from cfdp.sandbox.simulation import random_days
 from verifier.replay import plain
 
 ROOT = Path(__file__).parents[1]

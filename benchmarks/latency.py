@@ -11,9 +11,9 @@ from audit.formats.call import Security
 from benchmarks import delay, output
 from benchmarks.timing import PAGE
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options
-from cfdp.haulier.preparing import prepare
-from cfdp.local.cluster import Cost
+from cfdp.organiser.calling import Options
+from cfdp.organiser.fitting import prepare
+from cfdp.sandbox.cluster import Cost
 from cfdp.tables.instance import load_json, load_tables
 
 

@@ -10,12 +10,12 @@ from benchmarks.instances import public_data, public_instance
 from cfdp.circuit.output import solve
 from cfdp.engine.clear import TracingEngine
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options, fit_terms
-from cfdp.haulier.encoding import encode
 from cfdp.haulier.in_house import plan_alone
 from cfdp.haulier.plan import read_schedule
-from cfdp.local.simulation import random_days
-from cfdp.local.solution import Quality, quality
+from cfdp.haulier.submission.rows import encode
+from cfdp.organiser.calling import Options, fit_terms
+from cfdp.sandbox.simulation import random_days
+from cfdp.sandbox.solution import Quality, quality
 from cfdp.tables.instance import load_json
 
 PAGE = "benchmarks.md"

@@ -9,7 +9,7 @@ from audit.formats.call import Security, Strategy
 from benchmarks import latency, scale, security
 from benchmarks.instances import ROOT, public_instance
 from benchmarks.timing import compile_tree
-from cfdp.haulier.calling import Options
+from cfdp.organiser.calling import Options
 
 PARTS = ("security", "latency", "scale")
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from benchmarks import output
 from benchmarks.instances import ROOT, solve_plainly
-from cfdp.local.cluster import Cost
+from cfdp.sandbox.cluster import Cost
 from cfdp.tables.instance import load_json
 
 PAGE = "benchmarks.md"

@@ -34,12 +34,12 @@ from benchmarks.tours_days import SHARED, Day, danube, nationwide, shared_day
 from cfdp.circuit.output import solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
-from cfdp.haulier.calling import DEFAULT_EFFORT, Options
-from cfdp.haulier.encoding import encode
 from cfdp.haulier.plan import read_schedule
-from cfdp.haulier.preparing import prepare
-from verifier.replay.tours import inputs, solver
-from verifier.replay.tours.model import Load, Truck
+from cfdp.haulier.submission.rows import encode
+from cfdp.organiser.calling import DEFAULT_EFFORT, Options
+from cfdp.organiser.fitting import prepare
+from verifier.replay.rules1 import inputs, solver
+from verifier.replay.rules1.model import Load, Truck
 
 PAGE = "benchmarks.md"
 _COSTS = ("exchanges", "bytes_sent", "memory")

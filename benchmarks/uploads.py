@@ -33,10 +33,10 @@ from audit.formats.transcript import Transcript, authenticate
 from audit.remote.client import Client, Refused, authorization
 from audit.remote.notaries import ask_all
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options, fit_terms, make_call
-from cfdp.haulier.encoding import encode
-from cfdp.haulier.sealing import seal
-from cfdp.local.demo import EXAMPLE
+from cfdp.haulier.submission.rows import encode
+from cfdp.haulier.submission.sealing import seal
+from cfdp.organiser.calling import Options, fit_terms, make_call
+from cfdp.sandbox.demo import EXAMPLE
 from cfdp.tables.instance import load_tables
 
 CAP = 400 * limits.MIB  # of one service's resident memory

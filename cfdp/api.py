@@ -9,11 +9,11 @@ from typing import Any, Literal
 from audit.errors import Error, InputError
 from audit.system.text import quoted
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options, choose_strategy
 from cfdp.haulier.clock import zone, zone_of
-from cfdp.haulier.preparing import prepare
-from cfdp.local.solving import solve_in
-from cfdp.local.workspace import workspace
+from cfdp.organiser.calling import Options, choose_strategy
+from cfdp.organiser.fitting import prepare
+from cfdp.sandbox.solving import solve_in
+from cfdp.sandbox.workspace import workspace
 from cfdp.tables.instance import load_json, load_tables
 from cfdp.tables.source import Reading
 

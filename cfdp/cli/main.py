@@ -4,10 +4,10 @@ from audit.system import terminal
 from cfdp.cli.commands import (
     disputes,
     haulier,
-    local,
     notary,
     plan,
     remote,
+    sandbox,
     serving,
     setup,
     succession,
@@ -19,7 +19,7 @@ app = terminal.application(
     "Private freight pooling that anyone can audit. To see it work, type: cfdp demo",
 )
 for command in (
-    *(local.demo, local.solve, local.simulate, local.check),
+    *(sandbox.demo, sandbox.solve, sandbox.simulate, sandbox.check),
     *(setup.keygen, setup.network, setup.call),
     *(remote.desk, remote.send, remote.fetch),
     *(haulier.in_house, haulier.submit, plan.plan, plan.settle),

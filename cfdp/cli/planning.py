@@ -15,7 +15,7 @@ from cfdp.cli import options as o
 
 if TYPE_CHECKING:
     from audit.formats.call import Strategy
-    from cfdp.haulier.calling import Options
+    from cfdp.organiser.calling import Options
     from cfdp.tables.source import Reading
 
 
@@ -91,7 +91,7 @@ class StrategyFlags:
         return self.strategy in (None, o.Strategy.tours)
 
     def options(self, otherwise: "Strategy" = "packed") -> "Options":
-        from cfdp.haulier.calling import Options
+        from cfdp.organiser.calling import Options
 
         return Options(self.strategy.value if self.strategy else otherwise, effort=self.effort)
 

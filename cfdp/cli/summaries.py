@@ -9,10 +9,10 @@ from audit.formats.settlement import money, rate_text
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
 from cfdp.freight import Order, Routes, Truck
-from cfdp.haulier.export.itinerary import Itinerary, Job, itineraries, volume, weight
 from cfdp.haulier.plan import SAME_REGION, Plan, Schedule
+from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries, volume, weight
 from cfdp.haulier.plan.statement import statement_notes, statement_rows
-from cfdp.haulier.preparing.notices import window_notes
+from cfdp.haulier.submission.notices import window_notes
 
 _UNASSIGNED_SHOWN = 10
 _MEASURES = (

@@ -1,1 +1,1 @@
-"""A haulier's tools: sealing a submission, opening a plan, disputing, and planning in-house."""
+"""What a haulier runs: sealing a submission, opening a plan, the client and the desk."""

@@ -12,7 +12,7 @@ from audit.formats.transcript import Transcript
 from audit.system import files
 from audit.system.text import quoted, visible
 from cfdp.freight import Notify
-from cfdp.haulier.sealing import Sent
+from cfdp.haulier.submission.sealing import Sent
 
 
 def file_complaint(

@@ -8,9 +8,9 @@ from cfdp.circuit.output import solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance, Order, Routes, Truck
 from cfdp.haulier.clock import BREAK, break_margin
-from cfdp.haulier.encoding import encode
-from cfdp.haulier.export.itinerary import Itinerary, itineraries
 from cfdp.haulier.plan import Ride, Schedule, read_schedule
+from cfdp.haulier.plan.export.itinerary import Itinerary, itineraries
+from cfdp.haulier.submission.rows import encode
 
 
 def plan_alone(terms: Terms, own: Instance) -> Schedule:

@@ -13,10 +13,10 @@ from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.formats.receipt import Receipt
 from audit.formats.succession import Succession
-from cfdp.haulier.encoding import Memo
+from cfdp.haulier.client.disputes import Subject
+from cfdp.haulier.client.habits import Habits
 from cfdp.haulier.plan import Plan
-from cfdp.home.disputes import Subject
-from cfdp.home.habits import Habits
+from cfdp.haulier.submission.rows import Memo
 
 DOCUMENTS: list[type[Document]] = [
     *(KeyFile, Card, Network, Call, Memo, Plan),

@@ -6,8 +6,8 @@ import pytest
 
 from cfdp.circuit.estimate import warning
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options, fit_terms
-from cfdp.haulier.preparing import prepare
+from cfdp.organiser.calling import Options, fit_terms
+from cfdp.organiser.fitting import prepare
 from tests.support.instances import at, order, road_map, truck
 
 ROADS = [[0, 200], [200, 0]]

@@ -17,7 +17,7 @@ from cfdp.circuit.gadgets.search import Search
 from cfdp.circuit.gates import Opening
 from cfdp.engine.clear import TracingEngine
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options, fit_terms
+from cfdp.organiser.calling import Options, fit_terms
 from tests.support.clear import PAPER, solve_clear
 from tests.support.commands import ROOT
 from tests.support.deployment import Deployment

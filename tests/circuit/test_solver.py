@@ -16,10 +16,10 @@ from audit.formats.transcript import authenticate
 from cfdp.circuit.gates import Opening
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options
 from cfdp.haulier.in_house import keep_full_rides
 from cfdp.haulier.plan import NO_TIME_LEFT, SAME_REGION
-from cfdp.local.simulation import random_days
+from cfdp.organiser.calling import Options
+from cfdp.sandbox.simulation import random_days
 from cfdp.tables.instance import load_json
 from tests.support.clear import PAPER, faults, solve_clear
 from tests.support.commands import outside

@@ -14,7 +14,7 @@ import pytest
 
 from audit.formats.call import Call
 from cfdp.cli.main import app
-from cfdp.local.demo import EXAMPLE, example
+from cfdp.sandbox.demo import EXAMPLE, example
 from tests.support.clear import solve_clear
 from tests.support.commands import ROOT, cfdp, cfdp_verify, invoke, outside
 

@@ -1,10 +1,10 @@
 import pytest
 from starlette.testclient import TestClient
 
-from cfdp.desk.app import application
-from cfdp.desk.guard import Session
-from cfdp.desk.state import Desk
-from cfdp.home.folder import Home
+from cfdp.haulier.client.folder import Home
+from cfdp.haulier.desk.app import application
+from cfdp.haulier.desk.guard import Session
+from cfdp.haulier.desk.state import Desk
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from dataclasses import replace
 from openpyxl import Workbook, load_workbook
 
 from audit.crypto.keys import Card
-from cfdp.desk.guard import forwarding_page
-from cfdp.local.demo import OPTIONS
-from cfdp.local.stage.play import own_tables
+from cfdp.haulier.desk.guard import forwarding_page
+from cfdp.sandbox.demo import OPTIONS
+from cfdp.sandbox.stage.play import own_tables
 from tests.desk.browser import need_chromium, running, visiting
 from tests.support.pool import LivePool
 from verifier.api import verify_dispute

@@ -7,8 +7,8 @@ from urllib.request import url2pathname
 
 import pytest
 
-from cfdp.desk import server
-from cfdp.desk.guard import COOKIE, FORM_BYTES, Session
+from cfdp.haulier.desk import server
+from cfdp.haulier.desk.guard import COOKIE, FORM_BYTES, Session
 from tests.support.commands import ROOT
 
 
@@ -80,7 +80,10 @@ def test_no_answer_can_be_framed_or_load_from_outside(user, session, path):
 
 
 def test_the_pages_name_nothing_outside():
-    paths = [*ROOT.glob("cfdp/desk/templates/*"), *ROOT.glob("cfdp/desk/static/desk.*")]
+    paths = [
+        *ROOT.glob("cfdp/haulier/desk/templates/*"),
+        *ROOT.glob("cfdp/haulier/desk/static/desk.*"),
+    ]
     assert len(paths) > 10 and not [p for p in paths if re.search("https?:", p.read_text())]
 
 

@@ -8,11 +8,11 @@ from openpyxl import Workbook
 
 from audit.crypto.keys import Identity
 from audit.formats.network import Network
-from cfdp.desk.questions import answered
-from cfdp.desk.review import review
-from cfdp.haulier.calling import make_call
-from cfdp.home.member import Member
-from cfdp.local.stage.play import example_terms
+from cfdp.haulier.client.member import Member
+from cfdp.haulier.desk.questions import answered
+from cfdp.haulier.desk.review import review
+from cfdp.organiser.calling import make_call
+from cfdp.sandbox.stage.play import example_terms
 
 NOTARIES = [Identity.generate("notary", f"N{n}", f"127.0.0.1:{n}").card for n in (1, 3, 5)]
 HAULIER = Identity.generate("haulier", "Alpine")

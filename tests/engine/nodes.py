@@ -8,7 +8,7 @@ from audit.formats.network import Network
 from cfdp.engine.active.engine import ActiveEngine
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Deadlines, Peers
-from cfdp.node.run import listen
+from cfdp.notary.node.run import listen
 
 
 def on_nodes(nodes, program, engine=ActiveEngine):

@@ -7,7 +7,7 @@ import numpy as np
 from audit.crypto.field import P, to_bytes
 from audit.crypto.keys import Identity
 from audit.encoding.documents import salt
-from cfdp.haulier.calling import Options
+from cfdp.organiser.calling import Options
 from tests.gallery.case import forgery
 from tests.support.clear import solve_clear
 from tests.support.forger import INSTANCE, Run, b64

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from cfdp.haulier.calling import Options
+from cfdp.organiser.calling import Options
 from tests.gallery.case import forgery
 from tests.support.forger import document
 

@@ -9,7 +9,7 @@ from audit.checks import Check
 from audit.encoding.documents import salt
 from audit.errors import CheckFailed, InputError
 from audit.formats.parcels import AccountsParcel
-from cfdp.haulier.accounts import open_accounts
+from cfdp.organiser.accounts import open_accounts
 from tests.haulier.test_outputs import delivered
 from tests.support.forger import Forger
 

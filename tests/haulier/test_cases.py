@@ -3,8 +3,8 @@
 import pytest
 
 from cfdp.cli.summaries import show_freight, show_solution
-from cfdp.haulier.calling import DEFAULT_EFFORT, Options, choose_strategy
-from cfdp.haulier.export.cautions import schedule_notes
+from cfdp.haulier.plan.export.cautions import schedule_notes
+from cfdp.organiser.calling import DEFAULT_EFFORT, Options, choose_strategy
 from cfdp.tables.instance import load_tables
 from tests.support.clear import faults, objections, solve_clear
 

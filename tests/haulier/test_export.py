@@ -11,12 +11,12 @@ import pytest
 
 from audit.formats.call import Call
 from audit.formats.layout import pack_texts
-from cfdp.haulier.encoding import details
-from cfdp.haulier.export.chart import fleet_chart
-from cfdp.haulier.export.itinerary import volume, weight
-from cfdp.haulier.export.page import plan_page
-from cfdp.haulier.export.sheets import rides_sheet, workbook
 from cfdp.haulier.plan import Plan, read_schedule
+from cfdp.haulier.plan.export.chart import fleet_chart
+from cfdp.haulier.plan.export.itinerary import volume, weight
+from cfdp.haulier.plan.export.page import plan_page
+from cfdp.haulier.plan.export.sheets import rides_sheet, workbook
+from cfdp.haulier.submission import details
 from cfdp.tables.writing import write_csv, write_xlsx
 from tests.haulier.written_day import DAY, OPTIONS, changed, outputs, schedule
 from tests.support.commands import ROOT

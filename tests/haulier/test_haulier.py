@@ -10,10 +10,10 @@ import pytest
 from audit.errors import Error, InputError
 from audit.formats.layout import pack_texts
 from cfdp.cli.main import app
-from cfdp.haulier.calling import fit_terms
-from cfdp.haulier.encoding import encode
 from cfdp.haulier.plan import read_schedule
-from cfdp.haulier.preparing.notices import freight_notes
+from cfdp.haulier.submission.notices import freight_notes
+from cfdp.haulier.submission.rows import encode
+from cfdp.organiser.calling import fit_terms
 from tests.support.clear import PAPER, solve_clear
 from tests.support.commands import invoke
 from tests.support.forger import INSTANCE

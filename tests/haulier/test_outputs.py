@@ -8,9 +8,9 @@ import pytest
 from audit.checks import Check
 from audit.encoding.documents import salt
 from audit.errors import CheckFailed, InputError
-from cfdp.haulier.encoding import encode
-from cfdp.haulier.opening import open_plan
-from cfdp.haulier.sealing import Sent
+from cfdp.haulier.plan.opening import open_plan
+from cfdp.haulier.submission.rows import encode
+from cfdp.haulier.submission.sealing import Sent
 from tests.support.forger import INSTANCE, Forger
 
 DETAILED = replace(

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 from cfdp.freight import Instance
-from cfdp.haulier.calling import fit_terms
 from cfdp.haulier.in_house import plan_each_alone
+from cfdp.organiser.calling import fit_terms
 from tests.support.clear import TOURS, faults, objections, solve_clear
 from tests.support.instances import order, road_map, tour_problems, truck
 

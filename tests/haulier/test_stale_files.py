@@ -2,7 +2,7 @@
 
 from audit.crypto.keyfile import save_identity
 from cfdp.cli.main import app
-from cfdp.haulier.sealing import Sent
+from cfdp.haulier.submission.sealing import Sent
 from tests.support.commands import invoke
 
 

@@ -12,12 +12,12 @@ from audit import limits
 from audit.errors import Error, InputError
 from audit.formats.layout import order_layout, truck_layout
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options, fit_terms
 from cfdp.haulier.clock import Clock, whole_days
-from cfdp.haulier.encoding import Memo, encode
-from cfdp.haulier.export.cautions import schedule_notes
 from cfdp.haulier.in_house import keep_full_rides
-from cfdp.haulier.preparing import prepare
+from cfdp.haulier.plan.export.cautions import schedule_notes
+from cfdp.haulier.submission.rows import Memo, encode
+from cfdp.organiser.calling import Options, fit_terms
+from cfdp.organiser.fitting import prepare
 from tests.haulier.written_day import DAY, DRIVES, OPTIONS, changed, schedule, solution
 from tests.support.instances import at, order, road_map, tour_problems, truck
 

@@ -11,10 +11,10 @@ import numpy as np
 from audit.formats.layout import order_layout
 from cfdp.circuit.output import HaulierShares
 from cfdp.freight import Instance
-from cfdp.haulier.calling import Options, fit_terms
-from cfdp.haulier.encoding import encode
 from cfdp.haulier.plan import read_schedule
-from cfdp.local.solution import assemble
+from cfdp.haulier.submission.rows import encode
+from cfdp.organiser.calling import Options, fit_terms
+from cfdp.sandbox.solution import assemble
 from tests.support.instances import at, order, road_map, truck
 
 KM = [[0, 60, 180, 200], [60, 0, 120, 240], [180, 120, 0, 150], [200, 240, 150, 0]]

@@ -229,7 +229,7 @@ CHECKING = [
     ),
     Mutation(
         "an active call runs passively",
-        "cfdp/node/run.py",
+        "cfdp/notary/node/run.py",
         '"active": ActiveEngine',
         '"active": SecureEngine',
         f"{DEVIATION}[dot]",

@@ -4,9 +4,9 @@ import sys
 from dataclasses import replace
 
 from cfdp.cli.main import main
-from cfdp.node import admission, delivery, inbox
-from cfdp.node.holding import Holding
-from cfdp.node.scribe import Scribe
+from cfdp.notary.node import admission, delivery, inbox
+from cfdp.notary.node.holding import Holding
+from cfdp.notary.node.scribe import Scribe
 
 
 def store_wrong_shares(*, with_right_tags):

@@ -22,13 +22,13 @@ from audit.formats.submission import Body, Header
 from cfdp.circuit.admission import Input, admit
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
-from cfdp.haulier import sealing
-from cfdp.haulier.calling import fit_terms, make_call
-from cfdp.haulier.encoding import encode
-from cfdp.haulier.sealing import Sent, seal, seal_shares
-from cfdp.node import admission
-from cfdp.node.inbox import Candidate, choose, read_inbox
-from cfdp.node.notary import Notary
+from cfdp.haulier.submission import sealing
+from cfdp.haulier.submission.rows import encode
+from cfdp.haulier.submission.sealing import Sent, seal, seal_shares
+from cfdp.notary.node import admission
+from cfdp.notary.node.inbox import Candidate, choose, read_inbox
+from cfdp.notary.node.notary import Notary
+from cfdp.organiser.calling import fit_terms, make_call
 from tests.support.clear import PACKED
 from tests.support.deployment import Deployment
 from tests.support.forger import Forger

@@ -9,12 +9,12 @@ from hypothesis import Phase, given, settings
 
 from audit.crypto.keyfile import load_identity
 from audit.system import files
-from cfdp.haulier.calling import fit_terms, make_call
-from cfdp.local.pool import AUDITOR, Pool
-from cfdp.local.solution import assemble
-from cfdp.local.workspace import workspace
-from cfdp.node.disclosure import release
-from cfdp.node.notary import Notary
+from cfdp.notary.node.disclosure import release
+from cfdp.notary.node.notary import Notary
+from cfdp.organiser.calling import fit_terms, make_call
+from cfdp.sandbox.pool import AUDITOR, Pool
+from cfdp.sandbox.solution import assemble
+from cfdp.sandbox.workspace import workspace
 from tests.support.clear import PAPER, faults, objections
 from tests.support.commands import cfdp, outside
 from tests.support.instances import instances, problems, tour_problems

@@ -17,9 +17,9 @@ from audit.formats.network import Network
 from audit.formats.records import Admission, Tags, Tally
 from cfdp.cli.main import app as cfdp
 from cfdp.haulier.dispute import combine, file_complaint
-from cfdp.haulier.opening import open_plan
-from cfdp.node import disclosure
-from cfdp.node.notary import Notary
+from cfdp.haulier.plan.opening import open_plan
+from cfdp.notary.node import disclosure
+from cfdp.notary.node.notary import Notary
 from tests.support.commands import ROOT, invoke
 from tests.support.deployment import Deployment
 from verifier.audits import audit_replay

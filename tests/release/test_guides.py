@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 
 from audit.formats.layout import pack_texts
-from cfdp.local.demo import EXAMPLE
+from cfdp.sandbox.demo import EXAMPLE
 from tests.support.commands import ROOT
 from tests.support.deployment import free_address
 

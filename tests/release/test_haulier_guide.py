@@ -7,7 +7,7 @@ import time
 from dataclasses import replace
 
 from cfdp.cli.main import app
-from cfdp.local.demo import OPTIONS
+from cfdp.sandbox.demo import OPTIONS
 from tests.support.commands import ROOT, invoke
 from tests.support.pool import LivePool
 

@@ -15,9 +15,9 @@ from audit.formats.schedule import around
 from audit.remote.client import Client
 from audit.system import files
 from cfdp.freight import Instance
-from cfdp.haulier.calling import fit_terms, make_call
-from cfdp.haulier.encoding import encode
-from cfdp.haulier.sealing import seal
+from cfdp.haulier.submission.rows import encode
+from cfdp.haulier.submission.sealing import seal
+from cfdp.organiser.calling import fit_terms, make_call
 from tests.support.clear import PAPER
 from tests.support.commands import ROOT
 from tests.support.deployment import free_address

@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from cfdp.service import connections, daemon, meeting, solver
+from cfdp.notary.service import connections, daemon, meeting, solver
 
 
 def clock():

@@ -10,8 +10,8 @@ import pytest
 from audit.crypto.keys import Card
 from audit.formats.call import Call
 from cfdp.cli.main import app
-from cfdp.local.demo import EXAMPLE
-from cfdp.node.notary import Notary
+from cfdp.notary.node.notary import Notary
+from cfdp.sandbox.demo import EXAMPLE
 from tests.support.commands import invoke
 
 

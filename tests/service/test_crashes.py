@@ -6,8 +6,8 @@ from audit.crypto.envelope import Envelope
 from audit.formats.receipt import check_receipt
 from audit.formats.transcript import authenticate
 from audit.system import files
-from cfdp.haulier.opening import open_plan
-from cfdp.haulier.sealing import Sent
+from cfdp.haulier.plan.opening import open_plan
+from cfdp.haulier.submission.sealing import Sent
 from tests.service.services import until
 from tests.support.commands import invoke
 from verifier.cli import app as verifier

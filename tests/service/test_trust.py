@@ -8,11 +8,11 @@ from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Identity
 from audit.errors import CheckFailed, InputError
 from audit.remote.client import Client
-from cfdp.node import handover
-from cfdp.node.notary import Notary
-from cfdp.service.intake import Intake
-from cfdp.service.recovery import recover
-from cfdp.service.setup import Setup
+from cfdp.notary.node import handover
+from cfdp.notary.node.notary import Notary
+from cfdp.notary.service.intake import Intake
+from cfdp.notary.service.recovery import recover
+from cfdp.notary.service.setup import Setup
 from tests.support.forger import Forger
 
 FORGER = Forger()

@@ -16,10 +16,10 @@ from audit.encoding.documents import sha256
 from audit.formats.receipt import Receipt
 from audit.formats.submission import Submission
 from audit.remote.client import Client, Refused, Unreachable, authorization
-from cfdp.service import gate
-from cfdp.service.intake import Intake
-from cfdp.service.refusal import Refusal
-from cfdp.service.setup import Setup
+from cfdp.notary.service import gate
+from cfdp.notary.service.intake import Intake
+from cfdp.notary.service.refusal import Refusal
+from cfdp.notary.service.setup import Setup
 from tests.service.services import Services, until
 
 

@@ -6,12 +6,12 @@ from audit.formats.call import Terms
 from audit.formats.settlement import Account
 from cfdp.circuit.output import Outcome, solve
 from cfdp.engine.clear import ClearEngine
-from cfdp.haulier.calling import Options
-from cfdp.haulier.encoding import encode
 from cfdp.haulier.plan import read_schedule
-from cfdp.haulier.preparing import prepare
-from cfdp.local.checking import Solution, check_solution
-from cfdp.local.solution import assemble, settlement
+from cfdp.haulier.submission.rows import encode
+from cfdp.organiser.calling import Options
+from cfdp.organiser.fitting import prepare
+from cfdp.sandbox.checking import Solution, check_solution
+from cfdp.sandbox.solution import assemble, settlement
 from tests.support import dispatcher
 
 PAPER = Options(strategy="paper")

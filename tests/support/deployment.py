@@ -13,10 +13,10 @@ from audit.crypto.keyfile import save_identity
 from audit.crypto.keys import Identity
 from audit.formats.network import Network
 from audit.system import files
-from cfdp.haulier.calling import fit_terms, make_call
-from cfdp.haulier.encoding import encode
-from cfdp.haulier.opening import find_transcript, open_plan
-from cfdp.haulier.sealing import Sent, seal
+from cfdp.haulier.plan.opening import find_transcript, open_plan
+from cfdp.haulier.submission.rows import encode
+from cfdp.haulier.submission.sealing import Sent, seal
+from cfdp.organiser.calling import fit_terms, make_call
 from tests.support.clear import PAPER
 from tests.support.commands import ROOT, Ran
 from tests.support.forger import INSTANCE

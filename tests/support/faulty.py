@@ -16,7 +16,7 @@ from pathlib import Path
 from cfdp.cli.main import main
 from cfdp.engine.link import Link
 from cfdp.engine.secure import SecureEngine
-from cfdp.node.scribe import Scribe
+from cfdp.notary.node.scribe import Scribe
 
 
 def forbid_unpickling():

@@ -20,8 +20,8 @@ from audit.formats.parcels import NO_TIME, NO_TRUCK, InputShares
 from audit.formats.records import MODELS
 from audit.formats.transcript import authenticate
 from cfdp.freight import Instance
-from cfdp.haulier.calling import make_call
-from cfdp.node.holding import Holding, documents
+from cfdp.notary.node.holding import Holding, documents
+from cfdp.organiser.calling import make_call
 from tests.support.clear import PAPER, solve_clear
 from tests.support.instances import order, road_map, truck
 

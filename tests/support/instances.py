@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from audit.formats.call import TOUR_COLUMNS, Map
 from cfdp.freight import Instance, Order, Truck
-from cfdp.haulier.calling import Options
+from cfdp.organiser.calling import Options
 
 CLASSES = ("chilled", "fragile")
 MIDNIGHT = datetime(2027, 3, 1, tzinfo=UTC)

@@ -7,12 +7,12 @@ from audit.crypto.keyfile import save_identity
 from audit.crypto.keys import Identity
 from audit.remote.client import Client
 from audit.remote.notaries import agreed_call, ask_all
-from cfdp.home.folder import Home
-from cfdp.home.member import Member
-from cfdp.home.sending import Draft, send
-from cfdp.local.demo import OPTIONS
-from cfdp.local.stage.play import example_terms, own_tables
-from cfdp.local.stage.services import Services
+from cfdp.haulier.client.folder import Home
+from cfdp.haulier.client.member import Member
+from cfdp.haulier.client.sending import Draft, send
+from cfdp.sandbox.demo import OPTIONS
+from cfdp.sandbox.stage.play import example_terms, own_tables
+from cfdp.sandbox.stage.services import Services
 from cfdp.tables.source import Reading
 
 QUICK = replace(

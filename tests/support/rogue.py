@@ -25,8 +25,8 @@ from cfdp.engine.adapter import Party
 from cfdp.engine.link import Link
 from cfdp.engine.peers import Deadlines
 from cfdp.engine.secure import SecureEngine
-from cfdp.node.notary import Notary
-from cfdp.node.run import Job, listen, run_call
+from cfdp.notary.node.notary import Notary
+from cfdp.notary.node.run import Job, listen, run_call
 
 
 class Play(contextlib.ExitStack):

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from audit.encoding.quantities import decimal
 from audit.errors import InputError
-from cfdp.haulier.calling import Options, fit_terms
-from cfdp.haulier.encoding import encode
-from cfdp.haulier.units import lost_to_rounding, rounding_notes
+from cfdp.haulier.submission.rows import encode
+from cfdp.haulier.submission.units import lost_to_rounding, rounding_notes
+from cfdp.organiser.calling import Options, fit_terms
 from cfdp.tables.cells.measures import measure_named, weight_given
 from cfdp.tables.instance import load_own
 from cfdp.tables.problems import TableError

@@ -19,7 +19,7 @@ from audit.formats.transcript import Transcript
 from verifier.replay import plain
 from verifier.replay.reasons import reason
 from verifier.replay.releases import HaulierData, RunData
-from verifier.replay.tours import inputs, solver
+from verifier.replay.rules1 import inputs, solver
 
 Row = dict[str, int]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from audit.formats import parcels
 from audit.formats.call import Terms
-from verifier.replay.tours.model import Load, Truck, breaks, connected
+from verifier.replay.rules1.model import Load, Truck, breaks, connected
 
 
 def reason(terms: Terms, order: Load, trucks: Sequence[Truck]) -> int:

@@ -15,7 +15,7 @@ from cfdp.cli.commands.notary import open_notary
 from cfdp.cli.groups import grouped
 
 if TYPE_CHECKING:
-    from cfdp.node.disclosure import Case
+    from cfdp.notary.node.disclosure import Case
 
 app = typer.Typer(
     help="Find out who carried an order, or who owns it: send and fetch; or by files, "
@@ -68,8 +68,8 @@ def file(
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
     from cfdp.haulier.dispute import file_complaint
-    from cfdp.haulier.opening import find_transcript
-    from cfdp.haulier.sealing import Sent
+    from cfdp.haulier.plan.opening import find_transcript
+    from cfdp.haulier.submission.sealing import Sent
 
     subject = o.subject(order, slot)
     sent = Sent.load(submission, load_identity(home, "haulier"))
@@ -90,7 +90,7 @@ def answer(
 ) -> None:
     """For a notary: read a complaint. With --agree or --refuse, decide it."""
     from audit.crypto.envelope import Envelope
-    from cfdp.node.disclosure import Case
+    from cfdp.notary.node.disclosure import Case
 
     if (agree and refuse) or bool(agree or refuse) != bool(out):
         raise InputError("to decide, give --out and one of --agree and --refuse")
@@ -125,7 +125,7 @@ def combine(
     from audit.formats.dispute import Complaint
     from audit.formats.network import Network
     from cfdp.haulier import dispute
-    from cfdp.haulier.opening import find_transcript
+    from cfdp.haulier.plan.opening import find_transcript
 
     with as_input(visible(complaint)):
         signed = Envelope.read(complaint)

@@ -36,11 +36,12 @@ def in_house(
     """Plan alone first. Keep the well-filled rides, and get files of what is left to submit."""
     from audit.formats.call import Call, Strategy
     from cfdp.cli.summaries import show_rides
-    from cfdp.haulier.calling import choose_strategy
-    from cfdp.haulier.export import sheets
-    from cfdp.haulier.export.cautions import schedule_notes
     from cfdp.haulier.in_house import keep_full_rides, plan_alone
-    from cfdp.haulier.preparing import prepare, reading_for_call
+    from cfdp.haulier.plan.export import sheets
+    from cfdp.haulier.plan.export.cautions import schedule_notes
+    from cfdp.haulier.submission.preparing import reading_for_call
+    from cfdp.organiser.calling import choose_strategy
+    from cfdp.organiser.fitting import prepare
     from cfdp.tables.instance import load_own, load_tables, one_haulier
     from cfdp.tables.writing import write_csv
 
@@ -103,10 +104,10 @@ def submit(
     from audit.formats.call import Call
     from audit.formats.network import Network
     from audit.formats.schedule import moment_text
-    from cfdp.haulier.encoding import encode
-    from cfdp.haulier.preparing import prepare_for_call, reading_for_call
-    from cfdp.haulier.sealing import seal
-    from cfdp.home.folder import Home
+    from cfdp.haulier.client.folder import Home
+    from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
+    from cfdp.haulier.submission.rows import encode
+    from cfdp.haulier.submission.sealing import seal
     from cfdp.tables.instance import load_own
 
     if not (orders or trucks):

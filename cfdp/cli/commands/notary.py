@@ -17,8 +17,8 @@ from audit.system.text import counted, quoted
 from cfdp.cli import options as o
 
 if TYPE_CHECKING:
-    from cfdp.node.notary import Notary
-    from cfdp.node.store import Attempt
+    from cfdp.notary.node.notary import Notary
+    from cfdp.notary.node.store import Attempt
 
 app = typer.Typer(help="For notaries: run a node, and look after its store.", no_args_is_help=True)
 
@@ -33,7 +33,7 @@ Listen = Annotated[
 def open_notary(home: Path, network: Path) -> Iterator["Notary"]:
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
-    from cfdp.node.notary import Notary
+    from cfdp.notary.node.notary import Notary
 
     with Notary.open(home, load_identity(home, "notary"), Network.trusted(network)) as notary:
         yield notary
@@ -56,7 +56,7 @@ def run(
     from audit.formats.schedule import moment_text
     from cfdp.cli.progress import progress_bar
     from cfdp.engine.peers import Deadlines
-    from cfdp.node import run as node
+    from cfdp.notary.node import run as node
 
     with open_notary(home, network) as notary:
         terms = Call.of_network(call, notary.network)
@@ -111,7 +111,7 @@ def erase(
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask, even in a terminal.")] = False,
 ) -> None:
     """Erase the shares of old runs for good. Their transcripts stay; disputes and replays end."""
-    from cfdp.service.erasure import erase_files
+    from cfdp.notary.service.erasure import erase_files
 
     with open_notary(home, network) as notary:
         before = time.time() - older_than * 86_400
@@ -140,7 +140,7 @@ def release(
     out: o.OutFile,
 ) -> None:
     """Release your shares of one run to an auditor. A majority's shares show its data."""
-    from cfdp.node import disclosure
+    from cfdp.notary.node import disclosure
 
     files.refuse_existing(out)
     with open_notary(home, network) as notary:

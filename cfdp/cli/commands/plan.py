@@ -58,10 +58,10 @@ def plan(
     """Open your plan and your statement from the nodes' outputs, and check them."""
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
-    from cfdp.haulier.export.sheets import rides_sheet, workbook
-    from cfdp.haulier.opening import check_current, find_transcript, open_plan
+    from cfdp.haulier.plan.export.sheets import rides_sheet, workbook
+    from cfdp.haulier.plan.opening import check_current, find_transcript, open_plan
     from cfdp.haulier.plan.statement import check_balance
-    from cfdp.haulier.sealing import Sent
+    from cfdp.haulier.submission.sealing import Sent
     from cfdp.tables.writing import write_csv, write_xlsx
 
     files.refuse_existing(*filter(None, (csv, xlsx, html, chart, out)))
@@ -76,11 +76,11 @@ def plan(
     if xlsx:
         write_xlsx(xlsx, workbook(opened))
     if html:
-        from cfdp.haulier.export.page import plan_page
+        from cfdp.haulier.plan.export.page import plan_page
 
         files.write(html, plan_page(opened).encode(), secret=True)
     if chart:
-        from cfdp.haulier.export.chart import fleet_chart
+        from cfdp.haulier.plan.export.chart import fleet_chart
 
         files.write(chart, fleet_chart(opened).encode(), secret=True)
     if out:
@@ -90,7 +90,7 @@ def plan(
 
 def show_checked(opened: "Plan", transcript: "Transcript", *, agreed: bool = False) -> None:
     from cfdp.cli.summaries import show_plan
-    from cfdp.haulier.export.cautions import schedule_notes
+    from cfdp.haulier.plan.export.cautions import schedule_notes
 
     show_plan(opened)
     for line in schedule_notes([opened], transcript.call.settings.strategy):
@@ -123,7 +123,7 @@ def settle(
     from audit.encoding.quantities import decimal
     from audit.formats.network import Network
     from audit.formats.settlement import money
-    from cfdp.haulier import treasury
+    from cfdp.organiser import treasury
     from cfdp.tables.writing import write_csv, write_xlsx
 
     if run and month:

@@ -15,8 +15,8 @@ from cfdp.cli import options as o
 from cfdp.cli.reading import FreightFlags
 
 if TYPE_CHECKING:
-    from cfdp.home.folder import Home
-    from cfdp.home.member import Member
+    from cfdp.haulier.client.folder import Home
+    from cfdp.haulier.client.member import Member
 
 T = TypeVar("T")
 
@@ -35,7 +35,7 @@ class HomeFlags:
     network: Annotated[Path | None, o.option("FILE", "The network file; it is remembered.")] = None
 
     def folder(self) -> "Home":
-        from cfdp.home.folder import Home, default_path
+        from cfdp.haulier.client.folder import Home, default_path
 
         return Home(self.home or default_path())
 
@@ -47,7 +47,7 @@ class HomeFlags:
 
     def member(self) -> "Member":
         from audit.crypto.keyfile import load_identity
-        from cfdp.home.member import Member
+        from cfdp.haulier.client.member import Member
 
         if not (home := self.folder()).has_keys:
             raise InputError(
@@ -80,9 +80,9 @@ def send(
 ) -> None:
     """Seal your freight for the open call, send it to the notaries, and keep their receipts."""
     from audit.formats.schedule import moment_text
-    from cfdp.home import sending
-    from cfdp.home.folder import is_named
-    from cfdp.home.habits import Habits
+    from cfdp.haulier.client import sending
+    from cfdp.haulier.client.folder import is_named
+    from cfdp.haulier.client.habits import Habits
 
     if not (orders or trucks):
         raise InputError("give --orders, --trucks or both")
@@ -121,7 +121,7 @@ def fetch(
 ) -> None:
     """Get the plan for what you sent last, check it, and write it for Excel and for printing."""
     from cfdp.cli.commands.plan import show_checked
-    from cfdp.home import exports, fetching
+    from cfdp.haulier.client import exports, fetching
 
     member = where.member()
     day = member.home.choose_day(run)
@@ -149,8 +149,8 @@ def desk(
     where: HomeFlags,
 ) -> None:
     """Do a haulier's day on a page in your browser, which only this computer can reach."""
-    from cfdp.desk.server import serve
-    from cfdp.desk.state import Desk
+    from cfdp.haulier.desk.server import serve
+    from cfdp.haulier.desk.state import Desk
 
     home = where.folder()
     with Desk.open(home) as opened:
@@ -168,7 +168,7 @@ def send_complaint(
     where: HomeFlags,
 ) -> None:
     """For an order's owner or carrier: sign a complaint, and send it to the notaries."""
-    from cfdp.home.disputes import complain
+    from cfdp.haulier.client.disputes import complain
 
     subject, member = o.subject(order, slot), where.member()
     day = member.home.choose_day(run, planned=True)
@@ -185,8 +185,8 @@ def fetch_reveal(
     where: HomeFlags,
 ) -> None:
     """For whoever complained: get the notaries' decisions, and make and verify the reveal."""
-    from cfdp.home import disputes
-    from cfdp.home.fetching import Pending
+    from cfdp.haulier.client import disputes
+    from cfdp.haulier.client.fetching import Pending
 
     member = where.member()
     case = disputes.choose_case(member.home, complaint)
@@ -214,7 +214,7 @@ def fetch_reveal(
 
 
 def _copy_out(sources: list[Path], out: Path) -> None:
-    from cfdp.home.exports import copy_out
+    from cfdp.haulier.client.exports import copy_out
 
     if earlier := copy_out(sources, out):
         note(f"The files that were in {out} are kept in {earlier}.")
@@ -222,7 +222,7 @@ def _copy_out(sources: list[Path], out: Path) -> None:
 
 def _patiently(attempt: Callable[[], T], wait: bool, cutoff: int | None = None) -> T:
     """Ask again soon after the cut-off, then ever more rarely, and say only what is new."""
-    from cfdp.home.fetching import Pending
+    from cfdp.haulier.client.fetching import Pending
 
     since, told = time.time(), ""
     deadline = max(since, cutoff or 0) + _PATIENCE

@@ -37,7 +37,7 @@ def serve(
     from audit.crypto.keyfile import load_identity
     from audit.formats.call import Call
     from audit.formats.network import Network
-    from cfdp.service import daemon
+    from cfdp.notary.service import daemon
 
     for address in filter(None, (listen, listen_https)):
         if not re.fullmatch(r".+:[0-9]{1,5}", address):
@@ -64,7 +64,7 @@ def complaints(
     decided: Annotated[bool, typer.Option("--all", help="List the decided ones too.")] = False,
 ) -> None:
     """List the complaints that reached your service and await your decision."""
-    from cfdp.service.complaints import Complaints
+    from cfdp.notary.service.complaints import Complaints
 
     with open_notary(home, network) as notary:
         listed = Complaints(notary).all() if decided else Complaints(notary).pending()
@@ -97,7 +97,7 @@ def decide(
     """Read a complaint that reached your service. With --agree or --refuse, decide it."""
     from audit.crypto.envelope import Envelope
     from audit.formats.dispute import Decision
-    from cfdp.service.complaints import Complaints
+    from cfdp.notary.service.complaints import Complaints
 
     if agree and refuse:
         raise InputError("give only one of --agree and --refuse")

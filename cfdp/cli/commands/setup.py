@@ -52,7 +52,7 @@ def keygen(
 
     from audit.crypto.keyfile import CARD_FILE, KEY_FILE, ask_passphrase, save_identity
     from audit.crypto.keys import Identity
-    from cfdp.home.folder import default_path
+    from cfdp.haulier.client.folder import default_path
 
     if home is None and role is not Role.haulier:
         raise InputError("give --home DIR; only a haulier's has a default")
@@ -166,9 +166,9 @@ def call(
     """State one run's map, hauliers and settings. All of it is public."""
     from audit.formats.call import Call
     from audit.formats.network import Network
-    from cfdp.haulier.calling import make_call, make_terms
     from cfdp.haulier.clock import whole_days, zone
-    from cfdp.haulier.preparing.notices import map_notes
+    from cfdp.haulier.submission.notices import map_notes
+    from cfdp.organiser.calling import make_call, make_terms
     from cfdp.tables.instance import load_map
 
     trusted, reading = Network.trusted(network), when.given(flags.reading())

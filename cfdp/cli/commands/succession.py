@@ -35,7 +35,7 @@ def propose(
     """For a notary in office: name the notaries who go on, and sign first."""
     from audit.crypto.envelope import Envelope
     from audit.crypto.keys import Card
-    from cfdp.node import handover
+    from cfdp.notary.node import handover
 
     files.refuse_existing(out)
     with open_notary(home, network) as notary:
@@ -58,8 +58,8 @@ def sign(
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
     from audit.formats.succession import Succession, network_id
-    from cfdp.node import handover
-    from cfdp.node.notary import Notary
+    from cfdp.notary.node import handover
+    from cfdp.notary.node.notary import Notary
 
     trusted, identity = Network.trusted(network), load_identity(home, "notary")
     with as_input(visible(file)):

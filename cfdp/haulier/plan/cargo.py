@@ -12,8 +12,9 @@ from audit.formats.call import Map, Terms
 from audit.formats.layout import ORDER_TIMES, fact_names, unpack_text
 from audit.system.text import quoted
 from cfdp.haulier.clock import BEGINNINGS
-from cfdp.haulier.encoding import MemoTruck, details
 from cfdp.haulier.plan.model import Load, Ride, Timetable
+from cfdp.haulier.submission import details
+from cfdp.haulier.submission.rows import MemoTruck
 
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
 

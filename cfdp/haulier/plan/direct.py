@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from audit.formats.call import Terms
-from cfdp.haulier.encoding import MemoTruck
 from cfdp.haulier.plan import cargo
 from cfdp.haulier.plan.cargo import Item, check
 from cfdp.haulier.plan.model import Ride
 from cfdp.haulier.plan.timetable import timetable
+from cfdp.haulier.submission.rows import MemoTruck
 
 
 def direct_rides(

@@ -11,13 +11,13 @@ from audit.formats.settlement import Account
 from audit.formats.transcript import Entry, Transcript
 from cfdp.circuit.output import HaulierShares
 from cfdp.haulier.clock import Clock
-from cfdp.haulier.encoding import Memo
 from cfdp.haulier.plan import reasons
 from cfdp.haulier.plan.cargo import Item, check, read_items
 from cfdp.haulier.plan.direct import direct_rides
 from cfdp.haulier.plan.model import Placement, Plan, Ride, Schedule, Statement, Stop
 from cfdp.haulier.plan.statement import make_statement
 from cfdp.haulier.plan.tour import Tour
+from cfdp.haulier.submission.rows import Memo
 
 
 def make_plan(transcript: Transcript, entry: Entry, memo: Memo, rows: HaulierShares) -> Plan:

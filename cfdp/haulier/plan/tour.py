@@ -11,11 +11,11 @@ from typing import Literal
 from audit.formats.call import Terms
 from audit.system.text import quoted
 from cfdp.haulier.clock import break_margin
-from cfdp.haulier.encoding import MemoTruck
 from cfdp.haulier.plan import cargo
 from cfdp.haulier.plan.cargo import Item, check
 from cfdp.haulier.plan.model import Ride, Stop
 from cfdp.haulier.plan.timetable import timetable
+from cfdp.haulier.submission.rows import MemoTruck
 
 _Action = Literal["load", "unload"]
 _ACTIONS: tuple[_Action, _Action] = ("load", "unload")

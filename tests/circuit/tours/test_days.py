@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.tours import planned_plainly
 from benchmarks.tours_days import SHARED, Day
-from cfdp.haulier.calling import Options
+from cfdp.organiser.calling import Options
 from tests.support import dispatcher
 from tests.support.clear import solve_clear
 from tests.support.commands import outside

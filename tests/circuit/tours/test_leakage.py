@@ -12,7 +12,7 @@ from audit.formats.records import Tally
 from cfdp.circuit.gates import Opening
 from cfdp.engine.clear import TracingEngine
 from cfdp.freight import Instance
-from cfdp.haulier.calling import fit_terms
+from cfdp.organiser.calling import fit_terms
 from tests.circuit.test_leakage import TIMED, observed
 from tests.support.clear import TOURS, solve_clear
 from tests.support.instances import at, order, tour_problems, truck

@@ -8,7 +8,7 @@ import pkgutil
 import jsonschema
 
 import audit.formats
-import cfdp.home
+import cfdp.haulier.client
 from audit.encoding.documents import Document
 from tests.support.commands import ROOT
 
@@ -17,7 +17,7 @@ SCHEMAS = ROOT / "docs" / "schemas"
 
 def models():
     """By kind. The formats and the home folder's modules bring in all others."""
-    for package in (audit.formats, cfdp.home):
+    for package in (audit.formats, cfdp.haulier.client):
         for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
     found = Document.__subclasses__()

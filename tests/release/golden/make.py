@@ -18,8 +18,8 @@ from audit.errors import Error
 from audit.formats.call import Call
 from audit.formats.network import Network
 from cfdp.cli.main import app as cfdp
-from cfdp.node import admission, inbox
-from cfdp.node.notary import Notary
+from cfdp.notary.node import admission, inbox
+from cfdp.notary.node.notary import Notary
 from tests.release.golden.documents import documents, models
 from tests.service.services import Services
 from tests.support.commands import ROOT, invoke

@@ -11,8 +11,8 @@ from audit.formats.network import Network
 from audit.formats.submission import Submission
 from cfdp.cli.main import app as cfdp
 from cfdp.haulier.plan import Plan
-from cfdp.node import admission, inbox
-from cfdp.node.notary import Notary
+from cfdp.notary.node import admission, inbox
+from cfdp.notary.node.notary import Notary
 from tests.release.golden.documents import validated
 from tests.support.commands import ROOT, invoke
 from verifier.cli import app as verifier

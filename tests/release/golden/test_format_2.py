@@ -10,10 +10,10 @@ from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.formats.schedule import around
 from cfdp.cli.main import app as cfdp
+from cfdp.haulier.client.disputes import cases
+from cfdp.haulier.client.folder import Home
 from cfdp.haulier.plan import Plan
-from cfdp.home.disputes import cases
-from cfdp.home.folder import Home
-from cfdp.node import inbox
+from cfdp.notary.node import inbox
 from tests.release.golden.documents import SCHEMAS, documents, models, validated
 from tests.support.commands import ROOT, invoke
 from verifier.cli import app as verifier

@@ -1,0 +1,249 @@
+"""Commands that play every role on one machine."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from audit import limits
+from audit.errors import Error, InputError
+from audit.system.terminal import next_command, note, say
+from audit.system.text import counted
+from cfdp.cli import options as o
+from cfdp.cli.planning import CallFlags, DayFlags, NodeFlags
+from cfdp.cli.reading import PoolFlags
+from cfdp.sandbox.workspace import Workspace, workspace
+
+if TYPE_CHECKING:
+    from cfdp.freight import Instance
+    from cfdp.organiser.calling import Options
+    from cfdp.sandbox.solving import Solved
+    from cfdp.tables.source import Reading
+
+
+def demo(
+    out: Annotated[Path | None, o.option("DIR", "[default: cfdp-demo, cfdp-demo-2, ...]")] = None,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Play one haulier at its desk, with three services.")
+    ] = False,
+    browser: o.Browser = True,
+) -> None:
+    """Pool a bundled day, settle a dispute, verify both, and show what each haulier saves."""
+    out = out or _unused(Path("cfdp-demo"))
+    if serve:
+        _serve(out, browser)
+        return
+    with workspace(out, 3) as space:
+        from cfdp.cli.summaries import show_settlement
+        from cfdp.sandbox import demo as bundled
+
+        solved = _solve(space, bundled.example(), bundled.OPTIONS, "int64")
+        bundled.write_pages(solved)
+        bundled.dispute(solved, space.folder)
+    _summarise(solved)
+    trust, transcript = ("--network", out / "network.json"), out / "transcript.jsonl"
+    _verify("transcript", transcript, *trust)
+    _verify("dispute", out / "reveal.json", "--transcript", transcript, *trust)
+    say()
+    next_command("cfdp-verify", "show", transcript, *trust)
+    say(f"Each haulier's plan, ready to print, is in {out / 'hauliers' / '*' / 'plan.html'}.")
+    show_settlement(solved.solution, solved.run.plans)
+
+
+def solve(
+    out: o.OutFolder,
+    instance: o.InstanceFile = None,
+    orders: o.OrdersFile = None,
+    trucks: o.TrucksFile = None,
+    map: o.MapFile = None,
+    nodes: o.Nodes = 3,
+    split: o.Split = False,
+    arithmetic: o.ArithmeticChoice = o.Arithmetic.int64,
+    *,
+    how: CallFlags,
+    when: DayFlags,
+    flags: PoolFlags,
+) -> None:
+    """Plan freight privately, with every role on this machine."""
+    with workspace(out, nodes) as space:  # The nodes start while this process reads.
+        from cfdp.cli.summaries import show_settlement
+        from cfdp.organiser.calling import choose_strategy
+
+        reading = replace(when.given(flags.reading()), tours=how.may_tour)
+        freight = _load(instance, orders, trucks, map, reading, timed=bool(how.handling_minutes))
+        options = replace(how.options(choose_strategy(freight)), split=split, timezone=when.zone)
+        solved = _solve(space, freight, options, arithmetic.value)
+    _summarise(solved)
+    show_settlement(solved.solution, solved.run.plans)
+    say(f"The rides are in {out / 'solution.json'}.")
+    trust = ("--network", out / "network.json")
+    next_command("cfdp-verify", "transcript", out / "transcript.jsonl", *trust)
+
+
+def simulate(
+    out: o.OutFolder,
+    runs: Annotated[int, o.option("N", "Days to simulate.", min=1)] = 60,
+    hauliers: Annotated[int, o.option("H", "Equal hauliers.", min=1, max=limits.HAULIERS)] = 5,
+    trucks: Annotated[int, o.option("K", "Trucks per haulier.", min=1)] = 3,
+    orders: Annotated[int, o.option("N", "Orders a day.", min=1, max=limits.ORDERS)] = 100,
+    seed: Annotated[int, o.option("S", "Chooses the freight; never a key or a shuffle.")] = 0,
+    nodes: o.Nodes = 3,
+    *,
+    how: NodeFlags,
+) -> None:
+    """Make a history of real runs on random days."""
+    if hauliers * trucks > limits.TRUCKS:
+        raise InputError(f"that is {hauliers * trucks:,} trucks; the limit is {limits.TRUCKS:,}")
+    with workspace(out, nodes) as space:
+        from cfdp.cli.progress import progress_bar
+        from cfdp.sandbox.simulation import random_days, simulate_in
+
+        with progress_bar("Runs") as progress:
+            options = how.options()
+            days = random_days(seed, hauliers, trucks, orders, timed=options.strategy == "tours")
+            last = simulate_in(space, days, runs, options, progress)
+    say(f"{counted(runs, 'run')} in {out / 'transcripts'}; the latest head is {last.head}")
+    next_command(
+        "cfdp-verify", "transcript", out / "transcripts", "--network", out / "network.json"
+    )
+
+
+def check(
+    instance: o.InstanceFile = None,
+    orders: o.OrdersFile = None,
+    trucks: o.TrucksFile = None,
+    map: o.MapFile = None,
+    solution: Annotated[Path | None, o.option("FILE", "A solution.json to check as well.")] = None,
+    call: Annotated[
+        Path | None, o.option("FILE", "Check your own tables as `submit` would, for this call.")
+    ] = None,
+    split: o.Split = False,
+    *,
+    when: DayFlags,
+    flags: PoolFlags,
+) -> None:
+    """Validate input files, or a solution against them."""
+    from cfdp.cli.summaries import show_freight
+    from cfdp.sandbox.checking import Solution, check_solution
+    from cfdp.tables.instance import load_some
+
+    if call:
+        if instance or map or solution or not (orders or trucks):
+            raise InputError("with --call, give only --orders, --trucks or both")
+        when.refuse_beside_call()
+        _check_for_call(call, orders, trucks, flags.reading(), split)
+        return
+    if split:
+        raise InputError("--split needs --call; a solution lists its own loads")
+    solved = Solution.load(solution) if solution else None
+    if solved:
+        when = replace(when, timezone=when.timezone or solved.timezone, day=when.day or solved.day)
+    reading = replace(when.given(flags.reading()), tours=not solved or solved.strategy == "tours")
+    if instance or solution or not (orders or trucks or map):
+        timed = bool(solved and solved.handling_minutes)
+        freight = _load(instance, orders, trucks, map, reading, timed=timed)
+        show_freight(freight.orders, freight.trucks, freight.map)
+    else:
+        show_freight(*load_some(orders, trucks, map, reading))
+    if solved:
+        if problems := check_solution(freight, solved):
+            raise Error("\n".join(f"{solution}: {problem}" for problem in problems))
+        if solved.strategy == "tours":
+            say("The solution is valid: it keeps every window, load, shift, break and way home.")
+        else:
+            say("The solution is valid: each order is carried once, or no truck can serve it.")
+
+
+def _serve(out: Path, browser: bool) -> None:
+    from cfdp.haulier.desk.server import serve
+    from cfdp.sandbox.stage.play import staged
+
+    if out.exists() and any(out.iterdir()):
+        raise InputError(f"{out} is not empty; choose another folder")
+    say(f"Starting three notaries on this machine. All that they and you make stays in {out}.")
+    with staged(out.resolve(), say) as desk:
+        serve(desk, 0, say, browser=browser)
+    say("The desk and the notaries have stopped.")
+
+
+def _check_for_call(
+    call: Path, orders: Path | None, trucks: Path | None, reading: "Reading", split: bool
+) -> None:
+    from audit.formats.call import Call
+    from cfdp.cli.summaries import show_freight
+    from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
+    from cfdp.haulier.submission.rows import encode
+    from cfdp.tables.instance import load_own
+
+    terms = Call.load(call)
+    own = load_own(orders, trucks, terms.map, "own", reading_for_call(reading, terms))
+    encode(terms, prepare_for_call(own, terms, note, cut=split))
+    show_freight(own.orders, own.trucks, terms.map, warn=False)
+
+
+def _load(
+    instance: Path | None,
+    orders: Path | None,
+    trucks: Path | None,
+    map: Path | None,
+    reading: "Reading",
+    *,
+    timed: bool,
+) -> "Instance":
+    from cfdp.tables.instance import load_json, load_tables
+
+    if instance and not (orders or trucks or map):
+        return load_json(instance, reading, timed=timed)
+    if orders and trucks and map and not instance:
+        return load_tables(orders, trucks, map, reading, timed=timed)
+    raise InputError("give either an INSTANCE.json, or all of --orders, --trucks and --map")
+
+
+def _solve(space: Workspace, freight: "Instance", options: "Options", arithmetic: str) -> "Solved":
+    from cfdp.cli.progress import progress_bar
+    from cfdp.organiser.fitting import prepare
+    from cfdp.sandbox.solving import solve_in
+
+    prepared = prepare(freight, options, note)
+    with progress_bar(
+        "Planning" if options.strategy == "tours" else "Orders loaded"
+    ) as space.cluster.progress:
+        return solve_in(space, prepared, arithmetic)
+
+
+def _summarise(solved: "Solved") -> None:
+    from cfdp.cli.summaries import show_solution
+    from cfdp.haulier.plan.export.cautions import schedule_notes
+
+    transcript = solved.run.transcript
+    say(
+        f"{len(transcript.network.nodes)} nodes planned {counted(transcript.orders, 'order')} on "
+        f"{counted(transcript.trucks, 'truck')} in {counted(len(transcript.loaded), 'round')}, "
+        "without seeing them.",
+        "bold",
+    )
+    say()
+    show_solution(solved.solution)
+    for line in schedule_notes(solved.run.plans.values(), transcript.call.settings.strategy):
+        note(line)
+
+
+def _unused(folder: Path) -> Path:
+    candidate, number = folder, 1
+    while candidate.exists():
+        number += 1
+        candidate = folder.with_name(f"{folder.name}-{number}")
+    return candidate
+
+
+def _verify(*arguments: str | Path) -> None:
+    """The verifier is a separate program, and is run as one."""
+    import shlex
+    import subprocess
+    import sys
+
+    say()
+    say(f"$ cfdp-verify {shlex.join(map(str, arguments))}", "bold")
+    if status := subprocess.call([sys.executable, "-P", "-m", "verifier", *arguments]):
+        raise typer.Exit(status)

@@ -1,0 +1,190 @@
+"""A control for each option that settles how tables are read, and taking the answers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import unquote
+
+from audit.errors import as_input
+from audit.formats.call import Call
+from audit.system.text import folded, quoted
+from cfdp.haulier.client.habits import Habits
+from cfdp.tables.columns.matching import IGNORE
+from cfdp.tables.columns.schemas import DURATIONS, LOADS, ORDERS, TRUCKS, WEIGHTS
+from cfdp.tables.problems import Problem
+from cfdp.tables.source import Reading
+
+# For each table, its headers and the column that each is read as.
+Headers = dict[str, dict[str, str | None]]
+Options = list[tuple[str, str]]
+
+_SCHEMAS = {"orders": ORDERS, "trucks": TRUCKS}
+_MOST_HEADERS = 100
+_NONE_LEFT = "There is none; add it to your spreadsheet"
+_NAMES = {
+    "order": "order's number",
+    "truck": "truck's name or plate",
+    "origin": "place of loading",
+    "destination": "place of delivery",
+    "position": "place where the truck starts",
+    "home": "place where it must end",
+    "ready": "earliest loading",
+    "pickup_until": "latest loading",
+    "delivery_from": "earliest delivery",
+    "due": "latest delivery",
+    "max_weight": "payload",
+    "class": "class of goods",
+    "classes": "classes of goods",
+    "driving_minutes": "driving time left",
+    "available_from": "start of the shift",
+    "available_until": "end of the shift",
+}
+_UNITS = {
+    **dict.fromkeys(LOADS, ("pallets", "m3", "ldm", "kg", "t")),
+    **dict.fromkeys(WEIGHTS, ("kg", "t", "lb")),
+    **dict.fromkeys(DURATIONS, ("h", "min", "s")),
+}
+_CHOICES: dict[str, tuple[str, Options]] = {
+    "dates": (
+        "Which day is 03/02/2027?",
+        [("day-first", "3 February"), ("month-first", "2 March")],
+    ),
+    "decimal": (
+        "How do you write one and a half?",
+        [(".", "1.5, with a point"), (",", "1,5, with a comma")],
+    ),
+    "hidden_rows": (
+        "What about rows that are hidden or filtered out?",
+        [("skip", "Leave them out"), ("read", "Send them too")],
+    ),
+    "encoding": (
+        "If letters look wrong, which language is the file in?",
+        [
+            *(("cp1252", "Western European"), ("cp1250", "Central European")),
+            *(("cp1254", "Turkish"), ("cp1257", "Baltic")),
+            *(("cp1251", "Cyrillic"), ("cp1253", "Greek")),
+        ],
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Question:
+    """`name` is the kind of question, then what it is about, with colons between."""
+
+    name: str
+    words: str
+    options: Options
+    value: str = ""
+
+    @property
+    def topic(self) -> str:
+        kind = self.name.partition(":")[0]
+        if kind in _SCHEMAS:
+            return f"Columns of your {kind}"
+        return "Units" if kind == "unit" else "Dates, numbers and the rest"
+
+
+def questions(
+    habits: Habits, call: Call, headers: Headers, problems: list[Problem], notices: list[str]
+) -> tuple[list[Question], list[Question]]:
+    """Those that the problems and notices call for, and all the others."""
+    said = "\n".join([*(problem.cause for problem in problems), *notices])
+    disputed = {problem.column for problem in problems if "--column ignore=" in problem.cause}
+    asked, others = list(_cures(problems, headers)), list[Question]()
+    for table, own in headers.items():
+        for header, column in list(own.items())[:_MOST_HEADERS]:
+            named = f'={header}"' in said or header in disputed
+            (asked if named else others).append(_meaning(habits, table, header, column))
+            if column in _UNITS:
+                unit = _unit(habits, call, table, header, column)
+                (asked if f"--column-unit {column}=" in said else others).append(unit)
+    for question in _choices(habits, call):
+        (asked if f"--{question.name.replace('_', '-')}" in said else others).append(question)
+    return asked, others
+
+
+def answered(habits: Habits, fields: Mapping[str, str]) -> Habits:
+    """An empty answer leaves the matter to the reader again."""
+    changes: dict[str, object] = {}
+    units, sheets, columns = dict(habits.units), list(habits.sheets), list[tuple[str, str]]()
+    for name, value in ((unquote(name), unquote(value)) for name, value in fields.items()):
+        kind, _, about = name.partition(":")
+        if kind in _SCHEMAS:
+            habits = habits.without(about, [_SCHEMAS[kind]])
+            columns += [(value, about)] * bool(value)
+        elif kind == "column" and value:
+            columns.append((about, value))
+        elif kind == "unit":
+            units = {column: unit for column, unit in (units | {about: value}).items() if unit}
+        elif kind == "sheet" and value:
+            sheets = [sheet for sheet in sheets if not sheet.startswith(f"{about}=")] + [value]
+        elif kind in (*_CHOICES, "position"):
+            changes[kind] = value or None
+        elif kind == "split":
+            changes[kind] = bool(value)
+    habits = habits.updated(Reading(columns=tuple(columns)))
+    with as_input("the answers"):
+        return Habits.from_json(habits.model_dump() | changes | {"units": units, "sheets": sheets})
+
+
+def _name(column: str) -> str:
+    return _NAMES.get(column, column.replace("_", " "))
+
+
+def _same(values: Sequence[str]) -> Options:
+    return [(value, value) for value in values]
+
+
+def _cures(problems: list[Problem], headers: Headers) -> Iterator[Question]:
+    for problem in problems:
+        table = Path(problem.file).name
+        if column := problem.missing:
+            free = [h for h, read in headers.get(table, {}).items() if read in (None, column)]
+            words = f"Which column of your {table} holds the {_name(column)}?"
+            options = [
+                ("", "Choose a column" if free else _NONE_LEFT),
+                *_same(free[:_MOST_HEADERS]),
+            ]
+            yield Question(f"column:{column}", words, options)
+        elif problem.sheets:
+            options = [(choice, choice.partition("=")[2]) for choice in problem.sheets]
+            words = f"Which sheet holds the {table} to send?"
+            yield Question(f"sheet:{table}", words, [("", "Choose a sheet"), *options])
+
+
+def _meaning(habits: Habits, table: str, header: str, column: str | None) -> Question:
+    known = [*_SCHEMAS[table].columns, IGNORE]
+    chosen = [c for c, own in habits.pairs if folded(own) == folded(header) and c in known]
+    found = f"The {_name(column)}, as recognised" if column else "Not recognised, so not used"
+    options = [("", "Let the desk recognise it" if chosen else found)]
+    options += [(c, "Leave it alone" if c == IGNORE else f"The {_name(c)}") for c in known]
+    words = f"What is {quoted(header)} in your {table}?"
+    return Question(f"{table}:{header}", words, options, chosen[0] if chosen else "")
+
+
+def _unit(habits: Habits, call: Call, table: str, header: str, column: str) -> Question:
+    value = habits.units.get(column, "")
+    called = call.settings.measure if column in LOADS else None
+    units = list(dict.fromkeys(filter(None, (called, *_UNITS[column], value))))
+    words = f"In which unit is {quoted(header)} in your {table}?"
+    return Question(f"unit:{column}", words, [("", "As the table says"), *_same(units)], value)
+
+
+def _choices(habits: Habits, call: Call) -> Iterator[Question]:
+    for name, (words, options) in _CHOICES.items():
+        value = getattr(habits, name) or ""
+        own = _same([value] if value and value not in dict(options) else [])
+        yield Question(name, words, [("", "Not said"), *options, *own], value)
+    yield Question(
+        "position",
+        "Where do trucks start that have no place in the table?",
+        [("", "Not said"), *_same(call.map.regions)],
+        habits.position or "",
+    )
+    yield Question(
+        "split",
+        "What about an order that is too large for any truck?",
+        [("", "Keep it whole; it will not be carried"), ("yes", "Cut it into loads")],
+        "yes" * habits.split,
+    )

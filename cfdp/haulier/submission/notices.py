@@ -1,0 +1,105 @@
+"""What a haulier should hear about its freight before a run."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from audit.encoding.quantities import amount
+from audit.formats.call import Settings, Terms
+from audit.system.text import counted, folded, quoted
+from cfdp.freight import Instance, Order, Routes
+from cfdp.haulier.clock import duration, used_columns, with_breaks
+from cfdp.haulier.submission import details
+from cfdp.haulier.submission.units import rounding_notes
+
+_NAMED = 10
+
+
+def freight_notes(terms: Terms, freight: Instance) -> Iterator[str]:
+    """What the call's units and settings do to the freight."""
+    settings, orders = terms.settings, freight.orders
+    yield from _measure_notes(settings, freight)
+    yield from rounding_notes(freight, settings)
+    if local := sum(order.origin == order.destination for order in orders):
+        yield f"Left out, as origin and destination are one region: {counted(local, 'order')}."
+    if any((order.priority or 0) > settings.priorities for order in orders):
+        most = settings.priorities
+        yield (
+            f"Priorities past {most} count as least urgent." if most else "Priorities play no part."
+        )
+    known = {folded(name) for name in settings.classes}
+    if unknown := sorted({c for t in freight.trucks for c in t.classes if folded(c) not in known}):
+        yield f"Trucks list classes that this run does not use: {', '.join(unknown)}."
+    if settings.strategy == "tours":
+        yield from window_notes(orders, Routes(terms.map), settings.handling_minutes)
+    elif columns := freight.columns or used_columns(freight):
+        yield (
+            f"Warning: {settings.strategy} ignores {', '.join(columns)}, so the plan may be late "
+            "and leave trucks away from home. --strategy tours keeps to them."
+        )
+    yield from _details_notes(terms, orders)
+
+
+def _details_notes(terms: Terms, orders: Sequence[Order]) -> Iterator[str]:
+    if not details.in_parts(terms):
+        if any(details.words(order) != order.details for order in orders):
+            yield "This call is of format 1: it passes on the details, but no address or contact."
+        return
+    room = terms.settings.details_bytes
+    packed = [(order, details.pack(terms, order), details.words(order)) for order in orders]
+    if cut := [quoted(order.id) for order, text, words in packed if len(text) < len(words)]:
+        yield (
+            f"Warning: the call's {room} bytes of details have no room for the addresses and "
+            f"contact of {counted(len(cut), 'order')}, so the carrier will not get them: "
+            f"{', '.join(cut[:_NAMED])}{', ...' * (len(cut) > _NAMED)}"
+        )
+    if room and (crowded := sum(len(text) <= len(words) for _, text, words in packed)):
+        yield f"No room for the true quantities of {counted(crowded, 'order')}: rounded ones go."
+
+
+def window_notes(orders: Sequence[Order], routes: Routes | None, handling: int) -> list[str]:
+    """The orders that no truck could be on time for, even if it stood ready at the origin."""
+    notes = []
+    for order in orders:
+        journey = routes.minutes(order.origin, order.destination) if routes else 0
+        name = f"Order {quoted(order.id)}"
+        for opens, closes in (("ready", "pickup_until"), ("delivery_from", "due")):
+            begin, end = getattr(order, opens), getattr(order, closes)
+            if begin and end and end.timestamp() < begin.timestamp():
+                notes.append(f"{name}: its {closes} is before its {opens}.")
+        if order.ready and order.due and order.origin != order.destination:
+            window = int(order.due.timestamp() - order.ready.timestamp()) // 60
+            short = f"{name}: its window of {duration(max(window, 0))} h is too short"
+            if window < handling + journey:
+                notes.append(f"{short}; loading and driving take {duration(handling + journey)} h.")
+            elif window < (rested := handling + with_breaks(journey)):
+                notes.append(f"{short} for a driver who takes breaks: {duration(rested)} h.")
+    more = len(notes) - _NAMED
+    return notes[:_NAMED] + [f"... and {more:,} more like these."] * (more > 0)
+
+
+def _measure_notes(settings: Settings, freight: Instance) -> Iterator[str]:
+    orders, trucks = freight.orders, freight.trucks
+    volumes, capacities = [o.volume for o in orders], [t.capacity for t in trucks]
+    weights = [order.weight for order in orders]
+    payloads = [truck.max_weight for truck in trucks if truck.max_weight is not None]
+    measures = [("Volume", settings.volume_unit, settings.volume_units, volumes, capacities)]
+    if settings.weight_units:
+        measures.append(("Weight", settings.weight_unit, settings.weight_units, weights, payloads))
+    elif any(weights) or payloads:
+        yield "Weights play no part: that needs both orders' weights and trucks' maximum weights."
+    for name, unit, units, amounts, maxima in measures:
+        step = Fraction(unit)
+        up, down = (sum(bool(value % step) for value in values) for values in (amounts, maxima))
+        if up or down:
+            yield (
+                f"{name} counts in units of {unit}: {counted(up, 'order')} rounded up, "
+                f"{counted(down, 'truck')} rounded down."
+            )
+        if over := sum(value // step > units for value in maxima):
+            yield f"{name}: the call counts {counted(over, 'truck')} as {amount(units, unit)}."
+
+
+def map_notes(terms: Terms, unit: str) -> list[str]:
+    """`unit` is that of the map as it was read."""
+    coarse = terms.map.distance_unit
+    return [f"With a rate, each road is rounded to units of {coarse} km."] * (coarse != unit)

@@ -1,0 +1,185 @@
+"""Orders and trucks as the rows of a submission, and the memo that their haulier keeps."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from audit import limits
+from audit.encoding.documents import Document, Model, added
+from audit.errors import InputError
+from audit.formats.call import TOUR_COLUMNS, Settings, Terms
+from audit.formats.layout import ORDER_TIMES, TRUCK_TIMES, order_layout, pack_texts, truck_layout
+from audit.system.text import folded, quoted
+from cfdp.circuit.admission import Input
+from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.haulier.clock import BEGINNINGS, Clock, deadline
+from cfdp.haulier.submission import details
+
+
+class MemoTruck(Model):
+    id: str
+    fields: dict[str, int]
+
+
+class Memo(Document):
+    """What a haulier needs in order to read its plan. It travels sealed to the haulier itself."""
+
+    kind: Literal["memo"] = "memo"
+    orders: list[str]
+    left_out: list[str]
+    trucks: list[MemoTruck]
+    classes: list[int] = added([])  # each order's, where the call has any
+
+    @classmethod
+    def most_bytes(cls, terms: Terms, orders: int, trucks: int) -> int:
+        """A bound from public numbers alone, without `left_out` and before JSON's escapes."""
+        return 128 + orders * (terms.settings.id_bytes + 5) + trucks * (limits.ID_BYTES + 280)
+
+
+@dataclass(frozen=True)
+class Encoded:
+    input: Input
+    memo: Memo
+
+
+def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None = None) -> Encoded:
+    """`whole` is the file that `own` came from, where the call keeps the order of its rows."""
+    settings, routes = terms.settings, Routes(terms.map)
+    regions = routes.index
+    orders = [order for order in own.orders if order.origin != order.destination]
+    texts = [details.pack(terms, order) for order in orders]
+    _check_fit(settings, orders, texts, own.trucks)
+    if "due" in settings.columns:
+        orders = [replace(order, due=deadline(order, routes)) for order in orders]
+    order_rows = [_order_fields(order, settings, regions) for order in orders]
+    truck_rows = [_truck_fields(truck, settings, regions) for truck in own.trucks]
+    if settings.ranks:
+        whole = whole or own
+        _rank(order_rows, orders, whole.orders)
+        _rank(truck_rows, own.trucks, whole.trucks)
+    ids = pack_texts([order.id for order in orders], settings.id_bytes)
+    shared = Input(
+        haulier,
+        np.hstack([order_layout(terms).encode(order_rows), ids]),
+        truck_layout(terms).encode(truck_rows),
+        pack_texts(texts, settings.details_bytes),
+    )
+    memo = Memo(
+        orders=[order.id for order in orders],
+        left_out=[order.id for order in own.orders if order.origin == order.destination],
+        trucks=[MemoTruck(id=t.id, fields=r) for t, r in zip(own.trucks, truck_rows, strict=True)],
+        classes=[row["class"] for row in order_rows] if settings.classes else [],
+    )
+    return Encoded(shared, memo)
+
+
+def _check_fit(
+    settings: Settings, orders: Sequence[Order], texts: Sequence[str], trucks: Sequence[Truck]
+) -> None:
+    """Refuse what the call cannot express, where dropping it would make a wrong plan."""
+    problems = []
+    classes = [folded(name) for name in settings.classes]
+    for order, packed in zip(orders, texts, strict=True):
+        for name, text, most in (
+            ("id", order.id, settings.id_bytes),
+            ("details, addresses and contact", packed, settings.details_bytes),
+        ):
+            if len(text.encode()) > most:
+                problems.append(f"order {quoted(order.id)}: the call allows {most} bytes of {name}")
+        if order.goods_class and folded(order.goods_class) not in classes:
+            known = ", ".join(settings.classes) or "none"
+            problems.append(
+                f"order {quoted(order.id)}: the call has no class {quoted(order.goods_class)}; "
+                f"it has: {known}"
+            )
+    problems += [
+        f"truck {quoted(truck.id)}: it has a driving limit, and the call would not keep to one"
+        for truck in trucks
+        if truck.driving_minutes is not None and not settings.driving_limits
+    ]
+    if settings.strategy == "tours":
+        problems += _time_problems(settings, "order", orders)
+        problems += _time_problems(settings, "truck", trucks)
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+def _time_problems(settings: Settings, noun: str, rows: Sequence[Order | Truck]) -> list[str]:
+    problems, clock = [], Clock.of(settings)
+    for column in TOUR_COLUMNS:
+        using = [row for row in rows if getattr(row, column, None) is not None]
+        if using and column not in settings.columns:
+            problems.append(
+                f"{noun} {quoted(using[0].id)}: it has a value for {column}, "
+                "and the call would not keep to it"
+            )
+        elif column != "home":
+            opens = column in BEGINNINGS
+            for row in using:
+                minutes = clock.minutes(getattr(row, column), up=opens)
+                if minutes > settings.horizon if opens else minutes < 0:
+                    problems.append(
+                        f"{noun} {quoted(row.id)}: {column} is {clock.text(minutes)}, and the call "
+                        f"runs from {clock.text(0)} to {clock.text(settings.horizon)}"
+                    )
+    return problems
+
+
+def _times(row: Order | Truck, columns: Sequence[str], settings: Settings) -> dict[str, int]:
+    """Rounded so that no window widens."""
+    times: dict[str, int] = {}
+    clock = Clock.of(settings)
+    for column in columns:
+        if column in settings.columns:
+            moment, opens = getattr(row, column), column in BEGINNINGS
+            open_end = 0 if opens else settings.horizon
+            minutes = clock.minutes(moment, up=opens) if moment else open_end
+            times[column] = min(max(minutes, 0), settings.horizon)
+    return times
+
+
+def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
+    classes = [folded(name) for name in settings.classes]
+    return {
+        "origin": regions[order.origin],
+        "destination": regions[order.destination],
+        "volume": _units_up(order.volume, settings.volume_unit, settings.volume_units),
+        "weight": _units_up(order.weight, settings.weight_unit, settings.weight_units),
+        "priority": min(order.priority - 1, settings.priorities)
+        if order.priority
+        else settings.priorities,
+        "class": classes.index(folded(order.goods_class)) if order.goods_class else len(classes),
+        **_times(order, ORDER_TIMES, settings),
+    }
+
+
+def _truck_fields(truck: Truck, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
+    payload = truck.max_weight or Fraction(0)
+    home = {"home": regions[truck.home] if truck.home else 0, "any_home": int(not truck.home)}
+    return {
+        "position": regions[truck.position],
+        "capacity": min(truck.capacity // Fraction(settings.volume_unit), settings.volume_units),
+        "max_weight": min(payload // Fraction(settings.weight_unit), settings.weight_units),
+        "any_weight": int(truck.max_weight is None or not settings.weight_units),
+        "classes": sum(truck.carries(name) << bit for bit, name in enumerate(settings.classes)),
+        "driving": truck.driving_minutes or 0,
+        "any_driving": int(truck.driving_minutes is None),
+        **(home if "home" in settings.columns else {}),
+        **_times(truck, TRUCK_TIMES, settings),
+    }
+
+
+def _units_up(value: Fraction, unit: str, most: int) -> int:
+    return min(math.ceil(value / Fraction(unit)), most + 1)
+
+
+def _rank(
+    fields: list[dict[str, int]], rows: Sequence[Order | Truck], whole: Sequence[Order | Truck]
+) -> None:
+    places = {row.id: place for place, row in enumerate(whole)}
+    for encoded, row in zip(fields, rows, strict=True):
+        encoded["rank"] = places[row.id]

@@ -1,0 +1,69 @@
+"""A notary: its keys, its network and its store."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Identity
+from audit.errors import InputError
+from audit.formats.network import Network
+from audit.formats.records import Start
+from audit.formats.succession import network_id
+from audit.formats.transcript import Transcript, authenticate, file_name
+from audit.system import files
+from cfdp.notary.node.store import Store
+
+
+@dataclass(frozen=True)
+class Notary:
+    identity: Identity
+    network: Network
+    store: Store
+
+    @classmethod
+    @contextlib.contextmanager
+    def open(cls, home: Path, identity: Identity, network: Network) -> Iterator["Notary"]:
+        network.node_index(identity.card)
+        former = {network_id(succession.old): succession.runs for succession in network.lineage}
+        with Store(home, network.id, identity.card.identity, former) as store:
+            yield cls(identity, network, store)
+
+    @property
+    def index(self) -> int:
+        return self.network.node_index(self.identity.card)
+
+    def head(self, number: int) -> str | None:
+        line = self.store.last_line(number)
+        return Envelope.decode(line).digest if line else None
+
+    def index_at(self, number: int) -> int | None:
+        """Its place among the nodes of that run. A succession may have changed it."""
+        nodes = [card.identity for card in self.network.at(number).nodes]
+        own = self.identity.card.identity
+        return nodes.index(own) if own in nodes else None
+
+    def check_lineage(self) -> None:
+        """A network file that was made anew from cards has forgotten its successions."""
+        for line in self.store.lines(1)[:1]:
+            if Envelope.decode(line).unverified(Start).network != self.network.at(1).id:
+                raise InputError(
+                    "the network file lacks the succession that your history went through; "
+                    "make it with `cfdp network --update`"
+                )
+
+    def transcript(self, number: int) -> Transcript:
+        return authenticate(self.store.lines(number), self.network)
+
+    def export(self, outbox: Path, first: int = 1) -> None:
+        """Write the transcripts of closed attempts, and the outputs of finished ones."""
+        for number in range(max(first, 1), self.store.latest() + 1):
+            attempt = self.store.attempt(number)
+            if attempt is None or attempt.state == "open":
+                continue
+            for name, envelope in self.store.outputs(number).items():
+                files.write(outbox / "outputs" / name, envelope + b"\n", replace=True)
+            # It comes last, so that a run whose transcript is there is there whole.
+            transcript = b"".join(line + b"\n" for line in self.store.lines(number))
+            files.write(outbox / "transcripts" / file_name(number), transcript, replace=True)

@@ -1,0 +1,83 @@
+"""Signing the transcript together, record by record.
+
+A node never signs two versions of an attempt. Its signatures of the start and the end are stored
+before they leave, and once it has signed the end it will not sign an abort.
+"""
+
+from typing import Any
+
+from audit.crypto.envelope import Envelope, Signature, is_valid, signed_bytes
+from audit.encoding.documents import Format
+from audit.formats.call import Call
+from audit.formats.records import MODELS, RECORDS, Abort, End, Start
+from audit.formats.transcript import R
+from cfdp.engine.failure import Failure
+from cfdp.engine.peers import Peers
+from cfdp.notary.node.notary import Notary
+
+
+class Scribe:
+    def __init__(self, notary: Notary, peers: Peers, call: Call, number: int) -> None:
+        self._notary, self._peers, self._call = notary, peers, call
+        self.number = number
+        earlier = [a for a in notary.store.attempts() if a.run == call.digest and a.number < number]
+        self.about: dict[str, Any] = {
+            "network": notary.network.id,
+            "run": call.digest,
+            "attempt": len(earlier) + 1,
+        }
+        self._sequence = 0
+        self._previous = notary.head(number - 1)
+
+    async def start(self, format: Format = 2) -> None:
+        """Format 1 is only for completing a start that was promised in it."""
+        await self.sign(
+            Start,
+            format=format,
+            number=self.number,
+            security=MODELS["passive" if format == 1 else self._call.settings.security],
+            call=self._call,
+        )
+
+    async def sign(self, kind: type[R], **fields: Any) -> R:
+        """Each node builds the record itself; only digests and signatures travel."""
+        notary, run = self._notary, self._call.digest
+        record = kind(**self.about, sequence=self._sequence, previous=self._previous, **fields)
+        own = Envelope.sign(record, notary.identity)
+        if kind in (Start, End):
+            notary.store.promise(self.number, run, own.encode())
+        digest = bytes.fromhex(own.digest)
+        message = signed_bytes(own.payloadType, own.payload)
+        signatures = []
+        for node, frame in enumerate(await self._peers.gather(digest + own.signatures[0].sig)):
+            signature = Signature(keyid=notary.network.nodes[node].signing_key, sig=frame[32:])
+            if node != self._peers.index and not is_valid(signature, message):
+                fault = "a bad signature of the" if frame[:32] == digest else "a different"
+                raise Failure("inconsistent", node, f"{fault} {record.kind} record")
+            signatures.append(signature)
+        line = own.with_signatures(signatures).encode()
+        notary.store.append(
+            self.number, run, self._sequence, line, "finished" if kind is End else "open"
+        )
+        self._sequence, self._previous = self._sequence + 1, own.digest
+        return record
+
+
+def abort(notary: Notary, failure: Failure) -> bool:
+    """Close the open attempt with this node's own abort, if there is one and it may."""
+    store = notary.store
+    attempt = store.attempt(store.latest())
+    if attempt is None or attempt.state != "open" or attempt.promise:
+        return False
+    envelope = Envelope.decode(store.lines(attempt.number)[-1])
+    last = envelope.unverified(*RECORDS)
+    record = Abort(
+        **last.model_dump(include={"format", "network", "run", "attempt"}),
+        sequence=last.sequence + 1,
+        previous=envelope.digest,
+        cause=failure.cause,
+        node=failure.node,
+    )
+    line = Envelope.sign(record, notary.identity).encode()
+    store.append(attempt.number, attempt.run, record.sequence, line, "aborted")
+    return True

@@ -1,0 +1,34 @@
+"""Getting a whole pool's freight ready for a run, for someone who sees all of it."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from audit.formats.call import Terms
+from cfdp.circuit import estimate
+from cfdp.freight import Instance, Notify, ignore
+from cfdp.haulier.submission.notices import freight_notes, map_notes
+from cfdp.haulier.submission.splitting import Loads, split
+from cfdp.organiser.calling import Options, fit_terms
+
+
+@dataclass(frozen=True)
+class Prepared:
+    terms: Terms
+    instance: Instance
+    loads: Loads
+
+
+def prepare(instance: Instance, options: Options, notify: Notify = ignore) -> Prepared:
+    """For someone who sees all orders and trucks, and so can choose the terms."""
+    terms, loads = fit_terms(instance, options), Loads()
+    if options.split:
+        settings = terms.settings
+        orders, loads = split(instance.orders, instance.trucks, settings, notify)
+        instance = replace(instance, orders=orders)
+        unit, weight_unit = Fraction(settings.volume_unit), Fraction(settings.weight_unit)
+        terms = fit_terms(instance, replace(options, unit=unit, weight_unit=weight_unit))
+    for line in (*freight_notes(terms, instance), *map_notes(terms, instance.map.distance_unit)):
+        notify(line)
+    if slow := estimate.warning(terms, len(instance.orders), len(instance.trucks)):
+        notify(slow)
+    return Prepared(terms, instance, loads)

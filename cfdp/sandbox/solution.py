@@ -1,0 +1,158 @@
+"""solution.json: the hauliers' plans put together, with the measures of their quality."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from typing import Any
+
+from audit.formats.call import Settings, Terms
+from audit.formats.settlement import Account, balances, unit_price
+from cfdp.freight import Instance, Order
+from cfdp.haulier.clock import Clock
+from cfdp.haulier.plan import Ride, Schedule, Stop
+from cfdp.haulier.submission.splitting import Loads
+from cfdp.haulier.submission.units import lost_to_rounding
+
+
+@dataclass(frozen=True)
+class Quality:
+    """`objective` is the paper's Equation 1: the mean share of a ride's space that is empty."""
+
+    objective: float
+    objective_per_km: float
+    rides: int
+    empty_drives: int
+    distance: float
+    empty_distance: float
+    orders: int
+    unassigned: int
+
+
+def quality(instance: Instance, schedules: Mapping[str, Schedule]) -> Quality:
+    """Measured with the volumes and capacities as they were given, not as they were rounded."""
+    volumes = {order.id: order.volume for order in instance.orders}
+    capacities = {truck.id: truck.capacity for truck in instance.trucks}
+    rides = [ride for schedule in schedules.values() for ride in schedule.rides]
+    distances = [Fraction(ride.distance) for ride in rides]
+    empty = [1 - sum(volumes[x.order] for x in r.loads) / capacities[r.truck] for r in rides]
+    weighted = sum(share * distance for share, distance in zip(empty, distances, strict=True))
+    return Quality(
+        objective=float(sum(empty) / len(rides)) if rides else 0.0,
+        objective_per_km=float(weighted / sum(distances)) if any(distances) else 0.0,
+        rides=len(rides),
+        empty_drives=sum(not ride.loads for ride in rides),
+        distance=float(sum(distances)),
+        empty_distance=float(sum(Fraction(ride.distance) for ride in rides if not ride.loads)),
+        orders=len({load.order for ride in rides for load in ride.loads}),
+        unassigned=sum(bool(own.reason) for s in schedules.values() for own in s.orders),
+    )
+
+
+def assemble(
+    instance: Instance,
+    settings: Settings,
+    schedules: Mapping[str, Schedule],
+    rounds: list[int],
+    loads: Loads,
+) -> dict[str, Any]:
+    measured = quality(instance, schedules)
+    reasons = {own.order: own.reason for schedule in schedules.values() for own in schedule.orders}
+    solution = {
+        "format": 1,
+        "kind": "solution",
+        "strategy": settings.strategy,
+        "objective": measured.objective,
+        "rounds": rounds,
+        "rides": [
+            _ride(haulier, ride, schedule.clock)
+            for haulier, schedule in schedules.items()
+            for ride in schedule.rides
+        ],
+        "unassigned": [
+            {"order": order.id, "reason": _true_reason(reason, order, instance, settings)}
+            for order in instance.orders
+            if (reason := reasons[order.id])
+        ],
+        "volume_unit": settings.volume_unit,
+        "weight_unit": settings.weight_unit,
+        "split": {order: _parts(cut) for order, cut in loads.items()},
+        "pooled": asdict(measured),
+        "hauliers": {
+            haulier: asdict(quality(instance, {haulier: schedule}))
+            for haulier, schedule in schedules.items()
+        },
+    }
+    if settings.strategy == "tours":
+        solution |= {
+            "effort": settings.effort,
+            "timezone": settings.timezone,
+            "day": instance.day.isoformat() if instance.day else None,
+            "handling_minutes": settings.handling_minutes,
+            "stops": [_stop(name, x, s.clock) for name, s in schedules.items() for x in s.stops],
+            "stranded": [truck for schedule in schedules.values() for truck in schedule.stranded],
+        }
+    return solution
+
+
+def settlement(terms: Terms, accounts: Mapping[str, Account]) -> dict[str, Any]:
+    """The fields that a rate adds."""
+    unit = Fraction(terms.map.distance_unit)
+    cents = balances(unit_price(terms), list(accounts.values()))
+    entries = [
+        {
+            "haulier": haulier,
+            "distance": _number(own.distance * unit),
+            "alone_distance": _number(own.alone_distance * unit),
+            "balance_cents": balance,
+        }
+        for (haulier, own), balance in zip(accounts.items(), cents, strict=True)
+    ]
+    return {
+        "rate": terms.settings.rate,
+        "currency": terms.settings.currency,
+        "distance_unit": terms.map.distance_unit,
+        "settlement": entries,
+    }
+
+
+def _true_reason(reason: str, order: Order, instance: Instance, settings: Settings) -> str:
+    """The nodes see only rounded quantities; whoever has all the tables can tell what that cost."""
+    flag = order.origin != order.destination and lost_to_rounding(order, instance.trucks, settings)
+    return f"a truck holds it, but none does after rounding (see {flag})" if flag else reason
+
+
+def _ride(haulier: str, ride: Ride, clock: Clock | None) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "haulier": haulier,
+        "truck": ride.truck,
+        "origin": ride.origin,
+        "destination": ride.destination,
+        "orders": [load.order for load in ride.loads],
+    }
+    if clock and (times := ride.timetable):
+        entry["departure"], entry["arrival"] = clock.iso(times.departure), clock.iso(times.arrival)
+        entry["breaks"] = [clock.iso(begin) for begin in times.breaks]
+    return entry
+
+
+def _stop(haulier: str, stop: Stop, clock: Clock | None) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "haulier": haulier,
+        "truck": stop.truck,
+        "after_ride": stop.after_ride,
+        "region": stop.region,
+        "action": stop.action,
+        "orders": [load.order for load in stop.loads],
+    }
+    if clock and stop.begin is not None and stop.end is not None:
+        entry["begin"], entry["end"] = clock.iso(stop.begin), clock.iso(stop.end)
+    return entry
+
+
+def _number(value: Fraction) -> int | float:
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def _parts(loads: list[Order]) -> dict[str, str]:
+    whole = sum(load.volume for load in loads)
+    return {load.id: str(load.volume / whole) for load in loads}

@@ -1,0 +1,59 @@
+"""One instance, from clear freight to a result folder."""
+
+import json
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from typing import Any
+
+from audit.formats.call import Terms
+from audit.formats.settlement import Account
+from audit.system import files
+from cfdp.haulier.in_house import plan_each_alone
+from cfdp.organiser.fitting import Prepared
+from cfdp.sandbox.pool import Pool, Run
+from cfdp.sandbox.solution import assemble, quality, settlement
+from cfdp.sandbox.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Solved:
+    pool: Pool
+    run: Run
+    solution: dict[str, Any]
+
+
+def solve_in(space: Workspace, prepared: Prepared, arithmetic: str = "int64") -> Solved:
+    terms, instance, folder = prepared.terms, prepared.instance, space.folder
+    pool = Pool(space.cluster, folder, instance.hauliers)
+    call = pool.call(terms, "Local run")
+    pool.begin(call, instance, folder, arithmetic)
+    settings, several = terms.settings, len(instance.hauliers) > 1
+    # With a rate the nodes plan each haulier alone. Otherwise this process does, meanwhile.
+    alone = plan_each_alone(terms, instance) if several and not settings.rate else {}
+    run = pool.finish(call, folder)
+    for haulier, plan in run.plans.items():
+        plan.save(pool.homes[haulier] / "plan.json", secret=True)
+    files.write(folder / "transcript.jsonl", run.transcript.encode())
+    solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, prepared.loads)
+    solution |= {"alone": asdict(quality(instance, alone or run.plans)), "node": asdict(run.cost)}
+    if settings.rate:
+        solution |= _money(terms, run, solution["pooled"])
+    text = json.dumps(solution, indent=1, ensure_ascii=False) + "\n"
+    files.write(folder / "solution.json", text.encode(), secret=True)
+    return Solved(pool, run, solution)
+
+
+def _money(terms: Terms, run: Run, pooled: dict[str, Any]) -> dict[str, Any]:
+    """Of the plans alone, the nodes keep only the distances."""
+    unit = Fraction(terms.map.distance_unit)
+    accounts = {
+        haulier: Account(int(Fraction(s.distance) / unit), int(Fraction(s.alone_distance) / unit))
+        for haulier, plan in run.plans.items()
+        if (s := plan.statement)
+    }
+    distance = float(Account.total(list(accounts.values())).alone_distance * unit)
+    same = {key: pooled[key] for key in ("orders", "unassigned")}
+    return {
+        "alone": dict.fromkeys(pooled) | same | {"distance": distance},
+        **settlement(terms, accounts),
+    }
