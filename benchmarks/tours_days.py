@@ -9,7 +9,7 @@ from functools import partial
 from itertools import permutations
 from pathlib import Path
 
-from audit.formats.layout import TRUCK_TIMES
+from audit.formats.columns import TRUCK_TIMES
 from benchmarks.instances import public_data
 from cfdp.freight import Instance, Routes
 from cfdp.tables.instance import load_map, load_tables

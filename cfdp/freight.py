@@ -6,7 +6,8 @@ from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
 
-from audit.formats.call import Map, TourColumn
+from audit.formats.call import Map
+from audit.formats.columns import TourColumn
 from audit.system.text import folded
 
 Notify = Callable[[str], None]
@@ -38,6 +39,11 @@ class Order:
     pickup_address: str = ""
     delivery_address: str = ""
     contact: str = ""
+    # None leaves the minutes to the call.
+    loading_minutes: int | None = None
+    unloading_minutes: int | None = None
+    own_only: bool = False  # No other haulier may carry it.
+    needs: tuple[str, ...] = ()  # equipment
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ class Truck:
     home: str | None = None
     available_from: datetime | None = None
     available_until: datetime | None = None
+    equipment: tuple[str, ...] = ()
 
     def carries(self, goods_class: str | None) -> bool:
         return goods_class is None or folded(goods_class) in map(folded, self.classes)

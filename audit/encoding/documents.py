@@ -51,17 +51,18 @@ Count = Annotated[int, Field(ge=0, le=canonical.MAX_INTEGER)]
 Ordinal = Annotated[int, Field(ge=1, le=canonical.MAX_INTEGER)]
 
 
-Format = Literal[1, 2]
+Format = Literal[1, 2, 3]
 T = TypeVar("T")
-_SINCE: dict[str, Any] = {"since": 2}
 
 
-def added(off: T) -> T:
-    """The default of a field that format 2 added to a model of format 1.
+def added(off: T, since: Format = 2) -> T:
+    """The default of a field that a later format added to a model.
 
-    The field is left out while it is `off`, so a document of format 1 keeps its bytes and digest.
+    The field is left out while it is `off`, so an older document keeps its bytes and digest.
     """
-    field: T = Field(default=off, exclude_if=lambda value: value == off, json_schema_extra=_SINCE)
+    field: T = Field(
+        default=off, exclude_if=lambda value: value == off, json_schema_extra={"since": since}
+    )
     return field
 
 
@@ -93,20 +94,17 @@ class Model(BaseModel):
         except ValidationError as error:
             raise CheckFailed(Check.FILE_SCHEMA, explain(error)) from None
 
-    def additions(self) -> Iterator[str]:
-        """The fields in it, at any depth, that only format 2 can hold."""
+    def additions(self, format: int) -> Iterator[str]:
+        """The fields in it, at any depth, that `format` cannot hold."""
         for name, field in type(self).model_fields.items():
             value = getattr(self, name)
-            if (
-                field.json_schema_extra == _SINCE
-                and field.exclude_if
-                and not field.exclude_if(value)
-            ):
+            marks: Any = field.json_schema_extra or {}
+            if marks.get("since", 1) > format and field.exclude_if and not field.exclude_if(value):
                 yield name
             items = value if isinstance(value, list) else [value]
             for item in items if items and isinstance(items[0], Model) else ():
-                newer = isinstance(item, Document) and item.format > 1
-                yield from [name] if newer else item.additions()
+                newer = isinstance(item, Document) and item.format > format
+                yield from [name] if newer else item.additions(format)
 
     def encode(self) -> bytes:
         """The canonical bytes: what is hashed and signed."""
@@ -122,13 +120,13 @@ class Document(Model):
 
     LIMIT: ClassVar[int] = limits.DOCUMENT_BYTES
 
-    format: Format = 2
+    format: Format = 3
     kind: str
 
     @model_validator(mode="after")
     def _within_its_format(self) -> Self:
-        if self.format == 1 and (name := next(self.additions(), None)):
-            raise ValueError(f"{name}: format 1 cannot hold this")
+        if self.format < FORMATS[-1] and (name := next(self.additions(self.format), None)):
+            raise ValueError(f"{name}: format {self.format} cannot hold this")
         return self
 
     @classmethod
@@ -176,7 +174,7 @@ def _select(value: Any, *kinds: type[D]) -> D:
     if type(version) is not int or version not in FORMATS:
         raise CheckFailed(
             Check.FILE_VERSION,
-            f"unknown format version {quoted(version)}; this release reads versions 1 and 2, "
+            f"unknown format version {quoted(version)}; this release reads versions 1 to 3, "
             "so a newer release of cfdp may be needed",
         )
     if not isinstance(name, str) or name not in names:

@@ -1,7 +1,7 @@
 """The call: everything public about one run, fixed before anybody submits."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,15 +10,13 @@ from audit.checks import Check
 from audit.crypto.keys import Card
 from audit.encoding.documents import Count, Document, Hex32, Model, Name, added
 from audit.errors import InputError, as_input, require
+from audit.formats.columns import SINCE_FORMAT_3, STAYS, TIMES, TOUR_COLUMNS, TourColumn
 from audit.formats.network import Network, check_keys_differ, check_members, look_alikes
 from audit.system.text import visible
 
 Strategy = Literal["packed", "paper", "tours"]
 Security = Literal["active", "passive"]
-TourColumn = Literal[
-    "ready", "pickup_until", "delivery_from", "due", "home", "available_from", "available_until"
-]
-TOUR_COLUMNS: tuple[TourColumn, ...] = get_args(TourColumn)
+Sharing = Literal["equal", "exchange"]
 Disclosure = Literal["dispute", "always"]
 Unit = Annotated[str, Field(pattern=r"^([1-9][0-9]{0,14}(\.[0-9]{0,8}[1-9])?|0\.[0-9]{0,8}[1-9])$")]
 Minutes = Annotated[int, Field(ge=0, le=limits.MINUTES)]
@@ -88,11 +86,22 @@ class Settings(Model):
     timezone: Name = added("UTC")
     rate: Unit | None = added(None)  # money for a km
     currency: Name | None = added(None)
+    sharing: Sharing = added("equal", 3)
+    max_orders: Annotated[int, Field(ge=0, le=limits.ORDERS)] = added(0, 3)  # for each haulier
+    unloading_minutes: Minutes = added(0, 3)  # for each order, as handling_minutes is for loading
+    equipment: Annotated[list[Name], Field(max_length=limits.EQUIPMENT)] = added([], 3)
+    # Submissions hold their hauliers' own plans, and may hold orders within one region.
+    own_plans: bool = added(False, 3)
 
     @property
     def windows(self) -> bool:
         """Whether tours run against the clock."""
-        return any(name != "home" for name in self.columns)
+        return any(name in TIMES for name in self.columns)
+
+    @property
+    def stays(self) -> dict[TourColumn, int]:
+        """The minutes at each end of an order that states none."""
+        return dict(zip(STAYS, (self.handling_minutes, self.unloading_minutes), strict=True))
 
     @property
     def passes(self) -> int:
@@ -126,16 +135,25 @@ class Terms(Model):
     @model_validator(mode="after")
     def _coherent(self) -> Self:
         settings = self.settings
-        if (settings.driving_limits or settings.handling_minutes) and self.map.minutes is None:
+        if (settings.driving_limits or any(settings.stays.values())) and self.map.minutes is None:
             raise ValueError("driving limits and handling times need a map with minutes")
-        if len(set(settings.classes)) < len(settings.classes):
-            raise ValueError("a class is listed twice")
+        for what, names in (
+            ("class", settings.classes),
+            ("piece of equipment", settings.equipment),
+        ):
+            if len(set(names)) < len(names):
+                raise ValueError(f"a {what} is listed twice")
         if settings.ranks and settings.strategy != "paper":
             raise ValueError("only the paper's strategy keeps the order of the rows")
         if settings.urgent_first and settings.strategy != "packed":
             raise ValueError("only the strategy packed takes the urgent orders first in passes")
         if settings.strategy != "tours" and (settings.effort or settings.columns or settings.rate):
             raise ValueError("an effort, a rate, windows and homes need the strategy tours")
+        newer = settings.unloading_minutes or settings.equipment or settings.own_plans
+        if settings.strategy != "tours" and newer:
+            raise ValueError("unloading times, equipment and own plans need the strategy tours")
+        if settings.sharing != "equal" and not settings.rate:
+            raise ValueError("sharing by exchange needs a rate")
         if settings.columns != [name for name in TOUR_COLUMNS if name in settings.columns]:
             raise ValueError(f"columns come once each, in the order {', '.join(TOUR_COLUMNS)}")
         if settings.windows != bool(settings.horizon) or settings.windows > bool(self.map.minutes):
@@ -163,6 +181,8 @@ class Call(Document, Terms):
     def _complete(self) -> Self:
         if self.format == 1 and self.settings.strategy == "tours":
             raise ValueError("format 1 has no strategy tours")
+        if self.format < 3 and (newer := [c for c in self.settings.columns if c in SINCE_FORMAT_3]):
+            raise ValueError(f"format {self.format} has no column {newer[0]}")
         if self.treasurer and not self.settings.rate:
             raise ValueError("a treasurer needs a rate")
         if self.repeat and self.cutoff is None:

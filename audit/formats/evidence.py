@@ -48,7 +48,7 @@ class SlotLeaf(AnyLeaf):
     It lacks the order's number, which would tell the carrier where the order stood in its table.
     """
 
-    format: Literal[2] = 2
+    format: Literal[2, 3] = 3
     kind: Literal["slot-leaf"] = "slot-leaf"
     slot: Count
 

@@ -13,11 +13,13 @@ import numpy as np
 from audit import limits
 from audit.crypto.field import Array, P
 from audit.formats.call import Terms
+from audit.formats.columns import ORDER_TIMES, STAYS, TRUCK_TIMES
 
-# What a carrier learns of an order, and a reveal shows. Its times and its id follow them.
+# What a carrier learns of an order, and a reveal shows. TOUR_FACTS and its id follow them.
 FACTS = ("origin", "destination", "volume", "weight", "priority", "class")
-ORDER_TIMES = ("ready", "pickup_until", "delivery_from", "due")
-TRUCK_TIMES = ("available_from", "available_until")
+TOUR_FACTS = (*ORDER_TIMES, *STAYS, "own_only", "needs")  # as far as the call has them
+# An own plan is a table with a row for each truck's start, followed by one for each of its stops.
+_LAST_ROW = limits.TRUCKS + 2 * limits.ORDERS - 1
 
 
 @dataclass(frozen=True)
@@ -69,10 +71,10 @@ class Layout:
         return {column.name: column.value(blocks[column.name]) for column in self.columns}
 
     def facts(self, rows: Array) -> Array:
-        """Each order's FACTS, zero where the call does not use one, its times, and its id."""
+        """Each order's FACTS, zero where the call does not use one, its TOUR_FACTS, and its id."""
         values, unused = self.values(rows), np.zeros(len(rows), np.int64)
         numbers = np.column_stack([values.get(name, unused) for name in FACTS])
-        numbers = np.column_stack([numbers, *(values[n] for n in ORDER_TIMES if n in values)])
+        numbers = np.column_stack([numbers, *(values[n] for n in TOUR_FACTS if n in values)])
         return np.hstack([numbers, rows[:, self.width - self.text :]])
 
 
@@ -93,6 +95,16 @@ def order_layout(terms: Terms) -> Layout:
     if settings.ranks:
         columns.append(Column("rank", settings.ranks - 1))
     columns += _times(terms, ORDER_TIMES)
+    columns += [Column(name, limits.MINUTES) for name in STAYS if name in settings.columns]
+    if "own_only" in settings.columns:
+        columns.append(Column("own_only", 1))
+    if settings.equipment:
+        columns.append(Column("needs", 2 ** len(settings.equipment) - 1))
+    if settings.own_plans:
+        columns += [
+            Column("planned", 1),
+            *(Column(f"own_{e}", _LAST_ROW) for e in ("pickup", "drop")),
+        ]
     return Layout(tuple(columns), text_width(settings.id_bytes))
 
 
@@ -112,7 +124,12 @@ def truck_layout(terms: Terms) -> Layout:
         columns.append(Column("rank", settings.ranks - 1))
     if "home" in settings.columns:
         columns += [Column("home", len(terms.map.regions) - 1), Column("any_home", 1)]
-    return Layout((*columns, *_times(terms, TRUCK_TIMES)))
+    columns += _times(terms, TRUCK_TIMES)
+    if settings.equipment:
+        columns.append(Column("equipment", 2 ** len(settings.equipment) - 1))
+    if settings.own_plans:
+        columns.append(Column("own_start", _LAST_ROW))
+    return Layout(tuple(columns))
 
 
 def _times(terms: Terms, names: Sequence[str]) -> list[Column]:
@@ -122,7 +139,22 @@ def _times(terms: Terms, names: Sequence[str]) -> list[Column]:
 
 
 def fact_names(terms: Terms) -> tuple[str, ...]:
-    return (*FACTS, *(name for name in ORDER_TIMES if name in terms.settings.columns))
+    present = {column.name for column in order_layout(terms).columns}
+    return (*FACTS, *(name for name in TOUR_FACTS if name in present))
+
+
+def owned_width(terms: Terms) -> int:
+    """The status, and the carrier plus one if it is disclosed.
+
+    With own plans and windows there follow the earliest and the latest minute at which loading
+    will begin, and then the same for unloading; all four are zero for an unassigned order.
+    """
+    return 6 if terms.settings.own_plans and terms.settings.windows else 2
+
+
+def account_width(terms: Terms) -> int:
+    """The distance and the distance alone; with own plans also the stake."""
+    return 3 if terms.settings.own_plans else 2
 
 
 def carried_width(terms: Terms) -> int:

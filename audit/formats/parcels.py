@@ -11,12 +11,13 @@ from audit.crypto import field
 from audit.crypto.field import Array
 from audit.encoding.documents import Blob, Document, Hex32, added, salt
 from audit.formats.call import Terms
-from audit.formats.layout import carried_width, order_layout, text_width, truck_layout
+from audit.formats.layout import carried_width, order_layout, owned_width, text_width, truck_layout
 from audit.formats.tags import Tagged
 
 # What an owner learns of each order that it submitted.
 # Format 1 says NO_TRUCK where format 2 tells NO_CLASS, TOO_LARGE and TOO_HEAVY apart.
 PLACED, NO_TRUCK, NO_TIME, NO_CLASS, TOO_LARGE, TOO_HEAVY, NO_ROAD, WINDOW = range(8)
+NO_EQUIPMENT, NO_OWN_TRUCK = 8, 9  # since format 3
 
 
 class Details(Document):
@@ -57,7 +58,7 @@ class OutputShares(Document):
     """One node's shares of one haulier's plan. The transcript holds the digest.
 
     carried: as layout.carried_width says. drives: truck, ride number, origin, destination.
-    owned: status, and the carrier plus one if the call discloses it.
+    owned: as layout.owned_width says.
     """
 
     kind: Literal["output-shares"] = "output-shares"
@@ -78,14 +79,14 @@ class OutputShares(Document):
         return (
             field.from_bytes(self.carried, carried, carried_width(terms)),
             field.from_bytes(self.drives, drives, 4),
-            field.from_bytes(self.owned, owned, 2),
+            field.from_bytes(self.owned, owned, owned_width(terms)),
         )
 
 
 class AccountShares(Document):
     """One node's shares of one haulier's distance, and of its distance alone."""
 
-    format: Literal[2] = 2
+    format: Literal[2, 3] = 3
     kind: Literal["account-shares"] = "account-shares"
     salt: Hex32
     shares: Blob
@@ -115,6 +116,6 @@ class OutputParcel(Document):
 class AccountsParcel(Document):
     """For the treasurer: the account of each admitted haulier."""
 
-    format: Literal[2] = 2
+    format: Literal[2, 3] = 3
     kind: Literal["accounts-parcel"] = "accounts-parcel"
     accounts: list[AccountShares]

@@ -114,7 +114,7 @@ class Round(Record):
 class Stage(Record):
     """The counts that one step of `tours` opened. docs/tours.md names each phase's."""
 
-    format: Literal[2] = 2
+    format: Literal[2, 3] = 3
     kind: Literal["stage"] = "stage"
     phase: Word
     counts: Annotated[dict[Word, Count], Field(max_length=8)]
@@ -135,6 +135,9 @@ class Tally(Record):
     unassigned: Count
     distance: Count | None = added(None)  # With a rate, in the map's units.
     alone_distance: Count | None = added(None)
+    stakes: Count | None = added(
+        None, 3
+    )  # With a rate and own plans; see audit.formats.settlement.
 
 
 class Commitment(Model):
@@ -166,7 +169,7 @@ class NodeTags(Model):
 class Tags(Record):
     """The nodes drew `seed` after they had signed the commitments."""
 
-    format: Literal[2] = 2
+    format: Literal[2, 3] = 3
     kind: Literal["tags"] = "tags"
     seed: Hex32
     nodes: list[NodeTags]

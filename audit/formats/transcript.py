@@ -55,7 +55,7 @@ _MAY_FOLLOW = {
     "commitments": {"tags", "abort"},
     "tags": {"end", "abort"},
 }
-_MAY_FOLLOW_BY_FORMAT = {1: _MAY_FOLLOW | {"commitments": {"end", "abort"}}, 2: _MAY_FOLLOW}
+_MAY_FOLLOW_IN_FORMAT_1 = _MAY_FOLLOW | {"commitments": {"end", "abort"}}
 
 
 @dataclass(frozen=True)
@@ -229,9 +229,8 @@ def _check_place(record: Record, earlier: list[Record], envelopes: list[Envelope
         require(linked, Check.CHAIN_LINKS, "it does not continue the record before")
     in_place = record.sequence == len(earlier)
     require(in_place, Check.CHAIN_LINKS, f"it is record {record.sequence}, not {len(earlier)}")
-    allowed = record.kind in _MAY_FOLLOW_BY_FORMAT[record.format].get(
-        last.kind if last else None, ()
-    )
+    may_follow = _MAY_FOLLOW_IN_FORMAT_1 if record.format == 1 else _MAY_FOLLOW
+    allowed = record.kind in may_follow.get(last.kind if last else None, ())
     after = last.kind if last else "nothing"
     require(allowed, Check.CHAIN_ORDER, f"{record.kind} cannot follow {after}")
 

@@ -9,9 +9,10 @@ from zoneinfo import ZoneInfo
 from audit import limits
 from audit.encoding.documents import Model
 from audit.errors import InputError
-from audit.formats.call import TOUR_COLUMNS, Settings, TourColumn
+from audit.formats.call import Settings
+from audit.formats.columns import TOUR_COLUMNS, TourColumn
 from audit.system.text import quoted
-from cfdp.freight import Instance, Order, Routes
+from cfdp.freight import Instance, Order, Routes, Truck
 
 # Regulation (EC) No 561/2006, Articles 6 and 7.
 DRIVING_BEFORE_BREAK = 270
@@ -71,9 +72,14 @@ def break_margin(limit: int) -> int:
     return BREAK * (limit // 256 + 1)
 
 
+def states(row: Order | Truck, column: TourColumn) -> bool:
+    value = getattr(row, column, None)
+    return value is not None and value is not False
+
+
 def used_columns(freight: Instance) -> list[TourColumn]:
     rows = (*freight.orders, *freight.trucks)
-    return [c for c in TOUR_COLUMNS if any(getattr(row, c, None) is not None for row in rows)]
+    return [c for c in TOUR_COLUMNS if any(states(row, c) for row in rows)]
 
 
 def deadline(order: Order, routes: Routes) -> datetime | None:

@@ -12,16 +12,8 @@ from audit.crypto.keys import Card
 from audit.encoding.documents import explain, salt
 from audit.encoding.quantities import decimal
 from audit.errors import InputError
-from audit.formats.call import (
-    TOUR_COLUMNS,
-    Call,
-    Disclosure,
-    Map,
-    Security,
-    Settings,
-    Strategy,
-    Terms,
-)
+from audit.formats.call import Call, Disclosure, Map, Security, Settings, Strategy, Terms
+from audit.formats.columns import TIMES, TOUR_COLUMNS
 from audit.formats.network import Network
 from audit.system.text import folded, quoted
 from cfdp.freight import Instance, Routes
@@ -117,7 +109,7 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
     scarcest_first = sorted(classes, key=lambda c: (sum(t.carries(c) for t in trucks), c))
     ranked = options.strategy == "paper" and _interleaved(instance)
     columns = clock.used_columns(instance) if options.strategy == "tours" else []
-    timed = any(column != "home" for column in columns)
+    timed = any(column in TIMES for column in columns)
     span = clock.fitted_span(instance, options.timezone, options.handling_minutes) if timed else {}
     routes, end = Routes(instance.map), span.get("start", 0) + 60 * span.get("horizon", 0)
     if any((due := clock.deadline(o, routes)) and due.timestamp() < end for o in orders):

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 
 from audit import limits
 from audit.errors import InputError
-from audit.formats.call import TOUR_COLUMNS, Map
+from audit.formats.call import Map
+from audit.formats.columns import TOUR_COLUMNS
 from audit.system.text import folded, quoted
 from cfdp.freight import Instance, Order, Truck
 from cfdp.tables import freight_rows as rows

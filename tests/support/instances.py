@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from audit.formats.call import TOUR_COLUMNS, Map
+from audit.formats.call import Map
+from audit.formats.columns import TOUR_COLUMNS
 from cfdp.freight import Instance, Order, Truck
 from cfdp.organiser.calling import Options
 

@@ -17,7 +17,7 @@ from collections.abc import Awaitable
 import numpy as np
 
 from audit.crypto.field import Array, matmul
-from audit.formats import layout
+from audit.formats.columns import ORDER_TIMES, TRUCK_TIMES
 from cfdp.circuit.gadgets import small
 from cfdp.circuit.gadgets.choosing import known
 from cfdp.circuit.gadgets.logic import all_of, one_hot
@@ -55,7 +55,7 @@ async def read_orders(rules: Rules, rows: Table) -> Table:
     orders["count"] = np.ones_like(orders["volume"])
     orders["zone"] = _zone(rules, orders["origin"], value(rows["owner"]))
     if settings.windows:
-        for name in layout.ORDER_TIMES:
+        for name in ORDER_TIMES:
             unused = settings.horizon * (name in ("pickup_until", "due")) * orders["count"]
             orders[name] = value(rows[name]) if name in rows else unused
     tests = [connected(rules, orders["origin"], orders["destination"]), *workable(rules, orders)]
@@ -96,7 +96,7 @@ async def read_trucks(rules: Rules, rows: Table) -> Table:
         trucks["class"] = 0 * trucks["classes"]
     if settings.windows:
         trucks |= {"opens": 0 * ones, "closes": settings.horizon * ones, "stay": 0 * ones}
-        for name, column in zip(("opens", "closes"), layout.TRUCK_TIMES, strict=True):
+        for name, column in zip(("opens", "closes"), TRUCK_TIMES, strict=True):
             if column in rows:
                 trucks[name] = value(rows[column])
     if settings.driving_limits:

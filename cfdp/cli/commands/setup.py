@@ -20,7 +20,8 @@ from cfdp.cli.reading import MapFlags
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from audit.formats.call import Call, TourColumn
+    from audit.formats.call import Call
+    from audit.formats.columns import TourColumn
 
 _DAYS = 2  # So that a window past midnight, and a night's drive, are within the call.
 
@@ -217,7 +218,7 @@ def call(
 
 
 def _columns(text: str | None) -> "list[TourColumn]":
-    from audit.formats.call import TOUR_COLUMNS
+    from audit.formats.columns import TOUR_COLUMNS
 
     names = set(TOUR_COLUMNS if text is None else text.lower().replace(",", " ").split())
     if unknown := names - {*TOUR_COLUMNS, "none"}:

@@ -9,7 +9,8 @@ from audit.crypto.field import Array
 from audit.encoding.quantities import amount
 from audit.errors import Error
 from audit.formats.call import Map, Terms
-from audit.formats.layout import ORDER_TIMES, fact_names, unpack_text
+from audit.formats.columns import ORDER_TIMES
+from audit.formats.layout import fact_names, unpack_text
 from audit.system.text import quoted
 from cfdp.haulier.clock import BEGINNINGS
 from cfdp.haulier.plan.model import Load, Ride, Timetable

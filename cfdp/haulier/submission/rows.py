@@ -11,12 +11,13 @@ import numpy as np
 from audit import limits
 from audit.encoding.documents import Document, Model, added
 from audit.errors import InputError
-from audit.formats.call import TOUR_COLUMNS, Settings, Terms
-from audit.formats.layout import ORDER_TIMES, TRUCK_TIMES, order_layout, pack_texts, truck_layout
+from audit.formats.call import Settings, Terms
+from audit.formats.columns import ORDER_TIMES, TIMES, TOUR_COLUMNS, TRUCK_TIMES
+from audit.formats.layout import order_layout, pack_texts, truck_layout
 from audit.system.text import folded, quoted
 from cfdp.circuit.admission import Input
 from cfdp.freight import Instance, Order, Routes, Truck
-from cfdp.haulier.clock import BEGINNINGS, Clock, deadline
+from cfdp.haulier.clock import BEGINNINGS, Clock, deadline, states
 from cfdp.haulier.submission import details
 
 
@@ -111,13 +112,13 @@ def _check_fit(
 def _time_problems(settings: Settings, noun: str, rows: Sequence[Order | Truck]) -> list[str]:
     problems, clock = [], Clock.of(settings)
     for column in TOUR_COLUMNS:
-        using = [row for row in rows if getattr(row, column, None) is not None]
+        using = [row for row in rows if states(row, column)]
         if using and column not in settings.columns:
             problems.append(
                 f"{noun} {quoted(using[0].id)}: it has a value for {column}, "
                 "and the call would not keep to it"
             )
-        elif column != "home":
+        elif column in TIMES:
             opens = column in BEGINNINGS
             for row in using:
                 minutes = clock.minutes(getattr(row, column), up=opens)
@@ -154,6 +155,11 @@ def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> 
         else settings.priorities,
         "class": classes.index(folded(order.goods_class)) if order.goods_class else len(classes),
         **_times(order, ORDER_TIMES, settings),
+        **{
+            name: usual if (minutes := getattr(order, name)) is None else minutes
+            for name, usual in settings.stays.items()
+        },
+        "own_only": int(order.own_only),
     }
 
 

@@ -29,7 +29,7 @@ class Scribe:
         self._sequence = 0
         self._previous = notary.head(number - 1)
 
-    async def start(self, format: Format = 2) -> None:
+    async def start(self, format: Format = 3) -> None:
         """Format 1 is only for completing a start that was promised in it."""
         await self.sign(
             Start,

@@ -6,7 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from audit.formats.call import TOUR_COLUMNS, Settings, Terms
+from audit.formats.call import Settings, Terms
+from audit.formats.columns import TOUR_COLUMNS
 from audit.formats.layout import order_layout, truck_layout
 from cfdp.circuit.admission import Input, admit
 from cfdp.circuit.output import solve
