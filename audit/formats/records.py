@@ -1,15 +1,18 @@
 """The records of a transcript. Hauliers and nodes are named by their index, from 0."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from audit import limits
+from audit.checks import Check
 from audit.crypto.envelope import Envelope
 from audit.encoding.documents import Blob, Count, Document, Hex32, Model, Ordinal, added
+from audit.errors import require
 from audit.formats.call import Call, Security
 from audit.formats.network import Network
 
+RULES = 1  # the version of the rules of `tours` that runs of format 3 follow
 TAGS = 2  # for each stored document; see audit.formats.tags
 TAG_BYTES = 4 * TAGS
 
@@ -77,6 +80,24 @@ class Start(Record):
     number: Ordinal
     security: SecurityModel
     call: Call
+    rules: Ordinal | None = added(None, 3)
+
+    @model_validator(mode="after")
+    def _names_its_rules(self) -> Self:
+        if (self.rules is None) != (named_rules(self.format, self.call) is None):
+            raise ValueError("rules: a start names them if its strategy is tours, and only then")
+        require(
+            self.rules in (None, RULES),
+            Check.FILE_VERSION,
+            f"unknown version {self.rules} of the rules of tours; in format 3 this release knows "
+            f"version {RULES}, so a newer release of cfdp may be needed",
+        )
+        return self
+
+
+def named_rules(format: int, call: Call) -> int | None:
+    """What a start of this call says of the rules. Format 2 names none, and means the first."""
+    return RULES if format >= 3 and call.settings.strategy == "tours" else None
 
 
 class Refusal(Model):
@@ -135,9 +156,7 @@ class Tally(Record):
     unassigned: Count
     distance: Count | None = added(None)  # With a rate, in the map's units.
     alone_distance: Count | None = added(None)
-    stakes: Count | None = added(
-        None, 3
-    )  # With a rate and own plans; see audit.formats.settlement.
+    stakes: Count | None = added(None, 3)  # With own plans too; see audit.formats.settlement.
 
 
 class Commitment(Model):

@@ -86,6 +86,11 @@ class Transcript:
         return self.start.call
 
     @property
+    def rules(self) -> int:
+        """The version of the rules of `tours` that the run follows; 0 for another strategy."""
+        return self.start.rules or int(self.call.settings.strategy == "tours")
+
+    @property
     def head(self) -> str:
         return self.envelopes[-1].digest
 

@@ -9,7 +9,7 @@ from typing import Any
 from audit.crypto.envelope import Envelope, Signature, is_valid, signed_bytes
 from audit.encoding.documents import Format
 from audit.formats.call import Call
-from audit.formats.records import MODELS, RECORDS, Abort, End, Start
+from audit.formats.records import MODELS, RECORDS, Abort, End, Start, named_rules
 from audit.formats.transcript import R
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
@@ -30,13 +30,14 @@ class Scribe:
         self._previous = notary.head(number - 1)
 
     async def start(self, format: Format = 3) -> None:
-        """Format 1 is only for completing a start that was promised in it."""
+        """An older format is only for completing a start that was promised in it."""
         await self.sign(
             Start,
             format=format,
             number=self.number,
             security=MODELS["passive" if format == 1 else self._call.settings.security],
             call=self._call,
+            rules=named_rules(format, self._call),
         )
 
     async def sign(self, kind: type[R], **fields: Any) -> R:
