@@ -12,7 +12,7 @@ from audit.errors import InputError
 from audit.formats.call import Settings
 from audit.formats.columns import TOUR_COLUMNS, TourColumn
 from audit.system.text import quoted
-from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.freight import Instance, Order, Routes
 
 # Regulation (EC) No 561/2006, Articles 6 and 7.
 DRIVING_BEFORE_BREAK = 270
@@ -72,7 +72,7 @@ def break_margin(limit: int) -> int:
     return BREAK * (limit // 256 + 1)
 
 
-def states(row: Order | Truck, column: TourColumn) -> bool:
+def states(row: object, column: TourColumn) -> bool:
     value = getattr(row, column, None)
     return value is not None and value is not False
 
