@@ -10,6 +10,7 @@ from audit.formats.settlement import Account, balances, unit_price
 from cfdp.freight import Instance, Order
 from cfdp.haulier.clock import Clock
 from cfdp.haulier.plan import Ride, Schedule, Stop
+from cfdp.haulier.plan.shifts import by_shift
 from cfdp.haulier.submission.splitting import Loads
 from cfdp.haulier.submission.units import lost_to_rounding
 
@@ -31,10 +32,14 @@ class Quality:
 def quality(instance: Instance, schedules: Mapping[str, Schedule]) -> Quality:
     """Measured with the volumes and capacities as they were given, not as they were rounded."""
     volumes = {order.id: order.volume for order in instance.orders}
-    capacities = {truck.id: truck.capacity for truck in instance.trucks}
+    trucks = by_shift(instance.trucks)
     rides = [ride for schedule in schedules.values() for ride in schedule.rides]
     distances = [Fraction(ride.distance) for ride in rides]
-    empty = [1 - sum(volumes[x.order] for x in r.loads) / capacities[r.truck] for r in rides]
+    empty = [
+        1 - sum(volumes[load.order] for load in r.loads) / trucks[r.truck, r.shift].capacity
+        for r in rides
+    ]
+    entries: list[Ride | Stop] = [*rides, *(x for s in schedules.values() for x in s.stops)]
     weighted = sum(share * distance for share, distance in zip(empty, distances, strict=True))
     return Quality(
         objective=float(sum(empty) / len(rides)) if rides else 0.0,
@@ -43,7 +48,7 @@ def quality(instance: Instance, schedules: Mapping[str, Schedule]) -> Quality:
         empty_drives=sum(not ride.loads for ride in rides),
         distance=float(sum(distances)),
         empty_distance=float(sum(Fraction(ride.distance) for ride in rides if not ride.loads)),
-        orders=len({load.order for ride in rides for load in ride.loads}),
+        orders=len({load.order for entry in entries for load in entry.loads}),
         unassigned=sum(bool(own.reason) for s in schedules.values() for own in s.orders),
     )
 
@@ -88,6 +93,7 @@ def assemble(
             "timezone": settings.timezone,
             "day": instance.day.isoformat() if instance.day else None,
             "handling_minutes": settings.handling_minutes,
+            "unloading_minutes": settings.unloading_minutes,
             "stops": [_stop(name, x, s.clock) for name, s in schedules.items() for x in s.stops],
             "stranded": [truck for schedule in schedules.values() for truck in schedule.stranded],
         }
@@ -125,6 +131,7 @@ def _ride(haulier: str, ride: Ride, clock: Clock | None) -> dict[str, Any]:
     entry: dict[str, Any] = {
         "haulier": haulier,
         "truck": ride.truck,
+        **_later_shift(ride),
         "origin": ride.origin,
         "destination": ride.destination,
         "orders": [load.order for load in ride.loads],
@@ -139,6 +146,7 @@ def _stop(haulier: str, stop: Stop, clock: Clock | None) -> dict[str, Any]:
     entry: dict[str, Any] = {
         "haulier": haulier,
         "truck": stop.truck,
+        **_later_shift(stop),
         "after_ride": stop.after_ride,
         "region": stop.region,
         "action": stop.action,
@@ -146,7 +154,12 @@ def _stop(haulier: str, stop: Stop, clock: Clock | None) -> dict[str, Any]:
     }
     if clock and stop.begin is not None and stop.end is not None:
         entry["begin"], entry["end"] = clock.iso(stop.begin), clock.iso(stop.end)
+        entry["breaks"] = [clock.iso(begin) for begin in stop.breaks]
     return entry
+
+
+def _later_shift(entry: Ride | Stop) -> dict[str, int]:
+    return {"shift": entry.shift} if entry.shift > 1 else {}
 
 
 def _number(value: Fraction) -> int | float:

@@ -27,9 +27,9 @@ def test_a_sound_plan_passes():
 @pytest.mark.parametrize(
     ("rows", "kind", "message"),
     [
-        ({"o1": {"ready": at(8, 1)}}, "window", "before it is ready"),
-        ({"o2": {"pickup_until": at(8, 9)}}, "window", "after its pickup_until"),
-        ({"o1": {"due": at(10, 19)}}, "window", "after it is due"),
+        ({"o1": {"ready": at(8, 26)}}, "window", "before it is ready"),
+        ({"o2": {"pickup_until": at(8, 34)}}, "window", "after its pickup_until"),
+        ({"o1": {"due": at(10, 44)}}, "window", "after it is due"),
         ({"o2": {"delivery_from": at(14, 1)}}, "window", "before its delivery_from"),
         ({"o1": {"volume": Fraction("5.1")}}, "volume", "more than it holds"),
         ({"o1": {"weight": Fraction("6.1")}}, "weight", "more than it may carry"),
@@ -39,9 +39,17 @@ def test_a_sound_plan_passes():
         ({"o1": {"destination": "D"}}, "place", "another way"),
         ({"T1": {"position": "C"}}, "place", "it jumps"),
         ({"T1": {"haulier": "G"}}, "truck", "belongs to"),
-        ({"T1": {"available_from": at(7, 1)}}, "shift", "before its shift"),
+        ({"T1": {"available_from": at(7, 26)}}, "shift", "before its shift"),
         ({"T1": {"available_until": at(17, 19)}}, "shift", "after its shift"),
         ({"T1": {"driving_minutes": 529}}, "driving", "past its driving limit"),
+        ({"o1": {"unloading_minutes": 1}}, "time", "still busy"),
+        ({"o2": {"loading_minutes": 11}}, "time", "still busy"),
+        ({"o1": {"own_only": True, "haulier": "G"}}, "own_only", "its owner's trucks only"),
+        (
+            {"o1": {"needs": ("Lift", "crane")}, "T1": {"equipment": ("lift",)}},
+            "equipment",
+            "lacks",
+        ),
         ({"T1": {"home": "B"}}, "home", "not at home"),
     ],
 )
@@ -51,11 +59,11 @@ def test_a_plan_that_does_not_fit_the_freight_is_caught(rows, kind, message):
 
 
 def hurry(plan):
-    plan["rides"][0]["arrival"] = at(7, 59).isoformat()
+    plan["rides"][0]["arrival"] = at(8, 24).isoformat()
 
 
 def postpone_the_break(plan):
-    plan["rides"][2]["breaks"] = [at(11, 51).isoformat()]
+    plan["rides"][2]["breaks"] = [at(12, 16).isoformat()]
 
 
 def forget_the_times(plan):
@@ -68,7 +76,7 @@ def forget_the_times(plan):
     ("change", "kind", "message"),
     [
         (hurry, "time", "sooner than it can"),
-        (lambda s: s["rides"][1].update(departure=at(8, 19).isoformat()), "time", "still busy"),
+        (lambda s: s["rides"][1].update(departure=at(8, 44).isoformat()), "time", "still busy"),
         (forget_the_times, "time", "has no times"),
         (lambda s: s["rides"][2].update(breaks=[]), "break", "without a break"),
         (postpone_the_break, "break", "without a break"),

@@ -55,16 +55,16 @@ def test_a_trucks_sheet_has_its_stops_in_order_with_times_addresses_and_breaks()
     rows = sheets["Truck T1"][1:]
     assert {row[0] for row in rows} == {"2027-03-01"}
     assert [" ".join(filter(None, (row[1], *row[3:6], *row[10:13]))) for row in rows] == [
-        "07:00 A drive 60 km to B, empty",
-        "08:00 B arrive",
-        "08:00 B load o1 08:00 to 09:00 Dock 1 0110",
-        "08:10 B load o2",
-        "08:20 B drive 120 km to C",
-        "10:20 C arrive",
-        "10:20 C unload o1 by 11:00 Dock 2 0110",
-        "10:20 C drive 150 km to D",
-        "11:50 break until 12:35",
-        "13:35 D arrive",
+        "07:25 A drive 60 km to B, empty",
+        "08:25 B arrive",
+        "08:25 B load o1 08:00 to 09:00 Dock 1 0110",
+        "08:35 B load o2",
+        "08:45 B drive 120 km to C",
+        "10:45 C arrive",
+        "10:45 C unload o1 by 11:00 Dock 2 0110",
+        "10:45 C drive 150 km to D",
+        "12:15 break until 13:00",
+        "14:00 D arrive",
         "14:00 D unload o2 14:00 to 15:00",
         "14:00 D drive 200 km to A, empty",
         "17:20 A arrive",
@@ -74,7 +74,7 @@ def test_a_trucks_sheet_has_its_stops_in_order_with_times_addresses_and_breaks()
 def test_two_owners_orders_with_one_id_are_told_apart():
     text = Parsed(plan_page(plan(changed(o2={"id": "o1"})))).text
     assert text.count("o1slot 7") == text.count("o1slot 8") == 2
-    assert "Monday 01 March 2027, 07:00 to 17:20, 530 km" in text
+    assert "Monday 01 March 2027, 07:25 to 17:20, 530 km" in text
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_the_csv_keeps_its_columns_and_has_the_true_quantities():
         "truck,ride,origin,destination,distance,loading,departure,breaks,arrival,"
         "order,volume,weight,priority,class,details"
     )
-    assert (row[6], row[10]) == ("2027-03-01 08:20", Fraction("3.2"))
+    assert (row[6], row[10]) == ("2027-03-01 08:45", Fraction("3.2"))
 
 
 def test_hostile_text_stays_text_in_the_page_and_the_chart():

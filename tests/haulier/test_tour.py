@@ -28,20 +28,41 @@ def notes(day, options=OPTIONS):
     return "\n".join(told)
 
 
-def test_a_truck_leaves_later_rather_than_wait_at_its_first_stop_and_takes_its_break():
-    times = [
-        [time[11:16] for time in (ride["departure"], *ride["breaks"], ride["arrival"])]
-        for ride in solution()["rides"]
+def timed(rides):
+    return [
+        " ".join(time[11:16] for time in (ride["departure"], *ride["breaks"], ride["arrival"]))
+        for ride in rides
     ]
-    assert times == [
-        ["07:00", "08:00"],
-        ["08:20", "10:20"],
-        ["10:20", "11:50", "13:35"],
-        ["14:00", "17:20"],
-        ["05:00", "06:00"],
+
+
+def test_a_truck_leaves_as_late_as_its_whole_tour_allows_and_takes_its_break():
+    assert timed(solution()["rides"]) == [
+        "07:25 08:25",
+        "08:45 10:45",
+        "10:45 12:15 14:00",
+        "14:00 17:20",
+        "05:00 06:00",
     ]
     assert [ride["orders"] for ride in solution()["rides"]] == [[], ["o1", "o2"], ["o2"], [], []]
     assert solution()["pooled"]["orders"] == 2
+
+
+def test_a_run_of_format_2_is_timed_as_it_was_and_its_orders_share_stops():
+    assert timed(solution(format=2)["rides"]) == [
+        "07:00 08:00",
+        "08:20 10:20",
+        "10:20 11:50 13:35",
+        "14:00 17:20",
+        "05:00 06:00",
+    ]
+    day = changed(o2={"ready": at(8, 30), "pickup_until": at(8, 45)})
+    old = schedule(day, stops=((0, 1, 2), (0, 1, 3)), drives=((0, 0, 0, 1), (0, 3, 3, 0)), format=2)
+    first = old.stops[0]
+    assert ([x.order for x in first.loads], old.clock.text(first.begin)[11:]) == (
+        ["o2", "o1"],
+        "08:30",
+    )
+    assert not list(old.additions(2)) and len(schedule(format=2).stops) == 4
 
 
 def test_only_a_truck_with_a_driving_limit_takes_breaks():

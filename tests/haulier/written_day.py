@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from audit.formats.layout import order_layout
+from audit.formats.layout import order_layout, owned_width
 from cfdp.circuit.output import HaulierShares
 from cfdp.freight import Instance
 from cfdp.haulier.plan import read_schedule
@@ -48,14 +48,18 @@ def outputs(day=DAY, stops=STOPS, drives=DRIVES, options=OPTIONS):
     terms = fit_terms(day, options)
     encoded = encode(terms, day)
     carried = np.hstack([np.array(stops), order_layout(terms).facts(encoded.input.orders)])
-    owned, drives = np.zeros((len(stops), 2), np.int64), np.array(drives).reshape(-1, 4)
+    owned, drives = (
+        np.zeros((len(stops), owned_width(terms)), np.int64),
+        np.array(drives).reshape(-1, 4),
+    )
     return terms, encoded.memo, HaulierShares(carried, drives, owned, encoded.input.details)
 
 
-def schedule(*arguments, **more):
+def schedule(*arguments, format=3, **more):
     terms, memo, rows = outputs(*arguments, **more)
-    return read_schedule(terms, memo, rows, slots=range(7, 7 + len(rows.carried)))
+    return read_schedule(terms, memo, rows, slots=range(7, 7 + len(rows.carried)), format=format)
 
 
-def solution():
-    return assemble(DAY, outputs()[0].settings, {"H": schedule()}, [2], {})
+def solution(day=DAY, format=3, **more):
+    plans = {"H": schedule(day, format=format, **more)}
+    return assemble(day, outputs(day, **more)[0].settings, plans, [2], {})

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from audit.crypto.field import Array
+from audit.encoding.documents import Format
 from audit.encoding.quantities import amount
 from audit.errors import Error
 from audit.formats.call import Map, Terms
-from audit.formats.columns import ORDER_TIMES
+from audit.formats.columns import ORDER_TIMES, STAYS
 from audit.formats.layout import fact_names, unpack_text
 from audit.system.text import quoted
 from cfdp.haulier.clock import BEGINNINGS
@@ -43,14 +44,20 @@ def joined(map: Map, origin: int, destination: int) -> bool:
     return not map.islands or map.islands[origin] == map.islands[destination]
 
 
-def read_items(terms: Terms, carried: Array, texts: Array, slots: Sequence[int]) -> list[Item]:
-    names, items = fact_names(terms), []
-    first = 3 if terms.settings.strategy == "tours" else 2
+def read_items(
+    terms: Terms, carried: Array, texts: Array, slots: Sequence[int], format: Format
+) -> list[Item]:
+    names, items, touring = fact_names(terms), [], terms.settings.strategy == "tours"
+    first = 3 if touring else 2
     for number, (row, text) in enumerate(zip(carried, texts, strict=True)):
         truck, *places = row[:first].tolist()
-        facts = dict(zip(names, row[first : first + len(names)].tolist(), strict=True))
+        stated = zip(names, row[first : first + len(names)].tolist(), strict=True)
+        facts: dict[str, int] = dict([*terms.settings.stays.items(), *stated])
         order, slot = unpack_text(row[first + len(names) :]), slots[number] if slots else None
-        items.append(Item(truck, places, facts, _load(terms, order, slot, facts, text)))
+        load = _load(terms, order, slot, facts, text)
+        if touring and format > 2:
+            load = load.model_copy(update={name: facts[name] for name in STAYS})
+        items.append(Item(truck, places, facts, load))
     return items
 
 
@@ -67,6 +74,8 @@ def check_cargo(terms: Terms, truck: MemoTruck, items: Sequence[Item]) -> None:
     ordinary, classes = len(terms.settings.classes), {facts["class"] for facts in cargo}
     allowed = all(c == ordinary or (c < ordinary and own["classes"] >> c & 1) for c in classes)
     check(allowed and len(classes) <= 1, f"{name} would carry a class that it must not")
+    lacking = any(facts.get("needs", 0) & ~own.get("equipment", 0) for facts in cargo)
+    check(not lacking, f"{name} would lack the equipment for an order")
 
 
 def check_driving(truck: MemoTruck, driven: int) -> None:
@@ -118,6 +127,8 @@ def _load(terms: Terms, order: str, slot: int | None, facts: dict[str, int], tex
         pickup_address=told["pickup_address"],
         delivery_address=told["delivery_address"],
         contact=told["contact"],
+        needs=[x for bit, x in enumerate(settings.equipment) if facts["needs"] >> bit & 1],
+        own_only=bool(facts.get("own_only")),
         **times,
     )
 

@@ -7,7 +7,7 @@ from audit.formats.call import Terms
 from cfdp.haulier.plan import cargo
 from cfdp.haulier.plan.cargo import Item, check
 from cfdp.haulier.plan.model import Ride
-from cfdp.haulier.plan.timetable import timetable
+from cfdp.haulier.plan.timetable import rests_when_due, timetable
 from cfdp.haulier.submission.rows import MemoTruck
 
 
@@ -29,7 +29,7 @@ def direct_rides(
         cargo.check_cargo(terms, truck, on_board[number])
         minutes = map.minutes[position][way[1]] if map.minutes else 0
         handling = terms.settings.handling_minutes * len(on_board[number])
-        times = timetable(clock, clock + handling, driven, minutes, rests=True)
+        times = timetable(clock, clock + handling, minutes, rests_when_due(driven, minutes))
         position, clock, driven = way[1], times.arrival, driven + minutes
         cargo.check_driving(truck, driven)
         rides.append(cargo.make_ride(map, truck, number + 1, way, on_board[number], times))

@@ -5,6 +5,8 @@ from typing import Literal
 from audit.encoding.documents import Document, Hex32, Model, added
 from cfdp.haulier.clock import Clock
 
+Action = Literal["load", "unload"]
+
 
 class Load(Model):
     """An order on board. `volume` and `weight` are rounded up to the call's units.
@@ -29,6 +31,10 @@ class Load(Model):
     pickup_until: int | None = added(None)
     delivery_from: int | None = added(None)
     due: int | None = added(None)
+    loading_minutes: int | None = added(None, 3)
+    unloading_minutes: int | None = added(None, 3)
+    needs: list[str] = added([], 3)  # equipment
+    own_only: bool = added(False, 3)
 
 
 class Timetable(Model):
@@ -41,7 +47,10 @@ class Timetable(Model):
 
 
 class Ride(Model):
-    """One movement between two regions, with all that is on board. An empty drive has no loads."""
+    """One movement between two regions, with all that is on board. An empty drive has no loads.
+
+    A truck's rides are numbered on through all its shifts.
+    """
 
     truck: str
     number: int
@@ -50,21 +59,25 @@ class Ride(Model):
     distance: str
     loads: list[Load]
     timetable: Timetable | None
+    shift: int = added(1, 3)
 
 
 class Stop(Model):
-    """Orders that are loaded, in this sequence, or unloaded, after the truck's `after_ride`th ride.
+    """Orders that are loaded or unloaded, in this sequence, after the truck's `after_ride`th ride.
 
-    The times are None on a map without minutes.
+    Each begins as the one before it ends. The times are None on a map without minutes. `breaks`
+    begin between the stop before, which is in the same region, and this one.
     """
 
     truck: str
     after_ride: int
     region: str
-    action: Literal["load", "unload"]
+    action: Action
     loads: list[Load]
     begin: int | None
     end: int | None
+    breaks: list[int] = added([], 3)
+    shift: int = added(1, 3)
 
 
 class Placement(Model):

@@ -1,9 +1,11 @@
 """From a haulier's reconstructed rows to its schedule and its plan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import TypeVar
 
 from audit.checks import Check
+from audit.encoding.documents import Format
 from audit.errors import CheckFailed
 from audit.formats.call import Terms
 from audit.formats.records import Tally
@@ -15,20 +17,24 @@ from cfdp.haulier.plan import reasons
 from cfdp.haulier.plan.cargo import Item, check, read_items
 from cfdp.haulier.plan.direct import direct_rides
 from cfdp.haulier.plan.model import Placement, Plan, Ride, Schedule, Statement, Stop
+from cfdp.haulier.plan.shifts import by_shift
 from cfdp.haulier.plan.statement import make_statement
 from cfdp.haulier.plan.tour import Tour
 from cfdp.haulier.submission.rows import Memo
+
+_Entry = TypeVar("_Entry", Ride, Stop)
 
 
 def make_plan(transcript: Transcript, entry: Entry, memo: Memo, rows: HaulierShares) -> Plan:
     """`rows` are in the clear, and have been checked against the commitments."""
     call, settings, tally = transcript.call, transcript.call.settings, transcript.the(Tally)
-    recent = transcript.start.format > 1
+    format = transcript.start.format
+    recent = format > 1
     slots = [slot for slot, carrier in enumerate(tally.order_slots) if carrier == entry.haulier]
     names = [card.name for card in call.hauliers]
-    schedule = read_schedule(call, memo, rows, names, slots if recent else ())
+    schedule = read_schedule(call, memo, rows, names, slots if recent else (), format)
     return Plan(
-        format=transcript.start.format,
+        format=format,
         haulier=entry.card.name,
         run=call.digest,
         head=transcript.head,
@@ -47,14 +53,15 @@ def read_schedule(
     rows: HaulierShares,
     hauliers: Sequence[str] = (),
     slots: Sequence[int] = (),
+    format: Format = 3,
 ) -> Schedule:
-    """Raise Error unless the haulier's trucks can drive the rides."""
+    """Raise Error unless the haulier's trucks can drive the rides. `format` is the run's."""
     drives: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
     for truck, number, origin, destination in rows.drives.tolist():
         check(number not in drives[truck], "two empty drives have one number")
         drives[truck][number] = (origin, destination)
     items: dict[int, list[Item]] = defaultdict(list)
-    for item in read_items(terms, rows.carried, rows.details, slots):
+    for item in read_items(terms, rows.carried, rows.details, slots, format):
         items[item.truck].append(item)
     check(
         max([*drives, *items], default=-1) < len(memo.trucks), "it names a truck that is not yours"
@@ -62,21 +69,28 @@ def read_schedule(
     rides: list[Ride] = []
     stops: list[Stop] = []
     stranded: list[str] = []
-    for number, own in enumerate(memo.trucks):
+    earlier = Counter[str]()  # each truck's rides in its earlier shifts
+    for number, ((name, shift), own) in enumerate(by_shift(memo.trucks).items()):
         if terms.settings.strategy == "tours":
-            tour = Tour(terms, own, items[number], drives[number])
-            rides += tour.rides
-            stops += tour.stops
-            stranded += [own.id] * tour.stranded
+            tour = Tour(terms, own, items[number], drives[number], format)
+            stops += [_in_shift(stop, shift, "after_ride", earlier[name]) for stop in tour.stops]
+            stranded += [name] * tour.stranded
+            driven = tour.rides
         else:
-            rides += direct_rides(terms, own, items[number], drives[number])
+            driven = direct_rides(terms, own, items[number], drives[number])
+        rides += [_in_shift(ride, shift, "number", earlier[name]) for ride in driven]
+        earlier[name] += len(driven)
     return Schedule(
         rides=rides,
         orders=_placements(terms, memo, rows, hauliers),
         stops=stops,
-        stranded=stranded,
+        stranded=list(dict.fromkeys(stranded)),
         clock=Clock.of(terms.settings) if terms.settings.windows else None,
     )
+
+
+def _in_shift(entry: _Entry, shift: int, counter: str, earlier: int) -> _Entry:
+    return entry.model_copy(update={"shift": shift, counter: getattr(entry, counter) + earlier})
 
 
 def _placements(
@@ -85,7 +99,9 @@ def _placements(
     settings, placements = terms.settings, []
     classes = dict(enumerate(settings.classes))
     numbers = memo.classes or [len(classes)] * len(memo.orders)
-    for order, n, (status, carrier) in zip(memo.orders, numbers, rows.owned.tolist(), strict=True):
+    for order, n, (status, carrier) in zip(
+        memo.orders, numbers, rows.owned[:, :2].tolist(), strict=True
+    ):
         known = status in reasons.STATUSES and carrier <= len(hauliers)
         check(known, "an order has no known status")
         name = hauliers[carrier - 1] if carrier else None

@@ -6,7 +6,7 @@ from audit.system.text import quoted
 
 SAME_REGION = "its origin and destination are in one region"
 NO_TIME_LEFT = "no truck that holds it has enough driving time left"
-STATUSES = range(parcels.WINDOW + 1)
+STATUSES = range(parcels.NO_OWN_TRUCK + 1)
 
 
 def reason(settings: Settings, status: int, goods_class: str | None) -> str | None:
@@ -16,6 +16,8 @@ def reason(settings: Settings, status: int, goods_class: str | None) -> str | No
         parcels.PLACED: None,
         parcels.NO_TRUCK: _no_truck(settings),
         parcels.NO_CLASS: f"the run has no {truck}",
+        parcels.NO_OWN_TRUCK: "only your own trucks may carry it, and you have none in the run",
+        parcels.NO_EQUIPMENT: f"no {truck} has the equipment that it needs",
         parcels.TOO_LARGE: f"no truck holds it: it is larger than any {truck}",
         parcels.TOO_HEAVY: f"no truck holds it: it is too heavy for any {truck} with room for it",
         parcels.NO_ROAD: "no road takes a truck that holds it to its origin and its destination",

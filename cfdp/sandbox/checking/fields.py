@@ -10,7 +10,7 @@ from audit import limits
 from audit.encoding import canonical
 from audit.encoding.documents import explain
 from audit.errors import InputError, as_input
-from audit.formats.call import Minutes, Unit
+from audit.formats.call import Minutes, Sharing, Unit
 from audit.system import files
 from audit.system.text import visible
 
@@ -20,6 +20,7 @@ _Part = Annotated[str, Field(pattern=r"^[1-9][0-9]{0,60}(/[1-9][0-9]{0,60})?$")]
 class Ride(BaseModel):
     haulier: str
     truck: str
+    shift: int = 1
     origin: str
     destination: str
     orders: list[str]
@@ -30,11 +31,13 @@ class Ride(BaseModel):
 
 class Stop(BaseModel):
     truck: str
+    shift: int = 1
     after_ride: Annotated[int, Field(ge=0)]
     region: str
     action: Literal["load", "unload"]
     orders: list[str]
     begin: AwareDatetime | None = None
+    breaks: list[AwareDatetime] = []
 
 
 class Unassigned(BaseModel):
@@ -47,6 +50,7 @@ class Balance(BaseModel):
     distance: FiniteFloat
     alone_distance: FiniteFloat
     balance_cents: int
+    stake: Annotated[FiniteFloat, Field(ge=0)] | None = None
 
 
 class Solution(BaseModel):
@@ -60,9 +64,11 @@ class Solution(BaseModel):
     split: dict[str, dict[str, _Part]] = {}
     stops: list[Stop] = []
     handling_minutes: Minutes = 0
+    unloading_minutes: Minutes = 0
     timezone: str | None = None
     day: date | None = None
     rate: Unit | None = None
+    sharing: Sharing = "equal"
     distance_unit: Unit | None = None
     settlement: list[Balance] = []
 

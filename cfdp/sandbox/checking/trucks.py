@@ -8,9 +8,9 @@ from audit.encoding.quantities import decimal
 from audit.formats.call import Map
 from audit.system.text import folded, quoted
 from cfdp.freight import Order, Routes, Truck
-from cfdp.haulier.clock import BREAK, DRIVING_BEFORE_BREAK, break_margin
+from cfdp.haulier.clock import BREAK, DRIVING_BEFORE_BREAK, with_breaks
 from cfdp.haulier.plan.cargo import joined
-from cfdp.sandbox.checking.fields import Ride, Stop
+from cfdp.sandbox.checking.fields import Ride, Solution, Stop
 
 
 class DirectTruck:
@@ -67,21 +67,18 @@ class DirectTruck:
 
 
 class TouringTruck(DirectTruck):
-    """Under `tours`. Times are minutes since 1970."""
+    """One shift under `tours`. Times are minutes since 1970."""
 
     def __init__(
-        self,
-        truck: Truck,
-        map: Map,
-        orders: Mapping[str, Order],
-        stops: Sequence[Stop],
-        handling: int,
+        self, truck: Truck, shift: int, map: Map, orders: Mapping[str, Order], solution: Solution
     ) -> None:
         super().__init__(truck, map, orders)
-        self._stops, self._handling = stops, handling
+        self._solution = solution
+        self._stops = [s for s in solution.stops if (s.truck, s.shift) == (truck.id, shift)]
         self._start = self._now = _minute(truck.available_from, -math.inf)
         self._end = _minute(truck.available_until, math.inf)
-        self._rides, self._unrested = 0, 0.0
+        self._earlier = sum(r.truck == truck.id and r.shift < shift for r in solution.rides)
+        self._rides, self._unrested = self._earlier, 0.0
         self._on_board: list[str] = []
 
     def ride(self, ride: Ride) -> Iterator[str]:
@@ -111,18 +108,22 @@ class TouringTruck(DirectTruck):
 
     def finish(self) -> Iterator[str]:
         yield from self._halt()
-        if any(stop.after_ride > self._rides for stop in self._stops):
+        if any(not self._earlier <= stop.after_ride <= self._rides for stop in self._stops):
             yield "a stop follows a ride that it does not make"
         yield from (f"order {quoted(name)} is never unloaded" for name in self._on_board)
-        if self._rides and self._now > self._end:
+        working = self._stops or self._rides > self._earlier
+        if working and self._now > self._end:
             yield "it is done after its shift"
         home = self.truck.home
-        if home and home != self.position and (self._rides or self._could_reach(home)):
+        if home and home != self.position and (working or self._could_reach(home)):
             yield f"it ends in {quoted(self.position)}, not at home"
 
     def _halt(self) -> Iterator[str]:
         for stop in self._stops:
             if stop.after_ride == self._rides:
+                for pause in stop.breaks:
+                    yield from self._begin(pause)
+                    self._now, self._unrested = self._now + BREAK, 0
                 if stop.begin:
                     yield from self._begin(stop.begin)
                 for name in stop.orders:
@@ -135,18 +136,24 @@ class TouringTruck(DirectTruck):
         if stop.action == "load":
             place, opens, closes = order.origin, order.ready, order.pickup_until
             early, late = "before it is ready", "after its pickup_until"
+            minutes, usual = order.loading_minutes, self._solution.handling_minutes
         else:
             place, opens, closes = order.destination, order.delivery_from, order.due
             early, late = "before its delivery_from", "after it is due"
+            minutes, usual = order.unloading_minutes, self._solution.unloading_minutes
         if not place == stop.region == self.position:
             yield "goes another way"
         if not stop.begin and (opens or closes):
             yield "has a window, and the stop has no times"
         elif not _minute(opens, -math.inf) <= self._now <= _minute(closes, math.inf):
             yield f"is {stop.action}ed {early if self._now < _minute(opens, -math.inf) else late}"
+        self._now += usual if minutes is None else minutes
         if stop.action == "load":
             self._on_board.append(name)
-            self._now += self._handling
+            if order.own_only and order.haulier != self.truck.haulier:
+                yield "is for its owner's trucks only"
+            if set(map(folded, order.needs)) - set(map(folded, self.truck.equipment)):
+                yield "needs equipment that the truck lacks"
         elif name in self._on_board:
             self._on_board.remove(name)
         else:
@@ -161,12 +168,11 @@ class TouringTruck(DirectTruck):
 
     def _could_reach(self, home: str) -> bool:
         minutes, limit = self.routes.minutes(self.position, home), self.truck.driving_minutes
-        return (
-            self.joined(self.position, home)
-            and (limit is None or minutes <= limit)
-            # Two minutes are for the rounding of its shift.
-            and self._now + minutes + (0 if limit is None else break_margin(limit)) + 2 <= self._end
-        )
+        if not self.joined(self.position, home) or (limit is not None and minutes > limit):
+            return False
+        # The solver counts whole minutes, so a shift that begins within one loses the rest of it.
+        start = self._start if math.isinf(self._start) else math.ceil(self._start)
+        return start + (minutes if limit is None else with_breaks(minutes)) <= self._end
 
 
 def _minute(moment: datetime | None, otherwise: float = 0) -> float:

@@ -6,12 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from audit.checks import Check
-from audit.formats.call import Map
-from audit.formats.settlement import Account, exact_balance
 from audit.system.text import quoted
-from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.freight import Instance, Order, Routes
+from cfdp.haulier.plan.shifts import by_shift
 from cfdp.sandbox.checking.fields import Solution
+from cfdp.sandbox.checking.money import money_problems
 from cfdp.sandbox.checking.trucks import DirectTruck, TouringTruck
 
 
@@ -20,11 +19,14 @@ def check_solution(instance: Instance, solution: Solution) -> list[str]:
     problems: list[str] = []
     orders, routes = _loads(instance, solution, problems), Routes(instance.map)
     trucks = {
-        truck.id: _follower(truck, instance.map, orders, solution) for truck in instance.trucks
+        (name, shift): TouringTruck(truck, shift, instance.map, orders, solution)
+        if solution.strategy == "tours"
+        else DirectTruck(truck, instance.map, orders)
+        for (name, shift), truck in by_shift(instance.trucks).items()
     }
     empty, driven = [], defaultdict[str, list[Fraction]](list)
     for number, ride in enumerate(solution.rides, 1):
-        follower = trucks.get(ride.truck)
+        follower = trucks.get((ride.truck, ride.shift))
         if follower is None or not {ride.origin, ride.destination} <= routes.index.keys():
             problems.append(f"ride {number}: its truck or a region is unknown")
             continue
@@ -33,24 +35,15 @@ def check_solution(instance: Instance, solution: Solution) -> list[str]:
         volume = sum(orders[order].volume for order in ride.orders if order in orders)
         empty.append(1 - volume / follower.truck.capacity)
         driven[ride.haulier].append(routes.distance(ride.origin, ride.destination))
-    for name, follower in trucks.items():
+    for (name, _), follower in trucks.items():
         problems += [f"truck {quoted(name)}: {fault}" for fault in follower.finish()]
     problems += _order_problems(orders, trucks, solution)
     objective = float(sum(empty) / len(empty)) if empty else 0.0
     if not math.isclose(objective, solution.objective, abs_tol=1e-6):
         problems.append(f"the objective is {objective:.6f}, not {solution.objective:.6f}")
     if solution.rate:
-        problems += _money_problems(solution, driven, instance.map.distance_unit)
+        problems += money_problems(instance, orders, solution, driven)
     return problems
-
-
-def _follower(
-    truck: Truck, map: Map, orders: Mapping[str, Order], solution: Solution
-) -> DirectTruck:
-    if solution.strategy != "tours":
-        return DirectTruck(truck, map, orders)
-    stops = [stop for stop in solution.stops if stop.truck == truck.id]
-    return TouringTruck(truck, map, orders, stops, solution.handling_minutes)
 
 
 def _loads(instance: Instance, solution: Solution, problems: list[str]) -> dict[str, Order]:
@@ -66,11 +59,12 @@ def _loads(instance: Instance, solution: Solution, problems: list[str]) -> dict[
 
 
 def _order_problems(
-    orders: Mapping[str, Order], trucks: Mapping[str, DirectTruck], solution: Solution
+    orders: Mapping[str, Order], trucks: Mapping[tuple[str, int], DirectTruck], solution: Solution
 ) -> Iterator[str]:
     """Only the direct strategies promise to go on while any truck can serve any order."""
     touring = solution.strategy == "tours"
-    loadings = [s.orders for s in solution.stops if s.action == "load" and s.truck in trucks]
+    stops = [stop for stop in solution.stops if (stop.truck, stop.shift) in trucks]
+    loadings = [stop.orders for stop in stops if stop.action == "load"]
     taken = loadings if touring else [ride.orders for ride in solution.rides]
     mentions = Counter(order for some in taken for order in some)
     mentions.update(entry.order for entry in solution.unassigned)
@@ -82,7 +76,7 @@ def _order_problems(
         if not entry.reason.strip():
             yield f"order {quoted(entry.order)} is unassigned without a reason"
         order = None if touring else orders.get(entry.order)
-        idle = (name for name, t in trucks.items() if order and _could_serve(t, order, solution))
+        idle = (t.truck.id for t in trucks.values() if order and _could_serve(t, order, solution))
         if able := next(idle, None):
             names = f"truck {quoted(able)} could serve order {quoted(entry.order)}"
             yield f"{names}, which is unassigned"
@@ -107,24 +101,3 @@ def _fits(value: Fraction, most: Fraction | None, unit: str | None) -> bool:
     if most is None:
         return True
     return value <= (most // Fraction(unit) * Fraction(unit) if unit else most)
-
-
-def _money_problems(
-    solution: Solution, driven: Mapping[str, list[Fraction]], map_unit: str
-) -> Iterator[str]:
-    unit, entries = Fraction(solution.distance_unit or map_unit), solution.settlement
-    accounts = [
-        Account(*(round(Fraction(km) / unit) for km in (e.distance, e.alone_distance)))
-        for e in entries
-    ]
-    total, price = Account.total(accounts), 100 * Fraction(solution.rate or 0) * unit
-    if sum(entry.balance_cents for entry in entries):
-        yield f"the balances do not sum to zero [{Check.STATEMENT_BALANCE.id}]"
-    for name in driven.keys() - {entry.haulier for entry in entries}:
-        yield f"{quoted(name)} drives, and is not in the settlement"
-    for entry, own in zip(entries, accounts, strict=True):
-        rides, name = driven.get(entry.haulier, []), quoted(entry.haulier)
-        if own.distance != sum(math.floor(km / unit + Fraction(1, 2)) for km in rides):
-            yield f"the distance of {name} is not that of its rides [{Check.STATEMENT_TOURS.id}]"
-        if abs(entry.balance_cents - exact_balance(price, own, total)) >= 1:
-            yield f"the balance of {name} is not the formula's [{Check.STATEMENT_BALANCE.id}]"

@@ -1,0 +1,71 @@
+"""Checking a solution's settlement against its rides."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from audit.checks import Check
+from audit.system.text import quoted
+from cfdp.freight import Instance, Order, Routes
+from cfdp.haulier.plan.shifts import by_shift
+from cfdp.sandbox.checking.fields import Solution
+
+
+def money_problems(
+    instance: Instance,
+    orders: Mapping[str, Order],
+    solution: Solution,
+    driven: Mapping[str, list[Fraction]],
+) -> Iterator[str]:
+    """`driven` are the km of each haulier's rides."""
+    unit, entries = (
+        Fraction(solution.distance_unit or instance.map.distance_unit),
+        solution.settlement,
+    )
+    distances = [_units(Fraction(entry.distance), unit) for entry in entries]
+    alone = [_units(Fraction(entry.alone_distance), unit) for entry in entries]
+    saving, price = sum(alone) - sum(distances), 100 * Fraction(solution.rate or 0) * unit
+    if saving < 0 and all(entry.stake is not None for entry in entries):
+        # Only the own plans, which a solution does not hold, tell who caused a loss.
+        stakes = [Fraction(entry.stake or 0) for entry in entries]
+    elif solution.sharing == "exchange":
+        exchanged = _exchanged(instance, orders, solution, unit)
+        stakes = [Fraction(exchanged[entry.haulier]) for entry in entries]
+    else:
+        stakes = list(map(Fraction, alone))
+    if sum(entry.balance_cents for entry in entries):
+        yield f"the balances do not sum to zero [{Check.STATEMENT_BALANCE.id}]"
+    for name in driven.keys() - {entry.haulier for entry in entries}:
+        yield f"{quoted(name)} drives, and is not in the settlement"
+    for entry, own, by_itself, stake in zip(entries, distances, alone, stakes, strict=True):
+        rides, name = driven.get(entry.haulier, []), quoted(entry.haulier)
+        if own != sum(_units(km, unit) for km in rides):
+            yield f"the distance of {name} is not that of its rides [{Check.STATEMENT_TOURS.id}]"
+        exact = price * (own - by_itself + saving * stake / (sum(stakes) or 1))
+        if abs(entry.balance_cents - exact) >= 1:
+            yield f"the balance of {name} is not the formula's [{Check.STATEMENT_BALANCE.id}]"
+
+
+def _exchanged(
+    instance: Instance, orders: Mapping[str, Order], solution: Solution, unit: Fraction
+) -> Counter[str]:
+    """Volume times direct distance of what changed hands, for owner and carrier alike.
+
+    Where none of that leaves its region, the orders are counted.
+    """
+    routes, trucks = Routes(instance.map), by_shift(instance.trucks)
+    work, count = Counter[str](), Counter[str]()
+    for stop in solution.stops:
+        truck = trucks.get((stop.truck, stop.shift))
+        for order in (orders[name] for name in stop.orders if name in orders):
+            if truck and stop.action == "load" and truck.haulier != order.haulier:
+                volume = math.ceil(order.volume / Fraction(solution.volume_unit or 1))
+                distance = _units(routes.distance(order.origin, order.destination), unit)
+                work.update(dict.fromkeys((truck.haulier, order.haulier), volume * distance))
+                count.update((truck.haulier, order.haulier))
+    return work if work.total() else count
+
+
+def _units(km: Fraction, unit: Fraction) -> int:
+    return math.floor(km / unit + Fraction(1, 2))
