@@ -55,6 +55,8 @@ def solve(
     security: Literal["active", "passive"] = "active",
     rate: str | None = None,
     handling_minutes: int = 0,
+    unloading_minutes: int = 0,
+    sharing: Literal["equal", "exchange"] = "equal",
 ) -> dict[str, Any]:
     """Do what `cfdp solve` does, and return the contents of solution.json."""
     if isinstance(instance, _Untimed) and instance.problem and strategy in (None, "tours"):
@@ -67,6 +69,8 @@ def solve(
         strategy or choose_strategy(instance),
         split=split,
         handling_minutes=handling_minutes,
+        unloading_minutes=unloading_minutes,
+        sharing=sharing,
         effort=effort,
         security=security,
         rate=price,

@@ -45,10 +45,21 @@ class Order:
     own_only: bool = False  # No other haulier may carry it.
     needs: tuple[str, ...] = ()  # equipment
 
+    def stays(self, loading: int, unloading: int) -> tuple[int, int]:
+        """Its minutes of loading and of unloading, given those of an order that states none."""
+        return (
+            loading if self.loading_minutes is None else self.loading_minutes,
+            unloading if self.unloading_minutes is None else self.unloading_minutes,
+        )
+
 
 @dataclass(frozen=True)
 class Truck:
-    """None means no limit."""
+    """A truck in one shift. None means no limit.
+
+    A truck with several shifts is listed once for each: with equal ids, one after the other, in
+    the order of time. Each shift has its home where the next has its position.
+    """
 
     id: str
     haulier: str

@@ -23,6 +23,11 @@ class Security(StrEnum):
     passive = "passive"
 
 
+class Sharing(StrEnum):
+    equal = "equal"
+    exchange = "exchange"
+
+
 class Arithmetic(StrEnum):
     int64 = "int64"
     mpyc = "mpyc"
@@ -96,28 +101,4 @@ MapFile = Annotated[Path | None, option("FILE", "The map: a matrix, or a row for
 ArithmeticChoice = Annotated[
     Arithmetic, typer.Option(help="mpyc multiplies with MPyC's own arrays, which is slower.")
 ]
-DisclosureChoice = Annotated[
-    Disclosure, typer.Option(help="When an order's owner learns who carries it.")
-]
-Unit = Annotated[
-    Fraction | None,
-    option("SIZE", "Volumes round up, and capacities down, to multiples of this.", parser=quantity),
-]
-WeightUnit = Annotated[Fraction | None, option("SIZE", "The same for weights.", parser=quantity)]
 Split = Annotated[bool, typer.Option("--split", help="Cut orders that no truck holds into loads.")]
-HandlingMinutes = Annotated[
-    int, option("N", "Minutes spent on one order when it is loaded.", min=0, max=limits.MINUTES)
-]
-EmptyDrives = Annotated[
-    int, option("K", "Make up to K empty drives in one round.", min=1, max=limits.EMPTY_DRIVES)
-]
-BatchSize = Annotated[
-    int | None,
-    option(
-        "N",
-        "Plan N orders at a time. "
-        "[default: 1000; paper: 5000; solve with tours: all, or 500 of over 2000]",
-        min=1,
-        max=limits.BATCH,
-    ),
-]

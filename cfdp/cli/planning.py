@@ -3,8 +3,9 @@
 import dataclasses
 from dataclasses import dataclass
 from datetime import date, datetime
+from enum import StrEnum
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -91,9 +92,35 @@ class StrategyFlags:
         return self.strategy in (None, o.Strategy.tours)
 
     def options(self, otherwise: "Strategy" = "packed") -> "Options":
+        """Each flag that is given sets the option of its name."""
         from cfdp.organiser.calling import Options
 
-        return Options(self.strategy.value if self.strategy else otherwise, effort=self.effort)
+        given: dict[str, Any] = {
+            name: value.value if isinstance(value, StrEnum) else value
+            for name, value in vars(self).items()
+            if value is not None
+        }
+        return Options(given.pop("strategy", otherwise), **given)
+
+
+@dataclass
+class StayFlags(StrategyFlags):
+    """For a command that plans freight from tables."""
+
+    handling_minutes: Annotated[
+        int,
+        o.option(
+            "N", "Minutes to load an order that states none of its own.", min=0, max=limits.MINUTES
+        ),
+    ] = 0
+    unloading_minutes: Annotated[
+        int, o.option("N", "With tours, the same for unloading.", min=0, max=limits.MINUTES)
+    ] = 0
+
+    @property
+    def timed(self) -> bool:
+        """Whether the map needs journey times for their sake."""
+        return bool(self.handling_minutes or self.unloading_minutes)
 
 
 @dataclass
@@ -111,38 +138,50 @@ class NodeFlags(StrategyFlags):
     currency: Annotated[str | None, o.option("NAME", "Of the rate, as in EUR.", parser=o.name)] = (
         None
     )
-
-    def options(self, otherwise: "Strategy" = "packed") -> "Options":
-        return dataclasses.replace(
-            super().options(otherwise),
-            security=self.security.value,
-            rate=self.rate,
-            currency=self.currency,
-        )
+    sharing: Annotated[
+        o.Sharing | None,
+        typer.Option(
+            help="How the saving is shared: exchange pays for the orders that change hands; "
+            "equal gives all the same percentage. [default: equal]"
+        ),
+    ] = None
 
 
 @dataclass
-class CallFlags(NodeFlags):
+class CallFlags(StayFlags, NodeFlags):
     """All that `cfdp solve` and `cfdp call` share."""
 
-    unit: o.Unit = None
-    weight_unit: o.WeightUnit = None
-    handling_minutes: o.HandlingMinutes = 0
-    empty_drives: o.EmptyDrives = 1
-    batch_size: o.BatchSize = None
-    disclosure: o.DisclosureChoice = o.Disclosure.dispute
+    unit: Annotated[
+        Fraction | None,
+        o.option(
+            "SIZE",
+            "Volumes round up, and capacities down, to multiples of this.",
+            parser=o.quantity,
+        ),
+    ] = None
+    weight_unit: Annotated[
+        Fraction | None, o.option("SIZE", "The same for weights.", parser=o.quantity)
+    ] = None
+    empty_drives: Annotated[
+        int,
+        o.option("K", "Make up to K empty drives in one round.", min=1, max=limits.EMPTY_DRIVES),
+    ] = 1
+    batch_size: Annotated[
+        int | None,
+        o.option(
+            "N",
+            "Plan N orders at a time. "
+            "[default: 1000; paper: 5000; solve with tours: all, or 500 of over 2000]",
+            min=1,
+            max=limits.BATCH,
+        ),
+    ] = None
+    disclosure: Annotated[
+        o.Disclosure, typer.Option(help="When an order's owner learns who carries it.")
+    ] = o.Disclosure.dispute
     max_trucks: Annotated[
         int | None, o.option("N", "The most trucks of one haulier.", min=1, max=limits.TRUCKS)
     ] = None
-
-    def options(self, otherwise: "Strategy" = "packed") -> "Options":
-        return dataclasses.replace(
-            super().options(otherwise),
-            unit=self.unit,
-            weight_unit=self.weight_unit,
-            handling_minutes=self.handling_minutes,
-            empty_drives=self.empty_drives,
-            batch_size=self.batch_size,
-            disclosure=self.disclosure.value,
-            max_trucks=self.max_trucks or 0,
-        )
+    max_orders: Annotated[
+        int | None, o.option("N", "The most orders of one haulier.", min=1, max=limits.ORDERS)
+    ] = None

@@ -62,9 +62,14 @@ def duration(minutes: int) -> str:
     return f"{minutes // 60}:{minutes % 60:02}"
 
 
+def breaks(driving: int) -> int:
+    """The minutes of break that a rested driver needs within that much driving."""
+    return BREAK * (max(0, driving - 1) // DRIVING_BEFORE_BREAK)
+
+
 def with_breaks(minutes: int) -> int:
     """How long that much driving takes a rested driver."""
-    return minutes + BREAK * (max(0, minutes - 1) // DRIVING_BEFORE_BREAK)
+    return minutes + breaks(minutes)
 
 
 def break_margin(limit: int) -> int:
@@ -78,7 +83,7 @@ def states(row: object, column: TourColumn) -> bool:
 
 
 def used_columns(freight: Instance) -> list[TourColumn]:
-    rows = (*freight.orders, *freight.trucks)
+    rows: list[Order | Truck] = [*freight.orders, *freight.trucks]
     return [c for c in TOUR_COLUMNS if any(states(row, c) for row in rows)]
 
 
@@ -93,6 +98,7 @@ def deadline(order: Order, routes: Routes) -> datetime | None:
         moment.timestamp() for moment in (order.pickup_until, order.delivery_from) if moment
     )
     minutes = with_breaks(routes.minutes(order.origin, order.destination)) + _ON_BOARD
+    minutes += order.loading_minutes or 0
     return datetime.fromtimestamp(min(latest + 60 * minutes, 2**37), UTC)
 
 
@@ -108,10 +114,12 @@ def whole_days(first: date, days: int, timezone: str) -> dict[str, Any]:
     return {"start": start, "horizon": (end - start) // 60}
 
 
-def fitted_span(freight: Instance, timezone: str, handling: int) -> dict[str, Any]:
+def fitted_span(
+    freight: Instance, timezone: str, loading: int, unloading: int = 0
+) -> dict[str, Any]:
     """The settings `start` and `horizon`, as close together as leaves every tour possible."""
     beginnings, ends = _seconds(freight, BEGINNINGS), _seconds(freight, ENDS)
-    start = min(*beginnings, *ends, _first_departure(freight, timezone, handling)) // 60 * 60
+    start = min(*beginnings, *ends, _first_departure(freight, timezone, loading)) // 60 * 60
     last_beginning = -((start - max(beginnings, default=start)) // 60)
     if last_beginning > limits.HORIZON:
         first, last = (datetime.fromtimestamp(s, UTC).date() for s in (start, max(beginnings)))
@@ -126,28 +134,30 @@ def fitted_span(freight: Instance, timezone: str, handling: int) -> dict[str, An
     driving = home + sum(farthest + routes.minutes(o.origin, o.destination) for o in orders)
     if len(limited) == len(trucks):
         driving = min(driving, max(limited, default=0))
-    end = last_beginning + driving + handling * len(orders)
+    stays = [order.stays(loading, unloading) for order in orders]
+    end = last_beginning + driving + sum(map(sum, stays))
     if len(dues := _seconds(freight, ["due"])) == len(orders):
-        end = min(end, max(last_beginning, (max(dues, default=start) - start) // 60) + home)
-    end += max(map(break_margin, limited), default=0) + _SLACK
+        done = ((due - start) // 60 + stay for due, (_, stay) in zip(dues, stays, strict=True))
+        end = min(end, max([last_beginning, *done]) + home)
+    end += breaks(min(driving, max(limited, default=0))) + _SLACK
     if trucks and len(shifts := _seconds(freight, ["available_until"])) == len(trucks):
         end = min(end, (max(shifts) - start) // 60)
     end |= 1  # No further bit, and a round deadline at the very end is not read as an open one.
     return {"start": start, "horizon": min(max(end, last_beginning, 1), limits.HORIZON)}
 
 
-def _first_departure(freight: Instance, timezone: str, handling: int) -> int:
+def _first_departure(freight: Instance, timezone: str, loading: int) -> int:
     """A truck that names no beginning sets out at midnight, or earlier if a deadline needs it."""
     first = min(_seconds(freight, BEGINNINGS + ENDS))
     free = [truck for truck in freight.trucks if truck.available_from is None]
     if not free:
         return first
     routes, positions = Routes(freight.map), {truck.position for truck in free}
-    margin = max(break_margin(t.driving_minutes) if t.driving_minutes else 0 for t in free)
+    margin = max(breaks(truck.driving_minutes or 0) for truck in free)
     needs = [(t.available_until, routes.minutes(t.position, t.home or t.position)) for t in free]
     for order in freight.orders:
         approach = max(routes.minutes(position, order.origin) for position in positions)
-        journey = handling + routes.minutes(order.origin, order.destination)
+        journey = order.stays(loading, 0)[0] + routes.minutes(order.origin, order.destination)
         needs += [(order.pickup_until, approach), (order.due, approach + journey)]
     midnight = _midnight(datetime.fromtimestamp(first, zone(timezone)).date(), timezone)
     return min([midnight, *(int(by.timestamp()) - 60 * (m + margin) for by, m in needs if by)])

@@ -12,7 +12,7 @@ from audit.crypto.keys import Card
 from audit.encoding.documents import explain, salt
 from audit.encoding.quantities import decimal
 from audit.errors import InputError
-from audit.formats.call import Call, Disclosure, Map, Security, Settings, Strategy, Terms
+from audit.formats.call import Call, Disclosure, Map, Security, Settings, Sharing, Strategy, Terms
 from audit.formats.columns import TIMES, TOUR_COLUMNS
 from audit.formats.network import Network
 from audit.system.text import folded, quoted
@@ -27,7 +27,10 @@ _ONE_DISTRICT, _DISTRICT = 2_000, 500  # Orders. Districts save `tours` time, an
 
 @dataclass(frozen=True)
 class Options:
-    """The choices that `cfdp solve` and `cfdp call` share. None lets cfdp choose."""
+    """The choices that `cfdp solve` and `cfdp call` share. None lets cfdp choose.
+
+    One that has the name of a flag is filled from it, and one with the name of a setting sets it.
+    """
 
     strategy: Strategy = "packed"
     unit: Fraction | None = None
@@ -43,10 +46,14 @@ class Options:
     currency: str | None = None
     timezone: str = "UTC"
     max_trucks: int = 0
+    max_orders: int = 0
+    unloading_minutes: int = 0
+    sharing: Sharing | None = None
 
 
 def choose_strategy(freight: Instance) -> Strategy:
-    return "tours" if freight.columns or clock.used_columns(freight) else "packed"
+    needs = any(order.needs for order in freight.orders)
+    return "tours" if freight.columns or clock.used_columns(freight) or needs else "packed"
 
 
 def make_terms(
@@ -61,28 +68,20 @@ def make_terms(
         more["weight_unit"] = decimal(unit)
         more["weight_units"] = count_units(max_weight, unit, "--weight-unit")
     if options.strategy == "paper":  # Protocol 3 has no priorities, and batches would change it.
-        more |= {"priorities": 0, "batch_size": limits.BATCH}
-    if options.batch_size:
-        more["batch_size"] = options.batch_size
+        more |= {"priorities": 0, "batch_size": options.batch_size or limits.BATCH}
     if options.strategy == "packed" and more.get("priorities") and more.get("driving_limits"):
         more["urgent_first"] = True
-    if options.strategy == "tours":
-        more["effort"] = DEFAULT_EFFORT if options.effort is None else options.effort
+    if options.strategy == "tours" and options.effort is None:
+        more["effort"] = DEFAULT_EFFORT
     if options.rate:
-        map = _priced(map)
-        more |= {"rate": decimal(options.rate), "currency": options.currency}
+        map, more["rate"] = _priced(map), decimal(options.rate)
+    chosen = {
+        name: value
+        for name, value in vars(options).items()
+        if name in Settings.model_fields and value is not None and not isinstance(value, Fraction)
+    }
     try:
-        settings = Settings(
-            strategy=options.strategy,
-            handling_minutes=options.handling_minutes,
-            empty_drives=options.empty_drives,
-            disclosure=options.disclosure,
-            security=options.security,
-            timezone=options.timezone,
-            max_trucks=options.max_trucks,
-            **more,
-        )
-        return Terms(map=map, settings=settings)
+        return Terms(map=map, settings=Settings(**chosen | more))
     except ValidationError as error:
         raise InputError(explain(error)) from None
 
@@ -108,9 +107,16 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
         raise InputError(f"the orders have {len(classes)} classes; the limit is {limits.CLASSES}")
     scarcest_first = sorted(classes, key=lambda c: (sum(t.carries(c) for t in trucks), c))
     ranked = options.strategy == "paper" and _interleaved(instance)
-    columns = clock.used_columns(instance) if options.strategy == "tours" else []
+    touring = options.strategy == "tours"
+    needs = {folded(piece): piece for order in orders for piece in order.needs if touring}
+    if len(needs) > limits.EQUIPMENT:
+        raise InputError(
+            f"the orders need {len(needs)} kinds of equipment; the limit is {limits.EQUIPMENT}"
+        )
+    columns = clock.used_columns(instance) if touring else []
     timed = any(column in TIMES for column in columns)
-    span = clock.fitted_span(instance, options.timezone, options.handling_minutes) if timed else {}
+    stays = (options.handling_minutes, options.unloading_minutes)
+    span = clock.fitted_span(instance, options.timezone, *stays) if timed else {}
     routes, end = Routes(instance.map), span.get("start", 0) + 60 * span.get("horizon", 0)
     if any((due := clock.deadline(o, routes)) and due.timestamp() < end for o in orders):
         columns = [name for name in TOUR_COLUMNS if name in (*columns, "due")]
@@ -131,6 +137,7 @@ def fit_terms(instance: Instance, options: Options) -> Terms:
         measure=instance.measure,
         weight_measure=instance.weight_measure,
         columns=columns,
+        equipment=[needs[name] for name in sorted(needs)],
         **span,
     )
 
@@ -162,6 +169,15 @@ def make_call(
     )
 
 
+def sharing_notes(options: Options) -> list[str]:
+    """For an organiser who set a rate, and may not know that there is a choice."""
+    warning = (
+        "Warning: under equal sharing, made-up trucks earn money. "
+        "--sharing exchange pays only for orders that change hands."
+    )
+    return [warning] if options.rate and options.sharing is None else []
+
+
 def _auditor(network: Network, name: str) -> Card:
     for card in network.auditors:
         if card.name == name:
@@ -171,13 +187,19 @@ def _auditor(network: Network, name: str) -> Card:
 
 def _check_options(options: Options) -> None:
     clock.zone(options.timezone)
-    for flag, value in (("--rate", options.rate), ("--effort", options.effort)):
+    for flag, value in (
+        ("--rate", options.rate),
+        ("--effort", options.effort),
+        ("--unloading-minutes", options.unloading_minutes or None),
+    ):
         if value is not None and options.strategy != "tours":
             raise InputError(f"{flag} needs --strategy tours; {options.strategy} has no use for it")
     if options.rate is not None and not 0 < Fraction(decimal(options.rate)) == options.rate:
         raise InputError("a rate is more than zero, and has at most nine decimal places")
     if options.currency and not options.rate:
         raise InputError("--currency needs --rate")
+    if options.sharing == "exchange" and not options.rate:
+        raise InputError("--sharing exchange needs --rate")
 
 
 def _priced(map: Map) -> Map:

@@ -8,7 +8,7 @@ from cfdp.circuit import estimate
 from cfdp.freight import Instance, Notify, ignore
 from cfdp.haulier.submission.notices import freight_notes, map_notes
 from cfdp.haulier.submission.splitting import Loads, split
-from cfdp.organiser.calling import Options, fit_terms
+from cfdp.organiser.calling import Options, fit_terms, sharing_notes
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ def prepare(instance: Instance, options: Options, notify: Notify = ignore) -> Pr
         instance = replace(instance, orders=orders)
         unit, weight_unit = Fraction(settings.volume_unit), Fraction(settings.weight_unit)
         terms = fit_terms(instance, replace(options, unit=unit, weight_unit=weight_unit))
-    for line in (*freight_notes(terms, instance), *map_notes(terms, instance.map.distance_unit)):
+    roads = map_notes(terms, instance.map.distance_unit)
+    for line in (*freight_notes(terms, instance), *roads, *sharing_notes(options)):
         notify(line)
     if slow := estimate.warning(terms, len(instance.orders), len(instance.trucks)):
         notify(slow)

@@ -11,7 +11,7 @@ from audit.system import files
 from audit.system.terminal import note, say
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
-from cfdp.cli.planning import DayFlags, StrategyFlags
+from cfdp.cli.planning import DayFlags, StayFlags
 from cfdp.cli.reading import FreightFlags, OwnFlags
 
 
@@ -27,9 +27,8 @@ def in_house(
         int, o.option("PERCENT", "Keep rides that are at least this full.", min=0, max=100)
     ] = 80,
     split: o.Split = False,
-    handling_minutes: o.HandlingMinutes = 0,
     *,
-    how: StrategyFlags,
+    how: StayFlags,
     when: DayFlags,
     flags: OwnFlags,
 ) -> None:
@@ -54,20 +53,17 @@ def in_house(
         reading = reading_for_call(flags.reading(), terms)
         reading = replace(reading, tours=reading.tours or how.strategy is o.Strategy.tours)
         own = load_own(orders, trucks, terms.map, "own", reading)
-        handling_minutes = handling_minutes or terms.settings.handling_minutes
         strategy = "tours" if terms.settings.strategy == "tours" else "packed"
+        how.handling_minutes = how.handling_minutes or terms.settings.handling_minutes
+        if how.may_tour:
+            how.unloading_minutes = how.unloading_minutes or terms.settings.unloading_minutes
     elif map and not call:
         reading = replace(when.given(flags.reading()), tours=how.may_tour)
-        own = load_tables(orders, trucks, map, reading, timed=bool(handling_minutes))
+        own = load_tables(orders, trucks, map, reading, timed=how.timed)
         strategy = choose_strategy(own)
     else:
         raise InputError("give either --map or --call")
-    options = replace(
-        how.options(strategy),
-        split=split,
-        handling_minutes=handling_minutes,
-        timezone=reading.timezone,
-    )
+    options = replace(how.options(strategy), split=split, timezone=reading.timezone)
     prepared = prepare(one_haulier(own, "own"), options, note)
     schedule = plan_alone(prepared.terms, prepared.instance)
     steps = keep_full_rides(prepared.instance, schedule, Fraction(keep, 100))

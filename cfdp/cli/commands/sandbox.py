@@ -71,7 +71,7 @@ def solve(
         from cfdp.organiser.calling import choose_strategy
 
         reading = replace(when.given(flags.reading()), tours=how.may_tour)
-        freight = _load(instance, orders, trucks, map, reading, timed=bool(how.handling_minutes))
+        freight = _load(instance, orders, trucks, map, reading, timed=how.timed)
         options = replace(how.options(choose_strategy(freight)), split=split, timezone=when.zone)
         solved = _solve(space, freight, options, arithmetic.value)
     _summarise(solved)

@@ -166,10 +166,11 @@ def call(
 ) -> None:
     """State one run's map, hauliers and settings. All of it is public."""
     from audit.formats.call import Call
+    from audit.formats.columns import TIMES
     from audit.formats.network import Network
     from cfdp.haulier.clock import whole_days, zone
     from cfdp.haulier.submission.notices import map_notes
-    from cfdp.organiser.calling import make_call, make_terms
+    from cfdp.organiser.calling import make_call, make_terms, sharing_notes
     from cfdp.tables.instance import load_map
 
     trusted, reading = Network.trusted(network), when.given(flags.reading())
@@ -180,11 +181,11 @@ def call(
         raise InputError(f"{'--days' if days else '--columns'} needs --strategy tours")
     used = _columns(columns) if options.strategy == "tours" else []
     cutoff = closing.moment(when.day, zone(when.zone), datetime.now(UTC))
-    windows = any(column != "home" for column in used)
+    windows = any(column in TIMES for column in used)
     day = when.day or (cutoff.date() if cutoff else when.first_day)
     span = whole_days(day, (days or _DAYS) if windows else 0, when.zone)
     volume, weight, measures = _sizes(capacity, max_weight, reading.measure)
-    roads = load_map(map, reading, timed=windows or driving_limits or bool(how.handling_minutes))
+    roads = load_map(map, reading, timed=windows or driving_limits or how.timed)
     terms = make_terms(
         roads,
         options,
@@ -205,7 +206,7 @@ def call(
         repeat = closing.repeat and closing.repeat.value
         made = Call.from_json(dict(made) | {"cutoff": int(cutoff.timestamp()), "repeat": repeat})
     made.save(out)
-    for line in map_notes(terms, roads.distance_unit):
+    for line in (*map_notes(terms, roads.distance_unit), *sharing_notes(options)):
         note(line)
     what = "Template {} with id" if made.repeat else "Call {} for run"
     say(f"{what.format(quoted(made.label))} {made.digest[:12]} is in {out}.")

@@ -9,6 +9,7 @@ from audit.system.text import counted, folded, quoted
 from cfdp.freight import Instance, Order, Routes
 from cfdp.haulier.clock import duration, used_columns, with_breaks
 from cfdp.haulier.submission import details
+from cfdp.haulier.submission.rows import takes
 from cfdp.haulier.submission.units import rounding_notes
 
 _NAMED = 10
@@ -19,7 +20,7 @@ def freight_notes(terms: Terms, freight: Instance) -> Iterator[str]:
     settings, orders = terms.settings, freight.orders
     yield from _measure_notes(settings, freight)
     yield from rounding_notes(freight, settings)
-    if local := sum(order.origin == order.destination for order in orders):
+    if local := sum(not takes(settings, order) for order in orders):
         yield f"Left out, as origin and destination are one region: {counted(local, 'order')}."
     if any((order.priority or 0) > settings.priorities for order in orders):
         most = settings.priorities

@@ -12,7 +12,7 @@ from audit import limits
 from audit.encoding.documents import Document, Model, added
 from audit.errors import InputError
 from audit.formats.call import Settings, Terms
-from audit.formats.columns import ORDER_TIMES, TIMES, TOUR_COLUMNS, TRUCK_TIMES
+from audit.formats.columns import ORDER_TIMES, STAYS, TIMES, TOUR_COLUMNS, TRUCK_TIMES
 from audit.formats.layout import order_layout, pack_texts, truck_layout
 from audit.system.text import folded, quoted
 from cfdp.circuit.admission import Input
@@ -20,8 +20,12 @@ from cfdp.freight import Instance, Order, Routes, Truck
 from cfdp.haulier.clock import BEGINNINGS, Clock, deadline, states
 from cfdp.haulier.submission import details
 
+_Rows = list[dict[str, int]]
+
 
 class MemoTruck(Model):
+    """A truck's row. Its shifts have equal ids, and follow each other in the order of time."""
+
     id: str
     fields: dict[str, int]
 
@@ -34,11 +38,14 @@ class Memo(Document):
     left_out: list[str]
     trucks: list[MemoTruck]
     classes: list[int] = added([])  # each order's, where the call has any
+    windows: list[list[int]] = added([], 3)  # each order's ORDER_TIMES, with own plans and windows
 
     @classmethod
     def most_bytes(cls, terms: Terms, orders: int, trucks: int) -> int:
         """A bound from public numbers alone, without `left_out` and before JSON's escapes."""
-        return 128 + orders * (terms.settings.id_bytes + 5) + trucks * (limits.ID_BYTES + 280)
+        settings = terms.settings
+        window = len(f"{[settings.horizon] * 4}") if settings.own_plans and settings.windows else 0
+        return 128 + orders * (settings.id_bytes + 5 + window) + trucks * (limits.ID_BYTES + 280)
 
 
 @dataclass(frozen=True)
@@ -47,11 +54,16 @@ class Encoded:
     memo: Memo
 
 
+def takes(settings: Settings, order: Order) -> bool:
+    """Whether the order is submitted. One within a region needs a call with own plans."""
+    return settings.own_plans or order.origin != order.destination
+
+
 def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None = None) -> Encoded:
     """`whole` is the file that `own` came from, where the call keeps the order of its rows."""
     settings, routes = terms.settings, Routes(terms.map)
     regions = routes.index
-    orders = [order for order in own.orders if order.origin != order.destination]
+    orders = [order for order in own.orders if takes(settings, order)]
     texts = [details.pack(terms, order) for order in orders]
     _check_fit(settings, orders, texts, own.trucks)
     if "due" in settings.columns:
@@ -62,18 +74,23 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
         whole = whole or own
         _rank(order_rows, orders, whole.orders)
         _rank(truck_rows, own.trucks, whole.trucks)
+    memo = Memo(
+        orders=[order.id for order in orders],
+        left_out=[order.id for order in own.orders if not takes(settings, order)],
+        trucks=[MemoTruck(id=t.id, fields=r) for t, r in zip(own.trucks, truck_rows, strict=True)],
+        classes=[row["class"] for row in order_rows] if settings.classes else [],
+        windows=[[row[name] for name in ORDER_TIMES] for row in order_rows]
+        if settings.own_plans and settings.windows
+        else [],
+    )
+    if settings.own_plans:
+        order_rows, truck_rows = _with_empty_plan(order_rows, truck_rows)
     ids = pack_texts([order.id for order in orders], settings.id_bytes)
     shared = Input(
         haulier,
         np.hstack([order_layout(terms).encode(order_rows), ids]),
         truck_layout(terms).encode(truck_rows),
         pack_texts(texts, settings.details_bytes),
-    )
-    memo = Memo(
-        orders=[order.id for order in orders],
-        left_out=[order.id for order in own.orders if order.origin == order.destination],
-        trucks=[MemoTruck(id=t.id, fields=r) for t, r in zip(own.trucks, truck_rows, strict=True)],
-        classes=[row["class"] for row in order_rows] if settings.classes else [],
     )
     return Encoded(shared, memo)
 
@@ -130,17 +147,12 @@ def _time_problems(settings: Settings, noun: str, rows: Sequence[Order | Truck])
     return problems
 
 
-def _times(row: Order | Truck, columns: Sequence[str], settings: Settings) -> dict[str, int]:
+def _minute(row: Order | Truck, column: str, settings: Settings) -> int:
     """Rounded so that no window widens."""
-    times: dict[str, int] = {}
-    clock = Clock.of(settings)
-    for column in columns:
-        if column in settings.columns:
-            moment, opens = getattr(row, column), column in BEGINNINGS
-            open_end = 0 if opens else settings.horizon
-            minutes = clock.minutes(moment, up=opens) if moment else open_end
-            times[column] = min(max(minutes, 0), settings.horizon)
-    return times
+    moment, opens = getattr(row, column), column in BEGINNINGS
+    if not (moment and column in settings.columns):
+        return 0 if opens else settings.horizon
+    return min(max(Clock.of(settings).minutes(moment, up=opens), 0), settings.horizon)
 
 
 def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
@@ -154,12 +166,10 @@ def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> 
         if order.priority
         else settings.priorities,
         "class": classes.index(folded(order.goods_class)) if order.goods_class else len(classes),
-        **_times(order, ORDER_TIMES, settings),
-        **{
-            name: usual if (minutes := getattr(order, name)) is None else minutes
-            for name, usual in settings.stays.items()
-        },
+        **{name: _minute(order, name, settings) for name in ORDER_TIMES},
+        **dict(zip(STAYS, order.stays(*settings.stays.values()), strict=True)),
         "own_only": int(order.own_only),
+        "needs": _bits(order.needs, settings.equipment),
     }
 
 
@@ -171,12 +181,31 @@ def _truck_fields(truck: Truck, settings: Settings, regions: dict[str, int]) -> 
         "capacity": min(truck.capacity // Fraction(settings.volume_unit), settings.volume_units),
         "max_weight": min(payload // Fraction(settings.weight_unit), settings.weight_units),
         "any_weight": int(truck.max_weight is None or not settings.weight_units),
-        "classes": sum(truck.carries(name) << bit for bit, name in enumerate(settings.classes)),
+        "classes": _bits(truck.classes, settings.classes),
         "driving": truck.driving_minutes or 0,
         "any_driving": int(truck.driving_minutes is None),
         **(home if "home" in settings.columns else {}),
-        **_times(truck, TRUCK_TIMES, settings),
+        **{
+            name: _minute(truck, name, settings) for name in TRUCK_TIMES if name in settings.columns
+        },
+        **({"equipment": _bits(truck.equipment, settings.equipment)} if settings.equipment else {}),
     }
+
+
+def _bits(listed: Sequence[str], known: Sequence[str]) -> int:
+    return sum((folded(name) in map(folded, listed)) << bit for bit, name in enumerate(known))
+
+
+def _with_empty_plan(orders: _Rows, trucks: _Rows) -> tuple[_Rows, _Rows]:
+    """The own plan in which no truck carries anything."""
+    first = len(trucks)
+    return (
+        [
+            row | {"planned": 0, "own_pickup": first + 2 * n, "own_drop": first + 2 * n + 1}
+            for n, row in enumerate(orders)
+        ],
+        [row | {"own_start": n} for n, row in enumerate(trucks)],
+    )
 
 
 def _units_up(value: Fraction, unit: str, most: int) -> int:
