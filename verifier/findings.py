@@ -6,6 +6,7 @@ from typing import Any
 from audit.encoding.quantities import amount
 from audit.formats.network import look_alikes
 from audit.formats.records import CAUSES, Abort, Admission, Tally
+from audit.formats.settlement import Account
 from audit.formats.transcript import Transcript
 from audit.system.text import counted
 from verifier.checks.arithmetic import planned
@@ -47,16 +48,18 @@ def summary(run: Transcript) -> dict[str, Any]:
     }
 
 
-def distances(run: Transcript) -> dict[str, str | None]:
+def distances(run: Transcript) -> dict[str, Any]:
     """In km. Nothing is saved by an aborted run, or by a haulier that pools with nobody."""
-    tally, unit = run.find(Tally), run.call.map.distance_unit
-    if not tally or tally.distance is None or tally.alone_distance is None:
-        return {"distance": None, "alone_distance": None, "saved_distance": None}
+    tally, unit, settings = run.find(Tally), run.call.map.distance_unit, run.call.settings
+    sharing = settings.sharing if settings.rate else None
+    terms: dict[str, Any] = {"sharing": sharing, "own_plans": settings.own_plans}
+    if not tally or (total := Account.on_record(tally, settings)) is None:
+        return terms | dict.fromkeys(("distance", "alone_distance", "saved_distance"))
     pooled = run.finished and sum(bool(e.orders or e.trucks) for e in run.entries) > 1
-    return {
-        "distance": amount(tally.distance, unit),
-        "alone_distance": amount(tally.alone_distance, unit),
-        "saved_distance": amount(tally.alone_distance - tally.distance, unit) if pooled else None,
+    return terms | {
+        "distance": amount(total.distance, unit),
+        "alone_distance": amount(total.alone_distance, unit),
+        "saved_distance": amount(total.saving, unit) if pooled else None,
     }
 
 

@@ -11,7 +11,14 @@ from audit.crypto import field
 from audit.crypto.field import Array
 from audit.encoding.documents import Blob, Document, Hex32, added, salt
 from audit.formats.call import Terms
-from audit.formats.layout import carried_width, order_layout, owned_width, text_width, truck_layout
+from audit.formats.layout import (
+    account_width,
+    carried_width,
+    order_layout,
+    owned_width,
+    text_width,
+    truck_layout,
+)
 from audit.formats.tags import Tagged
 
 # What an owner learns of each order that it submitted.
@@ -84,7 +91,7 @@ class OutputShares(Document):
 
 
 class AccountShares(Document):
-    """One node's shares of one haulier's distance, and of its distance alone."""
+    """One node's shares of one haulier's account, as layout.account_width says."""
 
     format: Literal[2, 3] = 3
     kind: Literal["account-shares"] = "account-shares"
@@ -96,8 +103,8 @@ class AccountShares(Document):
     def tagged(self) -> Tagged:
         return Tagged(self.shares, self.masks)
 
-    def array(self) -> Array:
-        return field.from_bytes(self.shares, 1, 2)
+    def array(self, terms: Terms) -> Array:
+        return field.from_bytes(self.shares, 1, account_width(terms))
 
 
 class InputParcel(Document):

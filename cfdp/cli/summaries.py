@@ -5,7 +5,7 @@ from typing import Any
 
 from audit.encoding.quantities import amount, decimal
 from audit.formats.call import Map
-from audit.formats.settlement import money, rate_text
+from audit.formats.settlement import SHARED, alone_text, money, rate_text
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
 from cfdp.freight import Order, Routes, Truck
@@ -103,7 +103,7 @@ def _saving(pooled: Mapping[str, Any], alone: Mapping[str, Any]) -> str:
 def show_settlement(solution: Mapping[str, Any], plans: Mapping[str, Plan]) -> None:
     if len(entries := solution.get("settlement", ())) < 2:
         return
-    currency, rows = solution["currency"], []
+    rows, own_plans = [], set()
     for entry in entries:
         statement, cents = plans[entry["haulier"]].statement, entry["balance_cents"]
         assert statement
@@ -112,10 +112,14 @@ def show_settlement(solution: Mapping[str, Any], plans: Mapping[str, Plan]) -> N
         distances = (f"{entry[key]:,}" for key in ("distance", "alone_distance"))
         paid = (money(abs(cents)) * wanted for wanted in (cents < 0, cents > 0))
         rows.append((entry["haulier"], *distances, *paid, money(saving), share))
+        own_plans.add(statement.stakes is not None)
     say()
-    rate = rate_text(solution["rate"], currency)
-    say(f'At {rate} a km; "alone" is this solver on the haulier\'s own trucks:', "bold")
+    rate = rate_text(solution["rate"], solution["currency"])
+    say(f"At {rate} a km, with savings shared {SHARED[solution['sharing']]}:", "bold")
     table(("Haulier", ">km", ">km alone", ">Pays", ">Receives", ">Saves", ">"), rows)
+    say(alone_text(own_plans))
+    if all(own_plans) and solution["pooled"]["distance"] > solution["alone"]["distance"]:
+        say("The pool drives more than that, and the owners of those orders bear the difference.")
 
 
 def show_plan(plan: Plan) -> None:

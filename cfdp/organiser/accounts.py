@@ -9,6 +9,7 @@ from audit.encoding.documents import parse
 from audit.errors import InputError, require
 from audit.formats.parcels import AccountsParcel
 from audit.formats.records import Tally
+from audit.formats.settlement import Account, stake_fits
 from audit.formats.transcript import Transcript
 from cfdp.freight import Notify
 from cfdp.haulier.plan.outputs import account_shares, open_outputs
@@ -16,8 +17,8 @@ from cfdp.haulier.plan.outputs import account_shares, open_outputs
 
 def open_accounts(
     treasurer: Identity, transcript: Transcript, paths: list[Path], notify: Notify
-) -> dict[int, tuple[int, int]]:
-    """Each admitted haulier's distance and distance alone, by its index in the call."""
+) -> dict[int, Account]:
+    """Each admitted haulier's account, by its index in the call."""
     named, entries = transcript.call.treasurer, transcript.entries
     if named is None or named.identity != treasurer.card.identity:
         who = "no treasurer" if named is None else f"{named.name} ({named.fingerprint})"
@@ -31,14 +32,13 @@ def open_accounts(
 
     clear = open_outputs(treasurer, transcript, paths, read, notify)
     accounts = {
-        entry.haulier: (int(account[0, 0]), int(account[0, 1]))
+        entry.haulier: Account(*account[0].tolist())
         for entry, account in zip(entries, clear, strict=True)
     }
-    tally = transcript.the(Tally)
-    sums = [sum(account[column] for account in accounts.values()) for column in range(2)]
-    require(
-        sums == [tally.distance, tally.alone_distance],
-        Check.STATEMENT_TOTALS,
-        f"the accounts of run {transcript.start.number} do not add up to the totals on record",
-    )
+    settings, total = transcript.call.settings, Account.total(accounts.values())
+    these, check = f"the accounts of run {transcript.start.number}", Check.STATEMENT_TOTALS
+    same = total == Account.on_record(transcript.the(Tally), settings)
+    require(same, check, f"{these} do not add up to the totals on record")
+    fit = all(stake_fits(settings, own, total) for own in accounts.values())
+    require(fit, check, f"{these} have stakes that the call's sharing cannot give")
     return accounts

@@ -9,9 +9,10 @@ from pathlib import Path
 from audit.checks import Check
 from audit.crypto.keys import Card, Identity
 from audit.errors import InputError, require
+from audit.formats.call import Sharing
 from audit.formats.commitments import check_closing
 from audit.formats.network import Network
-from audit.formats.settlement import Account, balances, unit_price
+from audit.formats.settlement import balances, unit_price
 from audit.formats.transcript import Transcript, read_transcript
 from audit.system import files
 from cfdp.freight import Notify
@@ -33,6 +34,8 @@ class Line:
     rate: Fraction
     currency: str | None
     cents: int
+    sharing: Sharing
+    stake: int
 
 
 @dataclass(frozen=True)
@@ -97,8 +100,7 @@ def settle(
     """The accounts are checked against the commitments and the totals on record."""
     check_closing(transcript)
     call, unit = transcript.call, Fraction(transcript.call.map.distance_unit)
-    opened = open_accounts(treasurer, transcript, paths, notify)
-    accounts = {haulier: Account(*pair) for haulier, pair in sorted(opened.items())}
+    accounts = dict(sorted(open_accounts(treasurer, transcript, paths, notify).items()))
     cents = balances(unit_price(call), list(accounts.values()))
     return [
         Line(
@@ -111,6 +113,8 @@ def settle(
             rate=Fraction(call.settings.rate or 0),
             currency=call.settings.currency,
             cents=balance,
+            sharing=call.settings.sharing,
+            stake=own.stake,
         )
         for (haulier, own), balance in zip(accounts.items(), cents, strict=True)
     ]
@@ -152,8 +156,8 @@ def lines_sheet(lines: list[Line]) -> Sheet:
     rows = [
         (
             *(x.run, x.day.isoformat(), x.label, x.haulier.name, x.distance, x.alone_distance),
-            *(x.rate, x.currency, x.cents),
+            *(x.rate, x.currency, x.cents, x.sharing, x.stake),
         )
         for x in lines
     ]
-    return [(*header, "balance_cents"), *rows]
+    return [(*header, "balance_cents", "sharing", "stake"), *rows]

@@ -110,12 +110,14 @@ def settlement(terms: Terms, accounts: Mapping[str, Account]) -> dict[str, Any]:
             "distance": _number(own.distance * unit),
             "alone_distance": _number(own.alone_distance * unit),
             "balance_cents": balance,
+            "stake": own.stake,
         }
         for (haulier, own), balance in zip(accounts.items(), cents, strict=True)
     ]
     return {
         "rate": terms.settings.rate,
         "currency": terms.settings.currency,
+        "sharing": terms.settings.sharing,
         "distance_unit": terms.map.distance_unit,
         "settlement": entries,
     }

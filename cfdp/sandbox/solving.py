@@ -47,11 +47,11 @@ def _money(terms: Terms, run: Run, pooled: dict[str, Any]) -> dict[str, Any]:
     """Of the plans alone, the nodes keep only the distances."""
     unit = Fraction(terms.map.distance_unit)
     accounts = {
-        haulier: Account(int(Fraction(s.distance) / unit), int(Fraction(s.alone_distance) / unit))
+        haulier: Account(Fraction(s.distance) // unit, Fraction(s.alone_distance) // unit, s.stake)
         for haulier, plan in run.plans.items()
         if (s := plan.statement)
     }
-    distance = float(Account.total(list(accounts.values())).alone_distance * unit)
+    distance = float(Account.total(accounts.values()).alone_distance * unit)
     same = {key: pooled[key] for key in ("orders", "unassigned")}
     return {
         "alone": dict.fromkeys(pooled) | same | {"distance": distance},

@@ -9,18 +9,19 @@ from audit.checks import Check
 from audit.encoding.documents import salt
 from audit.errors import CheckFailed, InputError
 from audit.formats.parcels import AccountsParcel
+from audit.formats.settlement import Account
 from cfdp.organiser.accounts import open_accounts
 from tests.haulier.test_outputs import delivered
 from tests.support.forger import Forger
 
-ACCOUNTS = {0: (7, 12), 1: (9, 6)}
+ACCOUNTS = {0: Account(7, 12), 1: Account(9, 6)}
 
 
 def priced(totals=(16, 18)):
     """A treasurer reads nothing of the plans, so any will do."""
     run = Forger().run()
     outputs = zip(run.clear.outcome.outputs, ACCOUNTS.values(), strict=True)
-    outputs = [replace(rows, account=np.array([account])) for rows, account in outputs]
+    outputs = [replace(rows, account=np.array([account[:2]])) for rows, account in outputs]
     run.clear.outcome = replace(run.clear.outcome, outputs=outputs, distances=totals)
     settings = run.call.settings.model_dump() | {"strategy": "tours", "ranks": 0, "rate": "1"}
     return run.hold(settings=settings, treasurer=run.forger.auditor.card.model_dump())

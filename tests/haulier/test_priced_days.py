@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from operator import itemgetter
 
 import pytest
 from hypothesis import given, settings
@@ -13,13 +14,14 @@ from tests.support.clear import TOURS, faults, objections, solve_clear
 from tests.support.instances import order, road_map, tour_problems, truck
 
 PRICED = replace(TOURS, effort=0, rate=Fraction(2))
+NUMBERS = itemgetter("distance", "alone_distance", "balance_cents")
 MAP = road_map([[0, 100], [100, 0]])
 
 
 def settled(day, options=PRICED):
     solution = solve_clear(day, options).solution
     assert objections(day, options, solution) == faults(day, solution) == []
-    return {entry.pop("haulier"): tuple(entry.values()) for entry in solution["settlement"]}
+    return {e["haulier"]: NUMBERS(e) for e in solution["settlement"]}
 
 
 def test_a_haulier_without_trucks_pays_one_without_orders():

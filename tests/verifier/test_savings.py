@@ -31,7 +31,7 @@ def test_the_report_adds_up_the_savings_of_the_finished_runs(tmp_path):
     verify(forger, runs[1:], tmp_path, "--html", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     assert "saved 5 km (10.0%) in 2 runs: 45 km against 50 km alone" in page
-    assert "Alone means the same solver" in page and "Km saved so far" in page
+    assert "means this solver" in page and "Km saved so far" in page
     assert "Pooling saved nothing: 25 km against 20" in verify(forger, runs[3:], tmp_path).out
 
 

@@ -3,8 +3,9 @@
 from collections import Counter
 
 from audit.checks import Check
-from audit.errors import require
+from audit.errors import CheckFailed, require
 from audit.formats.records import Tally
+from audit.formats.settlement import Account, stake_fits
 from audit.formats.transcript import Transcript
 
 
@@ -49,15 +50,23 @@ def _within_fleet(trucks: int, orders: int, drives: int, transcript: Transcript)
 
 
 def _check_distances(tally: Tally, placed: int, transcript: Transcript) -> None:
-    """A truck begins with one leg, and each order adds at most two, pooled or alone."""
-    call, check = transcript.call, Check.TALLY_DISTANCES
-    distances = [d for d in (tally.distance, tally.alone_distance) if d is not None]
-    expected = 2 if call.settings.rate else 0
-    require(len(distances) == expected, check, "both distances are on record if there is a rate")
-    if not distances:
+    """A truck begins with one leg, and each placed order adds at most two.
+
+    That holds in the pool and alone, where the two may be a trip there and back.
+    """
+    call, settings, check = transcript.call, transcript.call.settings, Check.TALLY_DISTANCES
+    if not settings.rate:
+        absent = {tally.distance, tally.alone_distance, tally.stakes} == {None}
+        require(absent, check, "distances and stakes are on record only if there is a rate")
         return
+    if (total := Account.on_record(tally, settings)) is None:
+        stakes = "the stakes" if settings.own_plans else "no stakes"
+        raise CheckFailed(check, f"this call puts both distances on record, and {stakes}")
     roads = [d for a, row in enumerate(call.map.distances) for b, d in enumerate(row) if a != b]
-    least, most = min(roads) * bool(placed), max(roads) * (2 * placed + transcript.trucks)
-    for distance in distances:
+    driven = placed and not settings.own_plans  # With them, an order may stay within one region.
+    least, most = min(roads) * bool(driven), max(roads) * (2 * placed + transcript.trucks)
+    for distance in (total.distance, total.alone_distance):
         detail = f"a distance of {distance} units is impossible; these tours have {least} to {most}"
         require(least <= distance <= most, check, detail)
+    detail = f"stakes of {total.stake} do not fit these distances and sharing {settings.sharing}"
+    require(stake_fits(settings, total, total), check, detail)

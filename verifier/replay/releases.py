@@ -128,7 +128,7 @@ def _shares(evidence: Evidence, run: Transcript, node: int) -> _Shares:
             total, orders = totals[entry.haulier], len(entry.orders)
             given = evidence.inputs[place].arrays(call, orders, len(entry.trucks))
             sent = evidence.outputs[place].arrays(call, total.orders, total.empty_drives, orders)
-            account = [evidence.accounts[place].array()] if evidence.accounts else []
+            account = [evidence.accounts[place].array(call)] if evidence.accounts else []
             shares.append([*given, *sent, *account])
         counted = len(evidence.leaf_shares) == run.orders
         require(counted, Check.REPLAY_COMMITMENTS, "it needs one leaf for each order")

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from audit.encoding.quantities import decimal
+from audit.formats.settlement import SHARED, alone_text
 from audit.system.text import counted
 from verifier.verdict import Verdict
 
@@ -44,9 +45,10 @@ def saving(runs: Sequence[Mapping[str, Any]]) -> str | None:
     if pooled < alone:
         outcome = f"Pooling saved {kilometres(alone - pooled)} ({float(1 - pooled / alone):.1%})"
     span = f" in {counted(len(priced), 'run')}" * (len(runs) > 1)
+    ways = " or ".join(SHARED[way] for way in sorted({run["sharing"] for run in priced}))
     return (
         f"{outcome}{span}: {kilometres(pooled)} against {kilometres(alone)} alone. "
-        "Alone means the same solver on each haulier's own trucks."
+        f"Savings are shared {ways}. {alone_text({run['own_plans'] for run in priced})}"
     )
 
 

@@ -122,7 +122,7 @@ def settle(
     from audit.crypto.keyfile import load_identity
     from audit.encoding.quantities import decimal
     from audit.formats.network import Network
-    from audit.formats.settlement import money
+    from audit.formats.settlement import alone_text, money
     from cfdp.organiser import treasury
     from cfdp.tables.writing import write_csv, write_xlsx
 
@@ -152,4 +152,4 @@ def settle(
     )
     say()
     say("Checked: the accounts match the commitments, and add up to the totals on record.")
-    say('The balances sum to zero. "Alone" means this solver on each haulier\'s own trucks.')
+    say(f"The balances sum to zero. {alone_text({t.call.settings.own_plans for t in runs})}")

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from audit.encoding.documents import Document, Hex32, Model, added
+from audit.formats.call import Sharing
 from cfdp.haulier.clock import Clock
 
 Action = Literal["load", "unload"]
@@ -89,7 +90,10 @@ class Placement(Model):
 
 
 class Statement(Model):
-    """One haulier's account of a run. Distances are km; a positive balance is received."""
+    """One haulier's account of a run. Distances are km; a positive balance is received.
+
+    Only a call with own plans has stakes: `stake` of `stakes` is the haulier's part of the saving.
+    """
 
     rate: str
     currency: str | None
@@ -101,6 +105,9 @@ class Statement(Model):
     driven_cents: int
     alone_cents: int
     balance_cents: int
+    sharing: Sharing = added("equal", 3)
+    stake: int | None = added(None, 3)
+    stakes: int | None = added(None, 3)
 
     @property
     def cost_cents(self) -> int:

@@ -91,4 +91,4 @@ def account_shares(
         raise CheckFailed(Check.OUTPUT_SHARES, "an account is not the one that it committed to")
     tagged = has_tags(transcript, node, "accounts", place, [account.tagged])
     require(tagged, Check.OUTPUT_SHARES, "its shares of an account are wrong: they lack their tags")
-    return account.array()
+    return account.array(transcript.call)

@@ -112,8 +112,8 @@ def _placements(
 
 
 def _statement(transcript: Transcript, schedule: Schedule, rows: HaulierShares) -> Statement:
-    tally = transcript.the(Tally)
-    if rows.account is None or tally.distance is None or tally.alone_distance is None:
+    total = Account.on_record(transcript.the(Tally), transcript.call.settings)
+    if rows.account is None or total is None:
         raise CheckFailed(Check.STATEMENT_TOTALS, "the call has a rate, and the run no accounts")
-    own, total = Account(*rows.account[0].tolist()), Account(tally.distance, tally.alone_distance)
+    own = Account(*rows.account[0].tolist())
     return make_statement(transcript.call, schedule, own, total, len(transcript.entries))

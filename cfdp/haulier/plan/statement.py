@@ -6,32 +6,40 @@ from audit.checks import Check
 from audit.encoding.quantities import amount, decimal
 from audit.errors import InputError, require
 from audit.formats.call import Terms
-from audit.formats.settlement import Account, exact_balance, money, nearest, rate_text, unit_price
+from audit.formats.settlement import (
+    Account,
+    alone_text,
+    exact_balance,
+    money,
+    nearest,
+    rate_text,
+    stake_fits,
+    unit_price,
+)
 from cfdp.haulier.plan.model import Schedule, Statement
 
-ALONE = '"Alone" means this solver, with your placed orders on your own trucks.'
 ROUNDING = "So that all balances sum to zero, the treasurer's may differ from yours by one cent."
 
 
 def make_statement(
     terms: Terms, schedule: Schedule, own: Account, total: Account, hauliers: int
 ) -> Statement:
-    unit, price = terms.map.distance_unit, unit_price(terms)
+    settings, unit, price = terms.settings, terms.map.distance_unit, unit_price(terms)
     driven = sum(Fraction(ride.distance) for ride in schedule.rides)
     require(
         driven == own.distance * Fraction(unit),
         Check.STATEMENT_TOURS,
         f"the statement has {amount(own.distance, unit)} km, and your tours {decimal(driven)}",
     )
-    within = own.distance <= total.distance and own.alone_distance <= total.alone_distance
+    within = all(part <= whole for part, whole in zip(own, total, strict=True))
     require(
-        within and (hauliers > 1 or own == total),
+        within and stake_fits(settings, own, total) and (hauliers > 1 or own == total),
         Check.STATEMENT_TOTALS,
         "your statement does not fit the totals in the transcript",
     )
     return Statement(
-        rate=terms.settings.rate or "0",
-        currency=terms.settings.currency,
+        rate=settings.rate or "0",
+        currency=settings.currency,
         hauliers=hauliers,
         distance=amount(own.distance, unit),
         alone_distance=amount(own.alone_distance, unit),
@@ -40,6 +48,9 @@ def make_statement(
         driven_cents=nearest(price * own.distance),
         alone_cents=nearest(price * own.alone_distance),
         balance_cents=nearest(exact_balance(price, own, total)),
+        sharing=settings.sharing,
+        stake=own.stake if settings.own_plans else None,
+        stakes=total.stake if settings.own_plans else None,
     )
 
 
@@ -81,8 +92,25 @@ def statement_notes(statement: Statement) -> list[str]:
         return ["You were the only haulier, so nothing was pooled and there is nothing to settle."]
     pooled, alone = Fraction(statement.total_distance), Fraction(statement.total_alone_distance)
     totals = f"The pool drives {decimal(pooled)} km, and everyone alone {decimal(alone)} km."
-    if pooled < alone:
-        verdict = f"Every haulier saves {float(1 - pooled / alone):.1%}."
-    else:
-        verdict = "Pooling saved nothing in this run."
-    return [f"{totals} {verdict}", ALONE, ROUNDING]
+    verdict = _verdict(statement, pooled, alone)
+    return [f"{totals} {verdict}", alone_text([statement.stakes is not None]), ROUNDING]
+
+
+def _verdict(s: Statement, pooled: Fraction, alone: Fraction) -> str:
+    part = f"{(s.stake or 0) / (s.stakes or 1):.1%}"
+    if pooled > alone and s.stakes is not None:
+        return (
+            "The owners of the placed orders outside the own plans bear the difference, "
+            f"and your part of it is {part if s.stake else 'nothing'}."
+        )
+    if pooled >= alone:
+        return "Pooling saved nothing in this run."
+    if s.stakes is None or s.sharing == "equal":
+        return f"Every haulier saves {float(1 - pooled / alone):.1%}."
+    shared = f"The {decimal(alone - pooled)} km saved are shared by the freight that changed hands"
+    if s.stake:
+        return f"{shared}, and your part is {part}."
+    # An order within one region changes hands over no distance, but may still move km.
+    outside = s.distance == s.alone_distance
+    outcome = "stay outside the settlement" if outside else "pay just what you would alone"
+    return f"{shared}. You exchanged none between regions, so you {outcome}."
