@@ -9,8 +9,9 @@ from audit.formats.settlement import SHARED, alone_text, money, rate_text
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
 from cfdp.freight import Order, Routes, Truck
-from cfdp.haulier.plan import SAME_REGION, Plan, Schedule
+from cfdp.haulier.plan import SAME_REGION, Plan, Ride, Schedule
 from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries, volume, weight
+from cfdp.haulier.plan.export.own_orders import customer_times
 from cfdp.haulier.plan.statement import statement_notes, statement_rows
 from cfdp.haulier.submission.notices import window_notes
 
@@ -134,6 +135,8 @@ def show_plan(plan: Plan) -> None:
             say(f"Unassigned: {own.order} ({own.reason})")
         elif own.carrier:
             say(f"{own.order} is carried by {own.carrier}")
+    if times := customer_times(plan):
+        table(("Order", "Loading begins", "Unloading begins"), times)
     if plan.statement:
         say()
         table(("Statement", ">"), statement_rows(plan.statement))
@@ -149,24 +152,33 @@ def show_rides(
         say(f"Truck {tour.truck}: {tour.summary()}", "bold")
         rows: list[list[object]] = []
         for halt in tour.halts:
-            work = [_job_cells(tour, job, measure, weighed_in) for job in halt.jobs] or [[""] * 4]
+            work = []
+            for job in halt.jobs:
+                work += [[task, "", "", ""] for task in _breaks(tour, job)]
+                work.append(_job_cells(tour, job, measure, weighed_in))
             here = [tour.time(halt.arrival), tour.time(halt.departure), halt.region]
-            rows += [[*([""] * 3 if n else here), *cells] for n, cells in enumerate(work)]
+            rows += [
+                [*([""] * 3 if n else here), *cells] for n, cells in enumerate(work or [[""] * 4])
+            ]
             if ride := halt.onward:
                 way = [f"drive {ride.distance} km{'' if ride.loads else ', empty'}"]
-                way += [f"break {tour.time(a)} to {tour.time(b)}" for a, b in tour.breaks(ride)]
-                rows += [["", "", "", task, "", "", ""] for task in way]
+                rows += [["", "", "", task, "", "", ""] for task in way + _breaks(tour, ride)]
         first = 0 if tour.span else 2
         headings = (">Arrive", ">Depart", "Stop", "Task", ">Slot", ">Volume", "Notes")
         table(headings[first:], (row[first:] for row in rows))
-    if not schedule.rides:
+    if not (schedule.rides or schedule.stops):
         say("No rides for your trucks.")
+
+
+def _breaks(tour: Itinerary, entry: Ride | Job) -> list[str]:
+    return [f"break {tour.time(a)} to {tour.time(b)}" for a, b in tour.breaks(entry)]
 
 
 def _job_cells(tour: Itinerary, job: Job, measure: str | None, weighed_in: str | None) -> list[str]:
     load, weighs = job.load, weight(job.load, weighed_in)
-    notes = [tour.window(job), job.address]
+    notes = [f"{job.minutes} min" if job.minutes else "", tour.window(job), job.address]
     if job.action == "load":
+        notes += [job.needs and f"needs {job.needs}"]
         notes += [load.goods_class or "", weighs and f"weight {weighs}", load.contact, load.details]
     return [
         f"{job.action} {load.order}",

@@ -12,7 +12,7 @@ from audit.errors import InputError
 from audit.formats.call import Settings
 from audit.formats.columns import TOUR_COLUMNS, TourColumn
 from audit.system.text import quoted
-from cfdp.freight import Instance, Order, Routes
+from cfdp.freight import Instance, Order, Routes, Truck
 
 # Regulation (EC) No 561/2006, Articles 6 and 7.
 DRIVING_BEFORE_BREAK = 270
@@ -70,11 +70,6 @@ def breaks(driving: int) -> int:
 def with_breaks(minutes: int) -> int:
     """How long that much driving takes a rested driver."""
     return minutes + breaks(minutes)
-
-
-def break_margin(limit: int) -> int:
-    """No less than the room that the solver leaves for breaks within a driving limit."""
-    return BREAK * (limit // 256 + 1)
 
 
 def states(row: object, column: TourColumn) -> bool:

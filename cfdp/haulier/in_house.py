@@ -1,15 +1,18 @@
 """Planning one's own freight alone: the same circuit, on the clear engine."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import groupby
+from math import inf
 
 from audit.formats.call import Terms
 from cfdp.circuit.output import solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance, Order, Routes, Truck
-from cfdp.haulier.clock import BREAK, break_margin
+from cfdp.haulier.clock import BREAK, with_breaks
 from cfdp.haulier.plan import Ride, Schedule, read_schedule
-from cfdp.haulier.plan.export.itinerary import Itinerary, itineraries
+from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries
 from cfdp.haulier.submission.rows import encode
 
 
@@ -51,33 +54,58 @@ class TwoSteps:
 
 
 def keep_full_rides(own: Instance, schedule: Schedule, fill: Fraction) -> TwoSteps:
-    """Each truck keeps its rides up to the first that is filled less than `fill`.
+    """Each truck keeps its work, through its shifts, until it carries less than `fill`.
 
-    A later ride could not be driven without that one. The truck is then free where its last kept
-    ride ends, with the time that it has left. It must be empty there, and able to get home.
+    Later work could not be done without that load. The truck goes to the pool at the last place
+    before it where it is empty and can get home, so an empty ride is kept if a kept load follows.
     """
     orders, routes = {order.id: order for order in own.orders}, Routes(own.map)
-    tours = {tour.truck: tour for tour in itineraries(schedule)}
-    kept: list[Ride] = []
-    free = []
-    for truck in own.trucks:
-        count, after = 0, truck
-        tour = tours.get(truck.id)
-        for number, ride in enumerate(tour.rides if tour else [], 1):
-            if not ride.loads or _filled(truck, [orders[x.order] for x in ride.loads]) < fill:
+    tours = {(tour.truck, tour.shift): tour for tour in itineraries(schedule)}
+    kept: list[Ride | Job] = []
+    free: list[Truck] = []
+    for name, group in groupby(own.trucks, lambda truck: truck.id):
+        shifts = list(group)
+        done: list[Ride | Job] = []
+        keeping, left = 0, shifts
+        for number, truck in enumerate(shifts, 1):
+            steps = _steps(tours[name, number]) if (name, number) in tours else []
+            full = _while_full(truck, steps, orders, fill)
+            for count, rest in _handovers(truck, full, len(full) == len(steps), schedule, routes):
+                keeping, left = len(done) + count, [*rest, *shifts[number:]]
+            done += full
+            if len(full) < len(steps):
                 break
-            if tour and (freed := _freed(truck, tour, number, routes, bool(schedule.stops))):
-                count, after = number, freed
-        kept += tour.rides[:count] if tour else []
-        if after.driving_minutes != 0 and not _shift_over(after):
-            free.append(after)
-    carried = {load.order for ride in kept for load in ride.loads}
+        kept += done[:keeping]
+        free += [truck for truck in left if truck.driving_minutes != 0 and _minutes_left(truck) > 0]
+    carried = {step.load.order for step in kept if isinstance(step, Job)}
+    rides = [step for step in kept if isinstance(step, Ride)]
     stops = [stop for stop in schedule.stops if stop.loads[0].order in carried]
     left_over = tuple(order for order in own.orders if order.id not in carried)
     return TwoSteps(
-        Schedule(rides=kept, orders=[], stops=stops, clock=schedule.clock),
+        Schedule(rides=rides, orders=[], stops=stops, clock=schedule.clock),
         replace(own, orders=left_over, trucks=tuple(free)),
     )
+
+
+def _steps(tour: Itinerary) -> list[Ride | Job]:
+    return [step for halt in tour.halts for step in (*halt.jobs, halt.onward) if step]
+
+
+def _while_full(
+    truck: Truck, steps: list[Ride | Job], orders: Mapping[str, Order], fill: Fraction
+) -> list[Ride | Job]:
+    """A load counts on each ride, and within a town where unloading follows loading."""
+    cargo: list[Order] = []
+    loading = False
+    for number, step in enumerate(steps):
+        action = step.action if isinstance(step, Job) else "drive"
+        moves = action == "drive" or (loading and action == "unload")
+        if moves and cargo and _filled(truck, cargo) < fill:
+            return steps[:number]
+        if isinstance(step, Job):
+            (cargo.append if action == "load" else cargo.remove)(orders[step.load.order])
+        loading = action == "load"
+    return steps
 
 
 def _filled(truck: Truck, cargo: list[Order]) -> Fraction:
@@ -86,29 +114,43 @@ def _filled(truck: Truck, cargo: list[Order]) -> Fraction:
     return max(by_volume, Fraction(by_weight))
 
 
-def _freed(
-    truck: Truck, tour: Itinerary, rides: int, routes: Routes, touring: bool
-) -> Truck | None:
-    """The truck after that many rides, if it can leave its tour there."""
-    halt, left = tour.halts[rides], truck.driving_minutes
-    unloading = [job for job in halt.jobs if job.action == "unload"]
-    if len(unloading) < len(tour.rides[rides - 1].loads):
-        return None
-    if left is not None:
-        left -= sum(routes.minutes(ride.origin, ride.destination) for ride in tour.rides[:rides])
-    truck = replace(truck, position=halt.region, driving_minutes=left)
-    if tour.clock:
-        # The pool takes a driver to be rested, so a break comes first.
-        done = max(job.end or 0 for job in unloading) + BREAK * (left is not None)
-        truck = replace(truck, available_from=tour.clock.at(done))
-    if not touring or truck.home in (None, truck.position):
-        return truck
-    way_home = routes.minutes(truck.position, truck.home or truck.position)
+def _handovers(
+    truck: Truck, steps: list[Ride | Job], whole: bool, schedule: Schedule, routes: Routes
+) -> Iterator[tuple[int, list[Truck]]]:
+    """After how many steps the truck can leave its tour, and what is then left of its shift.
+
+    If the `whole` tour is kept and the pool could not get the truck home, it drives home in-house.
+    """
+    on_board, stuck, limit = 0, False, truck.driving_minutes
+    for count, step in enumerate(steps, 1):
+        if isinstance(step, Ride):
+            left, minutes = truck.driving_minutes, routes.minutes(step.origin, step.destination)
+            left = None if left is None else left - minutes
+            truck = replace(truck, position=step.destination, driving_minutes=left)
+            continue
+        on_board += 1 if step.action == "load" else -1
+        if on_board:
+            continue
+        if schedule.clock:
+            # The pool takes a driver to be rested, so one who has driven takes a break first.
+            ready = (step.end or 0) + BREAK * (truck.driving_minutes != limit)
+            truck = replace(truck, available_from=schedule.clock.at(ready))
+        stuck = bool(schedule.stops) and not _gets_home(truck, routes)
+        if not stuck:
+            yield count, [truck]
+    if whole and stuck:
+        yield len(steps), []
+
+
+def _gets_home(truck: Truck, routes: Routes) -> bool:
+    if truck.home in (None, truck.position):
+        return True
+    way, left = routes.minutes(truck.position, truck.home or truck.position), truck.driving_minutes
     if left is None:
-        return None if _shift_over(truck, way_home) else truck
-    return None if way_home > left or _shift_over(truck, way_home + break_margin(left)) else truck
+        return way <= _minutes_left(truck)
+    return way <= left and with_breaks(way) <= _minutes_left(truck)
 
 
-def _shift_over(truck: Truck, within: int = 0) -> bool:
+def _minutes_left(truck: Truck) -> float:
     begin, end = truck.available_from, truck.available_until
-    return bool(begin and end and end.timestamp() - begin.timestamp() <= 60 * within)
+    return (end.timestamp() - begin.timestamp()) / 60 if begin and end else inf

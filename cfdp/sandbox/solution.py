@@ -9,7 +9,7 @@ from audit.formats.call import Settings, Terms
 from audit.formats.settlement import Account, balances, unit_price
 from cfdp.freight import Instance, Order
 from cfdp.haulier.clock import Clock
-from cfdp.haulier.plan import Ride, Schedule, Stop
+from cfdp.haulier.plan import SAME_REGION, Placement, Ride, Schedule, Stop
 from cfdp.haulier.plan.shifts import by_shift
 from cfdp.haulier.submission.splitting import Loads
 from cfdp.haulier.submission.units import lost_to_rounding
@@ -39,7 +39,6 @@ def quality(instance: Instance, schedules: Mapping[str, Schedule]) -> Quality:
         1 - sum(volumes[load.order] for load in r.loads) / trucks[r.truck, r.shift].capacity
         for r in rides
     ]
-    entries: list[Ride | Stop] = [*rides, *(x for s in schedules.values() for x in s.stops)]
     weighted = sum(share * distance for share, distance in zip(empty, distances, strict=True))
     return Quality(
         objective=float(sum(empty) / len(rides)) if rides else 0.0,
@@ -48,7 +47,7 @@ def quality(instance: Instance, schedules: Mapping[str, Schedule]) -> Quality:
         empty_drives=sum(not ride.loads for ride in rides),
         distance=float(sum(distances)),
         empty_distance=float(sum(Fraction(ride.distance) for ride in rides if not ride.loads)),
-        orders=len({load.order for entry in entries for load in entry.loads}),
+        orders=sum(1 for schedule in schedules.values() for _ in schedule.pickups()),
         unassigned=sum(bool(own.reason) for s in schedules.values() for own in s.orders),
     )
 
@@ -95,6 +94,12 @@ def assemble(
             "handling_minutes": settings.handling_minutes,
             "unloading_minutes": settings.unloading_minutes,
             "stops": [_stop(name, x, s.clock) for name, s in schedules.items() for x in s.stops],
+            "times": [
+                _times(name, own, s.clock)
+                for name, s in schedules.items()
+                for own in s.orders
+                if s.clock and own.loading
+            ],
             "stranded": [truck for schedule in schedules.values() for truck in schedule.stranded],
         }
     return solution
@@ -125,7 +130,7 @@ def settlement(terms: Terms, accounts: Mapping[str, Account]) -> dict[str, Any]:
 
 def _true_reason(reason: str, order: Order, instance: Instance, settings: Settings) -> str:
     """The nodes see only rounded quantities; whoever has all the tables can tell what that cost."""
-    flag = order.origin != order.destination and lost_to_rounding(order, instance.trucks, settings)
+    flag = reason != SAME_REGION and lost_to_rounding(order, instance.trucks, settings)
     return f"a truck holds it, but none does after rounding (see {flag})" if flag else reason
 
 
@@ -157,6 +162,14 @@ def _stop(haulier: str, stop: Stop, clock: Clock | None) -> dict[str, Any]:
     if clock and stop.begin is not None and stop.end is not None:
         entry["begin"], entry["end"] = clock.iso(stop.begin), clock.iso(stop.end)
         entry["breaks"] = [clock.iso(begin) for begin in stop.breaks]
+    return entry
+
+
+def _times(haulier: str, own: Placement, clock: Clock) -> dict[str, Any]:
+    """What the order's owner is told."""
+    entry: dict[str, Any] = {"haulier": haulier, "order": own.order}
+    for key, times in (("loading", own.loading), ("unloading", own.unloading)):
+        entry[key] = {name: clock.iso(minute) for name, minute in times or ()}
     return entry
 
 

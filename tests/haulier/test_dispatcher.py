@@ -1,15 +1,16 @@
 """The independent checker, and `cfdp check`, each find every kind of fault in a tour."""
 
 import ast
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from tests.haulier.written_day import DAY, changed, solution
+from tests.haulier.written_day import DAY, DRIVES, KM, TWO_SHIFTS, changed, solution
 from tests.support import dispatcher
 from tests.support.clear import faults
-from tests.support.instances import at
+from tests.support.instances import at, road_map
 
 COLD = {"goods_class": "cold"}
 
@@ -93,6 +94,59 @@ def test_a_changed_plan_is_caught(change, kind, message):
     change(plan := solution())
     assert kind in kinds(DAY, plan)
     assert message in "\n".join(faults(DAY, plan))
+
+
+def move_to_the_first_shift(plan):
+    for stop in plan["stops"]:
+        stop.pop("shift", None)
+
+
+@pytest.mark.parametrize(
+    ("change", "kind", "message"),
+    [
+        (lambda s: s["stops"][2].update(breaks=[]), "break", "without a break"),
+        (lambda s: s["stops"][2].update(breaks=[at(10, 16).isoformat()]), "time", "still busy"),
+        (lambda s: s["stops"][2].update(breaks=[at(9, 49).isoformat()]), "time", "still busy"),
+        (lambda s: s["stops"][-1].update(begin=at(43, 31).isoformat()), "shift", "after its shift"),
+        (lambda s: s["rides"][1].update(shift=2), "home", "not at home"),
+        (move_to_the_first_shift, "shift", "after its shift"),
+    ],
+)
+def test_shifts_and_breaks_in_town_are_followed(change, kind, message):
+    day, plan = TWO_SHIFTS["day"], solution(**TWO_SHIFTS)
+    assert (kinds(day, plan), faults(day, plan)) == (set(), [])
+    change(plan)
+    assert kind in kinds(day, plan) and message in "\n".join(faults(day, plan))
+
+
+@pytest.mark.parametrize(("minutes", "found"), [(44, set()), (45, {"home"})])
+def test_an_idle_truck_is_stranded_only_if_its_breaks_do_not_fit(minutes, found):
+    far = [[0, 60, 180, 200], [300, 0, 120, 240], *KM[2:]]
+    day = changed(replace(DAY, map=road_map(far, far)), T2={"available_until": at(10, minutes)})
+    plan = solution(changed(T2={"home": None}), drives=DRIVES[:2])
+    assert kinds(day, plan) == found and bool(faults(day, plan)) == bool(found)
+
+
+@pytest.mark.parametrize(
+    ("sharing", "alone", "cents", "sound"),
+    [
+        ("exchange", (500, 100, 90), (14_000, -5_000, -9_000), True),
+        ("exchange", (500, 100, 90), (14_100, -5_100, -9_000), False),
+        ("equal", (500, 100, 90), (14_000, -5_000, -9_000), False),
+        ("equal", (400, 100, 80), (19_000, -11_000, -8_000), True),
+        ("exchange", (400, 100, 80), (18_500, -10_500, -8_000), False),
+    ],
+)
+def test_a_saving_follows_what_changed_hands_and_a_loss_the_stakes(sharing, alone, cents, sound):
+    """H drives 590 km and carries an order of G's. F has no part in that."""
+    day = changed(o1={"haulier": "G"})
+    entries = [
+        {"haulier": name, "distance": km, "alone_distance": a, "balance_cents": c, "stake": stake}
+        for name, km, a, c, stake in zip("HGF", (590, 0, 0), alone, cents, (0, 7, 0), strict=True)
+    ]
+    plan = solution() | {"settlement": entries, "rate": "1", "sharing": sharing}
+    objections = dispatcher.money_objections(dispatcher.day_of(day), plan, "1")
+    assert (not objections, not faults(day, plan)) == (sound, sound)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from cfdp.haulier.plan.export.page import plan_page
 from cfdp.haulier.plan.export.sheets import rides_sheet, workbook
 from cfdp.haulier.submission import details
 from cfdp.tables.writing import write_csv, write_xlsx
-from tests.haulier.written_day import DAY, OPTIONS, changed, outputs, schedule
+from tests.haulier.written_day import DAY, OPTIONS, TWO_SHIFTS, changed, outputs, schedule
 from tests.support.commands import ROOT
 
 HOSTILE = '=1+1</td></svg><script>alert("x")</script>\x1b[2J\u202e\uffff'
@@ -69,6 +69,40 @@ def test_a_trucks_sheet_has_its_stops_in_order_with_times_addresses_and_breaks()
         "14:00 D drive 200 km to A, empty",
         "17:20 A arrive",
     ]
+
+
+def test_a_drivers_sheet_has_minutes_equipment_and_breaks_in_town_for_all_shifts():
+    both = plan(**TWO_SHIFTS)
+    sheets, text = workbook(both), " ".join(Parsed(plan_page(both)).text.split())
+    assert list(sheets) == ["Rides", "Orders", "Truck T1"]
+    rows = [
+        " ".join(map(str, filter(None, (*r[:2], *r[4:6], *r[14:])))) for r in sheets["Truck T1"]
+    ]
+    assert rows[4:7] + rows[-4:] == [
+        "2027-03-01 09:30 unload m1 20 lift",
+        "2027-03-01 09:50 break until 10:35",
+        "2027-03-01 11:00 load m2 10",
+        "2027-03-02 08:00 load t1 15",
+        "2027-03-02 08:15 load t2",
+        "2027-03-02 08:15 unload t1",
+        "2027-03-02 08:15 unload t2 30",
+    ]
+    for words in ("Unload20 min", "needs lift", "09:50Breakuntil 10:35", "08:00 to 08:45, 0 km"):
+        assert words in text
+    chart = str(fleet_chart(both))
+    assert chart.count("<title>T1</title>") == chart.count("09:50 break") == 1
+
+
+def test_an_order_that_makes_no_ride_has_a_row_and_can_be_disputed():
+    both = plan(**TWO_SHIFTS)
+    assert [(row[1], row[9], row[-1]) for row in rides_sheet(both)[1:]] == [
+        (1, "m1", ""),
+        (None, "m2", None),
+        (2, None, "2027-03-01 09:50"),
+        (None, "t1", None),
+        (None, "t2", None),
+    ]
+    assert [load.slot for *_, load in both.pickups()] == [7, 8, 9, 10]
 
 
 def test_two_owners_orders_with_one_id_are_told_apart():

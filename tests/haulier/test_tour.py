@@ -13,12 +13,11 @@ from audit.errors import Error, InputError
 from audit.formats.layout import order_layout, truck_layout
 from cfdp.freight import Instance
 from cfdp.haulier.clock import Clock, whole_days
-from cfdp.haulier.in_house import keep_full_rides
 from cfdp.haulier.plan.export.cautions import schedule_notes
 from cfdp.haulier.submission.rows import Memo, encode
 from cfdp.organiser.calling import Options, fit_terms
 from cfdp.organiser.fitting import prepare
-from tests.haulier.written_day import DAY, DRIVES, OPTIONS, changed, schedule, solution
+from tests.haulier.written_day import DAY, DRIVES, OPTIONS, TWO_SHIFTS, changed, schedule, solution
 from tests.support.instances import at, order, road_map, tour_problems, truck
 
 
@@ -82,6 +81,8 @@ def test_only_a_truck_with_a_driving_limit_takes_breaks():
         ({"day": changed(o1={"volume": Fraction(6)})}, "too full"),
         ({"day": changed(o1={"weight": Fraction(7)})}, "too heavy"),
         ({"day": changed(o1={"goods_class": "x"}, T1={"classes": ("x",)})}, "a class"),
+        ({"day": changed(o1={"unloading_minutes": 86})}, 'unload order "o2" too late'),
+        ({"day": changed(o1={"needs": ("lift",)}, T2={"equipment": ("lift",)})}, "equipment"),
         ({"stops": ((0, 3, 1), (0, 2, 4))}, "unload before it loads"),
         ({"stops": ((0, 1, 3), (0, 2, 5))}, "is missing"),
         ({"stops": ((0, 1, 2), (0, 2, 3))}, "comes twice"),
@@ -99,6 +100,51 @@ def test_a_tour_that_cannot_be_driven_is_refused(arguments, message):
 def test_an_idle_truck_that_cannot_get_home_stays_and_is_named():
     stranded = schedule(changed(T2={"driving_minutes": 59}), drives=DRIVES[:2])
     assert '"T2" cannot get home' in schedule_notes([stranded])[0]
+
+
+def test_an_idle_truck_needs_just_the_breaks_of_its_way_home():
+    far = road_map(*[[[0, 60, 0, 0], [300, 0, 0, 0], [0] * 4, [0] * 4]] * 2)
+    tight, short = (
+        changed(replace(DAY, map=far), T2={"available_until": at(10, m)}) for m in (45, 44)
+    )
+    assert schedule(tight).rides[-1].timetable.breaks == [270]
+    assert schedule(short, drives=DRIVES[:2]).stranded == ["T2"]
+    assert schedule(tight, drives=DRIVES[:2], format=2).stranded == ["T2"]
+    with pytest.raises(Error, match="do not fit its tour"):
+        schedule(tight, drives=DRIVES[:2])
+
+
+def test_each_shift_has_its_own_tour_and_a_wait_between_two_jobs_is_the_break():
+    plan = solution(**TWO_SHIFTS)
+    assert timed(plan["rides"]) == ["06:10 09:30", "11:15 14:35"]
+    assert [
+        (
+            s.get("shift"),
+            s["after_ride"],
+            *s["orders"],
+            *(t[11:16] for t in (*s["breaks"], s["begin"], s["end"])),
+        )
+        for s in plan["stops"]
+    ] == [
+        (None, 0, "m1", "06:00", "06:10"),
+        (None, 1, "m1", "09:30", "09:50"),
+        (None, 1, "m2", "09:50", "11:00", "11:10"),
+        (None, 1, "m2", "11:10", "11:15"),
+        (2, 2, "t1", "t2", "08:00", "08:15"),
+        (2, 2, "t1", "t2", "08:15", "08:45"),
+    ]
+    assert plan["pooled"]["orders"] == 4
+
+
+def test_orders_share_a_stop_only_if_one_begins_as_the_other_ends():
+    together, apart = (
+        schedule(),
+        schedule(changed(o1={"pickup_until": at(8)}, o2={"ready": at(8, 11)})),
+    )
+    assert [[x.order for x in plan.stops[0].loads] for plan in (together, apart)] == [
+        ["o1", "o2"],
+        ["o1"],
+    ]
 
 
 def test_no_window_widens_and_open_ends_are_the_span():
@@ -177,17 +223,6 @@ def test_a_rate_coarsens_a_map_that_is_too_fine_and_says_so():
     map = fit_terms(day, options).map
     assert (map.distances, map.distance_unit) == ([[0, 12_346], [1, 0]], "0.01")
     assert "units of 0.01 km" in notes(day, options)
-
-
-def test_in_house_hands_a_truck_over_only_where_it_is_empty_and_rested():
-    day = changed(T1={"position": "B", "home": "D"})
-    planned = schedule(day, drives=DRIVES[2:])
-    assert keep_full_rides(day, planned, Fraction(8, 10)).rest == day
-    steps = keep_full_rides(day, planned, Fraction(5, 10))
-    freed = replace(day.trucks[0], position="D", driving_minutes=270, available_from=at(14, 45))
-    assert (len(steps.kept), steps.rest.orders, steps.rest.trucks[0]) == (2, (), freed)
-    tight = changed(T1={"position": "B", "available_until": at(18, 5)})
-    assert not keep_full_rides(tight, schedule(tight, drives=DRIVES[1:]), Fraction(1, 2)).kept
 
 
 @settings(max_examples=40)

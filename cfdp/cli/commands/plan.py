@@ -44,6 +44,9 @@ def plan(
     network: o.NetworkFile,
     submission: o.SubmissionFile,
     csv: Annotated[Path | None, o.option("FILE", "Write the rides as CSV.")] = None,
+    orders_csv: Annotated[
+        Path | None, o.option("FILE", "Write your own orders, with their times, as CSV.")
+    ] = None,
     xlsx: Annotated[
         Path | None, o.option("FILE", "Write rides, own orders and a sheet for each truck.")
     ] = None,
@@ -58,13 +61,13 @@ def plan(
     """Open your plan and your statement from the nodes' outputs, and check them."""
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
-    from cfdp.haulier.plan.export.sheets import rides_sheet, workbook
+    from cfdp.haulier.plan.export.sheets import placements_sheet, rides_sheet, workbook
     from cfdp.haulier.plan.opening import check_current, find_transcript, open_plan
     from cfdp.haulier.plan.statement import check_balance
     from cfdp.haulier.submission.sealing import Sent
     from cfdp.tables.writing import write_csv, write_xlsx
 
-    files.refuse_existing(*filter(None, (csv, xlsx, html, chart, out)))
+    files.refuse_existing(*filter(None, (csv, orders_csv, xlsx, html, chart, out)))
     sent = Sent.load(submission, load_identity(home, "haulier"))
     transcript = find_transcript(outputs, Network.trusted(network), sent.header.run)
     check_current(sent, files.digest(submission), transcript, outputs, note)
@@ -73,6 +76,8 @@ def plan(
         check_balance(opened.statement, int(balance * 100))
     if csv:
         write_csv(csv, rides_sheet(opened))
+    if orders_csv:
+        write_csv(orders_csv, placements_sheet(opened))
     if xlsx:
         write_xlsx(xlsx, workbook(opened))
     if html:

@@ -117,7 +117,7 @@ def complain(
         root = member.home.path / "disputes"
         root.mkdir(mode=0o700, exist_ok=True)
         case = Case(day, root / f"{next_number(root)}-{signed.digest[:12]}")
-        carried = {x.slot: x.order for ride in result.plan.rides for x in ride.loads}
+        carried = {x.slot: x.order for *_, x in result.plan.pickups()}
         about = (
             f"Your order {order}" if isinstance(order, str) else f"Carried order {carried[order]}"
         )

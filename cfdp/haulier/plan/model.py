@@ -1,5 +1,6 @@
 """What a plan holds. Times are minutes: on the plan's clock, or else since the truck began."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 from audit.encoding.documents import Document, Hex32, Model, added
@@ -81,12 +82,22 @@ class Stop(Model):
     shift: int = added(1, 3)
 
 
+class Between(Model):
+    earliest: int
+    latest: int
+
+
 class Placement(Model):
-    """What became of one of the haulier's own orders. There is a reason if it is unassigned."""
+    """What became of one of the haulier's own orders. There is a reason if it is unassigned.
+
+    `loading` and `unloading` say when each will begin, if the run tells.
+    """
 
     order: str
     reason: str | None
     carrier: str | None
+    loading: Between | None = added(None, 3)
+    unloading: Between | None = added(None, 3)
 
 
 class Statement(Model):
@@ -126,6 +137,15 @@ class Schedule(Model):
     stops: list[Stop] = added([])
     stranded: list[str] = added([])
     clock: Clock | None = added(None)
+
+    def pickups(self) -> Iterator[tuple[str, str, Load]]:
+        """Each carried order once, with its truck and the region in which it is loaded."""
+        if self.stops:
+            yield from (
+                (s.truck, s.region, x) for s in self.stops for x in s.loads if s.action == "load"
+            )
+        else:
+            yield from ((ride.truck, ride.origin, x) for ride in self.rides for x in ride.loads)
 
 
 class Plan(Document, Schedule):

@@ -13,10 +13,10 @@ from audit.formats.settlement import Account
 from audit.formats.transcript import Entry, Transcript
 from cfdp.circuit.output import HaulierShares
 from cfdp.haulier.clock import Clock
-from cfdp.haulier.plan import reasons
 from cfdp.haulier.plan.cargo import Item, check, read_items
 from cfdp.haulier.plan.direct import direct_rides
-from cfdp.haulier.plan.model import Placement, Plan, Ride, Schedule, Statement, Stop
+from cfdp.haulier.plan.model import Plan, Ride, Schedule, Statement, Stop
+from cfdp.haulier.plan.placements import placements
 from cfdp.haulier.plan.shifts import by_shift
 from cfdp.haulier.plan.statement import make_statement
 from cfdp.haulier.plan.tour import Tour
@@ -82,7 +82,7 @@ def read_schedule(
         earlier[name] += len(driven)
     return Schedule(
         rides=rides,
-        orders=_placements(terms, memo, rows, hauliers),
+        orders=placements(terms, memo, rows.owned, hauliers),
         stops=stops,
         stranded=list(dict.fromkeys(stranded)),
         clock=Clock.of(terms.settings) if terms.settings.windows else None,
@@ -91,24 +91,6 @@ def read_schedule(
 
 def _in_shift(entry: _Entry, shift: int, counter: str, earlier: int) -> _Entry:
     return entry.model_copy(update={"shift": shift, counter: getattr(entry, counter) + earlier})
-
-
-def _placements(
-    terms: Terms, memo: Memo, rows: HaulierShares, hauliers: Sequence[str]
-) -> list[Placement]:
-    settings, placements = terms.settings, []
-    classes = dict(enumerate(settings.classes))
-    numbers = memo.classes or [len(classes)] * len(memo.orders)
-    for order, n, (status, carrier) in zip(
-        memo.orders, numbers, rows.owned[:, :2].tolist(), strict=True
-    ):
-        known = status in reasons.STATUSES and carrier <= len(hauliers)
-        check(known, "an order has no known status")
-        name = hauliers[carrier - 1] if carrier else None
-        reason = reasons.reason(settings, status, classes.get(n))
-        placements.append(Placement(order=order, reason=reason, carrier=name))
-    local = [Placement(order=o, reason=reasons.SAME_REGION, carrier=None) for o in memo.left_out]
-    return placements + local
 
 
 def _statement(transcript: Transcript, schedule: Schedule, rows: HaulierShares) -> Statement:

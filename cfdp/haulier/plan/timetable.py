@@ -15,7 +15,7 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
-from cfdp.haulier.clock import BREAK, DRIVING_BEFORE_BREAK, with_breaks
+from cfdp.haulier.clock import BREAK, DRIVING_BEFORE_BREAK, breaks
 from cfdp.haulier.plan.model import Timetable
 
 Rests = tuple[int, ...]  # After how many of a leg's minutes of driving each of its breaks begins.
@@ -72,9 +72,9 @@ def rests_when_due(driven: int, minutes: int) -> Rests:
 
 
 def timetable(loading: int, departure: int, minutes: int, rests: Rests) -> Timetable:
-    breaks = [departure + driven + BREAK * earlier for earlier, driven in enumerate(rests)]
-    arrival = departure + minutes + BREAK * len(breaks)
-    return Timetable(loading=loading, departure=departure, breaks=breaks, arrival=arrival)
+    begins = [departure + driven + BREAK * earlier for earlier, driven in enumerate(rests)]
+    arrival = departure + minutes + BREAK * len(begins)
+    return Timetable(loading=loading, departure=departure, breaks=begins, arrival=arrival)
 
 
 def _soonest(legs: Sequence[Leg], leaves: int, resting: bool) -> tuple[float, tuple[Rests, ...]]:
@@ -84,8 +84,8 @@ def _soonest(legs: Sequence[Leg], leaves: int, resting: bool) -> tuple[float, tu
     minutes driven when it took the last. So only the best is kept for each such state.
     """
     total, driven = sum(leg.minutes for leg in legs), 0
-    breaks = (with_breaks(total) - total) // BREAK if resting else 0
-    courses = {(leaves, breaks, 0): _Course((), 0, (), ())}
+    needed = breaks(total) // BREAK if resting else 0
+    courses = {(leaves, needed, 0): _Course((), 0, (), ())}
     for leg in legs:
         onward: dict[tuple[int, int, int], _Course] = {}
         for (now, left, rested), so_far in courses.items():

@@ -39,13 +39,17 @@ class Memo(Document):
     trucks: list[MemoTruck]
     classes: list[int] = added([])  # each order's, where the call has any
     windows: list[list[int]] = added([], 3)  # each order's ORDER_TIMES, with own plans and windows
+    own_only: list[int] = added([], 3)  # each order's, where the call has that column
 
     @classmethod
     def most_bytes(cls, terms: Terms, orders: int, trucks: int) -> int:
         """A bound from public numbers alone, without `left_out` and before JSON's escapes."""
         settings = terms.settings
         window = len(f"{[settings.horizon] * 4}") if settings.own_plans and settings.windows else 0
-        return 128 + orders * (settings.id_bytes + 5 + window) + trucks * (limits.ID_BYTES + 280)
+        marks = 5 + 2 * ("own_only" in settings.columns)
+        return (
+            128 + orders * (settings.id_bytes + marks + window) + trucks * (limits.ID_BYTES + 280)
+        )
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,7 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
         windows=[[row[name] for name in ORDER_TIMES] for row in order_rows]
         if settings.own_plans and settings.windows
         else [],
+        own_only=[row["own_only"] for row in order_rows] if "own_only" in settings.columns else [],
     )
     if settings.own_plans:
         order_rows, truck_rows = _with_empty_plan(order_rows, truck_rows)

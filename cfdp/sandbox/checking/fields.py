@@ -50,7 +50,7 @@ class Balance(BaseModel):
     distance: FiniteFloat
     alone_distance: FiniteFloat
     balance_cents: int
-    stake: Annotated[FiniteFloat, Field(ge=0)] | None = None
+    stake: Annotated[int, Field(ge=0)] | None = None
 
 
 class Solution(BaseModel):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from audit.checks import Check
+from audit.formats.settlement import Account, exact_balance
 from audit.system.text import quoted
 from cfdp.freight import Instance, Order, Routes
 from cfdp.haulier.plan.shifts import by_shift
@@ -19,32 +20,34 @@ def money_problems(
     driven: Mapping[str, list[Fraction]],
 ) -> Iterator[str]:
     """`driven` are the km of each haulier's rides."""
-    unit, entries = (
-        Fraction(solution.distance_unit or instance.map.distance_unit),
-        solution.settlement,
-    )
-    distances = [_units(Fraction(entry.distance), unit) for entry in entries]
-    alone = [_units(Fraction(entry.alone_distance), unit) for entry in entries]
-    saving, price = sum(alone) - sum(distances), 100 * Fraction(solution.rate or 0) * unit
-    if saving < 0 and all(entry.stake is not None for entry in entries):
-        # Only the own plans, which a solution does not hold, tell who caused a loss.
-        stakes = [Fraction(entry.stake or 0) for entry in entries]
-    elif solution.sharing == "exchange":
-        exchanged = _exchanged(instance, orders, solution, unit)
-        stakes = [Fraction(exchanged[entry.haulier]) for entry in entries]
-    else:
-        stakes = list(map(Fraction, alone))
+    unit = Fraction(solution.distance_unit or instance.map.distance_unit)
+    entries, accounts = solution.settlement, _accounts(instance, orders, solution, unit)
+    total, price = Account.total(accounts), 100 * Fraction(solution.rate or 0) * unit
     if sum(entry.balance_cents for entry in entries):
         yield f"the balances do not sum to zero [{Check.STATEMENT_BALANCE.id}]"
     for name in driven.keys() - {entry.haulier for entry in entries}:
         yield f"{quoted(name)} drives, and is not in the settlement"
-    for entry, own, by_itself, stake in zip(entries, distances, alone, stakes, strict=True):
+    for entry, own in zip(entries, accounts, strict=True):
         rides, name = driven.get(entry.haulier, []), quoted(entry.haulier)
-        if own != sum(_units(km, unit) for km in rides):
+        if own.distance != sum(_units(km, unit) for km in rides):
             yield f"the distance of {name} is not that of its rides [{Check.STATEMENT_TOURS.id}]"
-        exact = price * (own - by_itself + saving * stake / (sum(stakes) or 1))
-        if abs(entry.balance_cents - exact) >= 1:
+        if abs(entry.balance_cents - exact_balance(price, own, total)) >= 1:
             yield f"the balance of {name} is not the formula's [{Check.STATEMENT_BALANCE.id}]"
+
+
+def _accounts(
+    instance: Instance, orders: Mapping[str, Order], solution: Solution, unit: Fraction
+) -> list[Account]:
+    """The stakes are worked out anew, but for a loss: only the own plans tell who caused that."""
+    entries = solution.settlement
+    kms = [[_units(Fraction(km), unit) for km in (e.distance, e.alone_distance)] for e in entries]
+    stakes: list[int | None] = [None] * len(entries)
+    if sum(alone - pooled for pooled, alone in kms) < 0:
+        stakes = [entry.stake for entry in entries]
+    elif solution.sharing == "exchange":
+        exchanged = _exchanged(instance, orders, solution, unit)
+        stakes = [exchanged[entry.haulier] for entry in entries]
+    return [Account(own[0], own[1], stake) for own, stake in zip(kms, stakes, strict=True)]
 
 
 def _exchanged(

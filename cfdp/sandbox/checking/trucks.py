@@ -136,18 +136,17 @@ class TouringTruck(DirectTruck):
         if stop.action == "load":
             place, opens, closes = order.origin, order.ready, order.pickup_until
             early, late = "before it is ready", "after its pickup_until"
-            minutes, usual = order.loading_minutes, self._solution.handling_minutes
         else:
             place, opens, closes = order.destination, order.delivery_from, order.due
             early, late = "before its delivery_from", "after it is due"
-            minutes, usual = order.unloading_minutes, self._solution.unloading_minutes
         if not place == stop.region == self.position:
             yield "goes another way"
         if not stop.begin and (opens or closes):
             yield "has a window, and the stop has no times"
         elif not _minute(opens, -math.inf) <= self._now <= _minute(closes, math.inf):
             yield f"is {stop.action}ed {early if self._now < _minute(opens, -math.inf) else late}"
-        self._now += usual if minutes is None else minutes
+        stays = order.stays(self._solution.handling_minutes, self._solution.unloading_minutes)
+        self._now += stays[stop.action == "unload"]
         if stop.action == "load":
             self._on_board.append(name)
             if order.own_only and order.haulier != self.truck.haulier:

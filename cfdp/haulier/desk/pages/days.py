@@ -16,6 +16,7 @@ from cfdp.haulier.desk.web import Answer, Ask, File, Page
 from cfdp.haulier.plan.export.cautions import schedule_notes
 from cfdp.haulier.plan.export.chart import fleet_chart
 from cfdp.haulier.plan.export.itinerary import itineraries, volume
+from cfdp.haulier.plan.export.own_orders import customer_times
 from cfdp.haulier.plan.statement import statement_notes, statement_rows
 
 
@@ -108,5 +109,6 @@ def _plan(own: Day, result: Result) -> Page:
         remarks=statement_notes(plan.statement) if plan.statement else None,
         fault=result.fault and wording.fault(result.fault),
         warnings=[*result.warnings, *schedule_notes([plan])],
+        customer_times=customer_times(plan),
         volume=volume,
     )

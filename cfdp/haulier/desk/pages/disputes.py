@@ -71,9 +71,7 @@ def _subjects(result: Result) -> dict[str, tuple[str | int, str]]:
     found: dict[str, tuple[str | int, str]] = {
         f"own-{number}": (order, order) for number, order in enumerate(result.sent.memo.orders)
     }
-    for ride in result.plan.rides:
-        for load in ride.loads:
-            if load.slot is not None:
-                words = f"{load.order} on {ride.truck}, from {ride.origin}"
-                found.setdefault(f"slot-{load.slot}", (load.slot, words))
+    for truck, region, load in result.plan.pickups():
+        if load.slot is not None:
+            found[f"slot-{load.slot}"] = (load.slot, f"{load.order} on {truck}, from {region}")
     return found

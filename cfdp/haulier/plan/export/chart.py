@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from markupsafe import Markup
 
-from cfdp.haulier.clock import BREAK, Clock
-from cfdp.haulier.plan import Schedule
-from cfdp.haulier.plan.export.itinerary import Itinerary, itineraries
+from cfdp.haulier.clock import Clock
+from cfdp.haulier.plan import Ride, Schedule
+from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries
 from cfdp.haulier.plan.export.templates import render
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _LINE = 760, 96, 24, 58, 36
@@ -29,9 +29,9 @@ def fleet_chart(schedule: Schedule) -> Markup:
     """On a map without minutes the axis counts km."""
     tours = itineraries(schedule)
     timed = all(tour.span for tour in tours)
-    bars = [list(_timed_bars(tour) if timed else _distance_bars(tour)) for tour in tours]
-    first = min((bar.begin for line in bars for bar in line), default=0)
-    last = max((bar.end for line in bars for bar in line), default=0)
+    bars = [bar for tour in tours for bar in _bars(tour, timed)]
+    first = min((bar.begin for bar in bars), default=0)
+    last = max((bar.end for bar in bars), default=0)
     ticks = _hours(int(first), int(last), schedule.clock) if timed else _kilometres(last)
     low, high = ticks[0][0], ticks[-1][0]
 
@@ -39,16 +39,18 @@ def fleet_chart(schedule: Schedule) -> Markup:
         return round(_LEFT + (value - low) * (_WIDTH - _LEFT - _RIGHT) / (high - low), 1)
 
     lines = []
-    for number, (tour, own) in enumerate(zip(tours, bars, strict=True)):
-        places = [x(place) for place in _halt_places(tour, timed)]
+    for number, (truck, group) in enumerate(itertools.groupby(tours, lambda tour: tour.truck)):
+        shifts = list(group)
+        places = [x(place) for tour in shifts for place in _halt_places(tour, timed)]
+        own = [bar for tour in shifts for bar in _bars(tour, timed)]
         lines.append(
             {
-                "truck": tour.truck,
-                "label": _shortened(tour.truck, 12),
+                "truck": truck,
+                "label": _shortened(truck, 12),
                 "y": _TOP + number * _LINE,
-                "span": (x(min(b.begin for b in own)), x(max(b.end for b in own))),
+                "spans": [tuple(map(x, tour.span)) for tour in shifts if tour.span],
                 "bars": [(b, x(b.begin), round(max(x(b.end) - x(b.begin), 2), 1)) for b in own],
-                "places": list(_labels(places, [halt.region for halt in tour.halts])),
+                "places": list(_labels(places, [h.region for tour in shifts for h in tour.halts])),
             }
         )
     return render(
@@ -56,21 +58,27 @@ def fleet_chart(schedule: Schedule) -> Markup:
         width=_WIDTH,
         left=_LEFT,
         top=_TOP,
-        height=_TOP + len(tours) * _LINE + 4,
+        height=_TOP + len(lines) * _LINE + 4,
         ticks=[(x(value), label, above) for value, label, above in ticks],
         lines=lines,
         timed=timed,
     )
 
 
+def _bars(tour: Itinerary, timed: bool) -> Iterator[_Bar]:
+    return _timed_bars(tour) if timed else _distance_bars(tour)
+
+
 def _timed_bars(tour: Itinerary) -> Iterator[_Bar]:
     """In the order in which they are drawn: breaks lie on top of rides, and jobs on top of all."""
+    entries: list[Ride | Job] = [*tour.rides, *tour.jobs]
     for ride in tour.rides:
         if t := ride.timetable:
             title = f"{tour.time(t.departure)} {ride.origin} to {ride.destination}"
             yield _Bar("loaded" if ride.loads else "empty", t.departure, t.arrival, title)
-            yield from (_Bar("break", at, at + BREAK, f"{tour.time(at)} break") for at in t.breaks)
-    for job in (job for halt in tour.halts for job in halt.jobs):
+    for entry in entries:
+        yield from (_Bar("break", *at, f"{tour.time(at[0])} break") for at in tour.breaks(entry))
+    for job in tour.jobs:
         title = f"{tour.time(job.begin)} {job.action} {job.load.order}"
         yield _Bar("handling", job.begin or 0, job.end or 0, title)
 

@@ -1,9 +1,11 @@
 """A schedule as a driver follows it: halt by halt, whatever the strategy."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
 
 from audit.encoding.quantities import decimal
 from cfdp.haulier.clock import BREAK, Clock, duration
@@ -12,12 +14,22 @@ from cfdp.haulier.plan import Load, Ride, Schedule, Stop
 
 @dataclass(frozen=True)
 class Job:
-    """One order to load or unload."""
+    """One order to load or unload. `breaks` come before it, and after another job in the region."""
 
     action: str
     load: Load
     begin: int | None
     end: int | None
+    breaks: Sequence[int] = ()
+
+    @property
+    def minutes(self) -> int | None:
+        """None if it takes no time."""
+        return (self.end or 0) - (self.begin or 0) or None
+
+    @property
+    def needs(self) -> str:
+        return ", ".join(self.load.needs)
 
     @property
     def address(self) -> str:
@@ -40,7 +52,10 @@ class Halt:
 
 @dataclass(frozen=True)
 class Itinerary:
+    """One truck in one shift. It may stay in one region, and then has no rides."""
+
     truck: str
+    shift: int
     halts: list[Halt]
     clock: Clock | None
 
@@ -49,15 +64,19 @@ class Itinerary:
         return [halt.onward for halt in self.halts if halt.onward]
 
     @property
+    def jobs(self) -> list[Job]:
+        return [job for halt in self.halts for job in halt.jobs]
+
+    @property
     def distance(self) -> Fraction:
         return sum((Fraction(ride.distance) for ride in self.rides), Fraction(0))
 
-    @property
+    @cached_property
     def span(self) -> tuple[int, int] | None:
-        first, last = self.rides[0].timetable, self.rides[-1].timetable
-        if first is None or last is None:
-            return None
-        return first.loading, max([last.arrival, *(job.end or 0 for job in self.halts[-1].jobs)])
+        moments = [m for halt in self.halts for m in (halt.arrival, halt.departure)]
+        moments += [m for job in self.jobs for m in (job.begin, job.end)]
+        known = [moment for moment in moments if moment is not None]
+        return (min(known), max(known)) if known else None
 
     @property
     def driving(self) -> int:
@@ -91,27 +110,24 @@ class Itinerary:
             return f"{opens} to {closes}"
         return f"from {opens}" if opens else f"by {closes}" if closes else ""
 
-    def breaks(self, ride: Ride) -> list[tuple[int, int]]:
-        return [(at, at + BREAK) for at in (ride.timetable.breaks if ride.timetable else [])]
+    def breaks(self, entry: Ride | Job) -> list[tuple[int, int]]:
+        source = entry if isinstance(entry, Job) else entry.timetable
+        return [(at, at + BREAK) for at in (source.breaks if source else [])]
 
 
 def itineraries(schedule: Schedule) -> list[Itinerary]:
-    """One for each truck that drives."""
-    rides: dict[str, list[Ride]] = defaultdict(list)
+    """One for each shift in which a truck works. A truck's shifts follow each other."""
+    rides: dict[tuple[str, int], list[Ride]] = defaultdict(list)
     for ride in schedule.rides:
-        rides[ride.truck].append(ride)
+        rides[ride.truck, ride.shift].append(ride)
     stops: dict[tuple[str, int], list[Stop]] = defaultdict(list)
     for stop in schedule.stops:
-        stops[stop.truck, stop.after_ride].append(stop)
-    found = []
-    for truck, own in rides.items():
-        halts = []
-        for done, (came, onward) in enumerate(zip([None, *own], [*own, None], strict=True)):
-            arrival = came.timetable.arrival if came and came.timetable else None
-            jobs = _listed(stops[truck, done]) if schedule.stops else _direct(came, onward)
-            halts.append(Halt(came.destination if came else own[0].origin, arrival, jobs, onward))
-        found.append(Itinerary(truck, halts, schedule.clock))
-    return found
+        stops[stop.truck, stop.shift].append(stop)
+    trucks = [truck for truck, _ in (*rides, *stops)]
+    return [
+        Itinerary(*key, _halts(rides[key], stops[key]), schedule.clock)
+        for key in sorted({*rides, *stops}, key=lambda key: (trucks.index(key[0]), key[1]))
+    ]
 
 
 def volume(load: Load, measure: str | None = None) -> str:
@@ -130,8 +146,23 @@ def _quantity(true: str | None, rounded: str | None, measure: str | None) -> str
     return f"{number} {measure}" if measure else number
 
 
+def _halts(rides: list[Ride], stops: list[Stop]) -> list[Halt]:
+    halts = []
+    earlier = rides[0].number - 1 if rides else stops[0].after_ride
+    for done, (came, onward) in enumerate(
+        zip([None, *rides], [*rides, None], strict=True), earlier
+    ):
+        here = [stop for stop in stops if stop.after_ride == done]
+        region = came.destination if came else onward.origin if onward else here[0].region
+        arrival = came.timetable.arrival if came and came.timetable else None
+        halts.append(
+            Halt(region, arrival, _listed(here) if stops else _direct(came, onward), onward)
+        )
+    return halts
+
+
 def _listed(stops: list[Stop]) -> list[Job]:
-    return [job for s in stops for job in _in_turn(s.action, s.loads, s.begin, s.end)]
+    return [job for s in stops for job in _in_turn(s.action, s.loads, s.begin, s.end, s.breaks)]
 
 
 def _direct(came: Ride | None, onward: Ride | None) -> list[Job]:
@@ -145,8 +176,16 @@ def _direct(came: Ride | None, onward: Ride | None) -> list[Job]:
     return jobs
 
 
-def _in_turn(action: str, loads: list[Load], begin: int | None, end: int | None) -> list[Job]:
-    if begin is None or end is None or not loads:
+def _in_turn(
+    action: str, loads: list[Load], begin: int | None, end: int | None, breaks: Sequence[int] = ()
+) -> list[Job]:
+    """Orders that state no minutes share the time equally."""
+    if begin is None or end is None:
         return [Job(action, load, None, None) for load in loads]
-    each = (end - begin) // len(loads)
-    return [Job(action, x, begin + n * each, begin + (n + 1) * each) for n, x in enumerate(loads)]
+    jobs: list[Job] = []
+    for load in loads:
+        stated = load.loading_minutes if action == "load" else load.unloading_minutes
+        minutes = (end - begin) // len(loads) if stated is None else stated
+        now = (jobs[-1].end or 0) if jobs else begin
+        jobs.append(Job(action, load, now, now + minutes, () if jobs else breaks))
+    return jobs
