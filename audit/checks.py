@@ -30,7 +30,7 @@ class Check(Enum):
     TALLY_TOTALS = "tally.totals", "The totals agree with the slots"
     TALLY_DISTANCES = "tally.distances", "With a rate, the distances are on record and possible"
     COMMITMENTS_COMPLETE = "commitments.complete", "Every node committed to every output"
-    COMMITMENTS_TAGS = "commitments.tags", "In format 2, the shares' tags lie on one polynomial"
+    COMMITMENTS_TAGS = "commitments.tags", "From format 2, the shares' tags lie on one polynomial"
 
     HISTORY_UNIQUE = "history.unique", "No run appears twice with different contents"
     HISTORY_GAP = "history.gap", "No run is missing between the first and the last"

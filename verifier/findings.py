@@ -31,6 +31,7 @@ def summary(run: Transcript) -> dict[str, Any]:
         "run_format": run.start.format,
         "security": run.start.security,
         "strategy": run.call.settings.strategy,
+        "rules": run.rules or None,
         "abort_account": abort_account(run),
         "refusals": [
             {

@@ -1,7 +1,7 @@
 """The call: everything public about one run, fixed before anybody submits."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -12,7 +12,7 @@ from audit.encoding.documents import Count, Document, Hex32, Model, Name, added
 from audit.errors import InputError, as_input, require
 from audit.formats.columns import SINCE_FORMAT_3, STAYS, TIMES, TOUR_COLUMNS, TourColumn
 from audit.formats.network import Network, check_keys_differ, check_members, look_alikes
-from audit.system.text import visible
+from audit.system.text import counted, visible
 
 Strategy = Literal["packed", "paper", "tours"]
 Security = Literal["active", "passive"]
@@ -25,6 +25,13 @@ Minutes = Annotated[int, Field(ge=0, le=limits.MINUTES)]
 def equal_parts(size: int, count: int) -> list[slice]:
     """How rows are cut into batches or districts."""
     return [slice(size * i // count, size * (i + 1) // count) for i in range(count)]
+
+
+class Excess(NamedTuple):
+    """A haulier has `found` rows, and the call's cap is, in words, `cap`."""
+
+    cap: str
+    found: int
 
 
 class Map(Model):
@@ -111,6 +118,11 @@ class Settings(Model):
         """
         levels = self.priorities + 1 if self.urgent_first else 1
         return levels * (len(self.classes) + 1) if self.driving_limits else 1
+
+    def excess(self, orders: int, trucks: int) -> Excess | None:
+        """The cap that one haulier's submission goes past, if any."""
+        caps = (("order", self.max_orders, orders), ("truck", self.max_trucks, trucks))
+        return next((Excess(counted(most, row), n) for row, most, n in caps if 0 < most < n), None)
 
     def batches(self, orders: int) -> list[slice]:
         """The fewest batches that hold `orders`, as equal in size as can be."""
@@ -211,6 +223,10 @@ class Call(Document, Terms):
             network.check_appearances()
             twins = look_alikes(self.hauliers)
             require(not twins, Check.START_CALL, f"in the call, {twins}")
+
+    def takes(self, format: int) -> bool:
+        """Whether a header may have this format. A tool from before format 3 lacks its rows."""
+        return self.format < 3 or format >= self.format
 
     def haulier_index(self, signing_key: str) -> int | None:
         keys = [card.signing_key for card in self.hauliers]

@@ -9,7 +9,7 @@ from audit import limits
 from audit.checks import Check
 from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Card, Role
-from audit.encoding.documents import Document, Format, added
+from audit.encoding.documents import Document, added
 from audit.errors import CheckFailed, InputError, as_input, require
 from audit.formats.succession import Succession, network_id, open_succession
 from audit.system.text import appearance, quoted, visible
@@ -18,7 +18,7 @@ from audit.system.text import appearance, quoted, visible
 class Network(Document):
     """It has format 2 only if it has successions, the oldest first."""
 
-    format: Format = 1
+    format: Literal[1, 2] = 1
     kind: Literal["network"] = "network"
     nodes: list[Card]
     hauliers: list[Card]

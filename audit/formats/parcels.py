@@ -9,7 +9,7 @@ from typing import Literal
 
 from audit.crypto import field
 from audit.crypto.field import Array
-from audit.encoding.documents import Blob, Document, Hex32, added, salt
+from audit.encoding.documents import Blob, Document, Hex32, added
 from audit.formats.call import Terms
 from audit.formats.layout import (
     account_width,
@@ -36,10 +36,6 @@ class Details(Document):
     @property
     def tagged(self) -> Tagged:
         return Tagged(self.shares, self.masks)
-
-    @classmethod
-    def salted(cls, shares: Array) -> "Details":
-        return cls(salt=salt(), shares=field.to_bytes(shares))
 
     def array(self, terms: Terms, orders: int) -> Array:
         return field.from_bytes(self.shares, orders, text_width(terms.settings.details_bytes))

@@ -94,6 +94,11 @@ class Start(Record):
         )
         return self
 
+    @property
+    def version_of_rules(self) -> int:
+        """Of `tours`, also where the start names none; 0 for another strategy."""
+        return self.rules or int(self.call.settings.strategy == "tours")
+
 
 def named_rules(format: int, call: Call) -> int | None:
     """What a start of this call says of the rules. Format 2 names none, and means the first."""

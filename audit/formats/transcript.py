@@ -7,6 +7,7 @@
 4. It has the next sequence number and the digest of the record before.
 5. The kinds go: start, admission, rounds or stages, tally, commitments, tags, end; or an abort.
    Format 1 has no tags.
+6. There are no more rounds or stages than the call and the headers allow.
 
 Then the call must be the one that names the run, and each admitted header its haulier's own.
 Whether the numbers add up is the verifier's business.
@@ -26,6 +27,7 @@ from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Card
 from audit.encoding import canonical
 from audit.errors import CheckFailed, Error, require, within
+from audit.formats.bounds import steps_allowed
 from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.formats.records import (
@@ -88,7 +90,7 @@ class Transcript:
     @property
     def rules(self) -> int:
         """The version of the rules of `tours` that the run follows; 0 for another strategy."""
-        return self.start.rules or int(self.call.settings.strategy == "tours")
+        return self.start.version_of_rules
 
     @property
     def head(self) -> str:
@@ -163,6 +165,8 @@ class Transcript:
         require(start.security == model, Check.START_SECURITY, detail)
         older = all(entry.header.format <= start.format for entry in self.entries)
         require(older, Check.ADMISSION_HEADERS, "a header has a newer format than its run")
+        taken = all(self.call.takes(entry.header.format) for entry in self.entries)
+        require(taken, Check.ADMISSION_HEADERS, "a header has an older format than its call takes")
         hauliers = [entry.haulier for entry in self.entries]
         require(
             hauliers == sorted(set(hauliers)),
@@ -171,10 +175,10 @@ class Transcript:
         )
         within_limits = self.orders <= limits.ORDERS and self.trucks <= limits.TRUCKS
         require(within_limits, Check.ADMISSION_ENTRIES, "too many orders or trucks are admitted")
-        most = self.call.settings.max_trucks or limits.TRUCKS
         for entry in self.entries:
-            detail = f"{entry.card.name} is admitted with more than the call's {most} trucks"
-            require(len(entry.trucks) <= most, Check.ADMISSION_ENTRIES, detail)
+            if excess := self.call.settings.excess(entry.header.orders, entry.header.trucks):
+                detail = f"{entry.card.name} is admitted with more than the call's {excess.cap}"
+                raise CheckFailed(Check.ADMISSION_ENTRIES, detail)
 
 
 def open_headers(envelopes: list[Envelope], call: Call, network: Network) -> list[Entry]:
@@ -194,9 +198,10 @@ def open_headers(envelopes: list[Envelope], call: Call, network: Network) -> lis
 
 
 def authenticate(lines: Iterable[bytes], network: Network, *, closed: bool = True) -> Transcript:
-    """Apply rules 1 to 5. Only nodes, among themselves, accept a run that is not `closed`."""
+    """Apply rules 1 to 6. Only nodes, among themselves, accept a run that is not `closed`."""
     envelopes: list[Envelope] = []
     records: list[Record] = []
+    steps = 0  # that may still come
     for number, line in enumerate(lines, 1):
         with within(f"line {number}"):
             short = len(line) <= limits.DOCUMENT_BYTES
@@ -214,6 +219,11 @@ def authenticate(lines: Iterable[bytes], network: Network, *, closed: bool = Tru
                 raise CheckFailed(Check.SIGNATURE_QUORUM, f"not signed by {', '.join(absent)}")
             require(record.network == network.id, Check.CHAIN_RUN, "it is of another network")
             _check_place(record, records, envelopes)
+            if isinstance(record, Admission) and isinstance(records[0], Start):
+                steps = steps_allowed(records[0], record)
+            steps -= isinstance(record, Round | Stage)
+            detail = f"the call and the headers allow no more than {number - 3} rounds or stages"
+            require(steps >= 0, Check.FILE_LIMITS, detail)
         envelopes.append(envelope)
         records.append(record)
     require(records, Check.CHAIN_COMPLETE, "there is no record")
@@ -227,6 +237,8 @@ def authenticate(lines: Iterable[bytes], network: Network, *, closed: bool = Tru
 def _check_place(record: Record, earlier: list[Record], envelopes: list[Envelope]) -> None:
     last = earlier[-1] if earlier else None
     if last:
+        detail = f"a run of format {last.format} knows no format version {record.format}"
+        require(record.format <= last.format, Check.FILE_VERSION, detail)
         same = (record.run, record.attempt) == (last.run, last.attempt)
         require(same, Check.CHAIN_RUN, "it is of another run or attempt")
         require(record.format == last.format, Check.CHAIN_RUN, "it has another format than its run")

@@ -10,11 +10,8 @@ from tests.support.forger import Forger, Run, envelope
 GALLERY = []
 
 
-def forgery(check, command="transcript", *, once=False):
-    """It works on files of either format, unless it is forged `once`, from those of format 2."""
-
+def forgery(check, command="transcript"):
     def register(function):
-        function.formats = (2,) if once else (1, 2)
         GALLERY.append((function, check, command))
         return function
 

@@ -93,54 +93,54 @@ def off_the_polynomial(evidence):
     shares[0] = to_bytes(np.frombuffer(shares[0], "<u4").astype(np.int64) + 1)
 
 
-@forgery("dispute.polynomial", "dispute", once=True)
+@forgery("dispute.polynomial", "dispute")
 def committed_shares_off_the_polynomial(c):
     c.run = c.forger.run(format=1).commit(off_the_polynomial)
 
 
-@forgery("dispute.proofs", "dispute", once=True)
+@forgery("dispute.proofs", "dispute")
 def a_committed_wrong_share_in_a_bare_majority(c):
     c.run.commit(off_the_polynomial)
     complaint = c.run.complaint()
     c.reveal = c.run.reveal(complaint, [(n, c.run.answer(complaint, n)) for n in (0, 2)])
 
 
-@forgery("dispute.owner", "dispute", once=True)
+@forgery("dispute.owner", "dispute")
 def a_complaint_about_anothers_slot(c):
     c.reveal = c.run.reveal(c.run.carriers_complaint(0), owner="Bert")
 
 
-@forgery("dispute.owner", "dispute", once=True)
+@forgery("dispute.owner", "dispute")
 def a_complaint_about_a_slot_that_nobody_carried(c):
     c.reveal = c.run.reveal(c.run.carriers_complaint(None))
 
 
-@forgery("dispute.run", "dispute", once=True)
+@forgery("dispute.run", "dispute")
 def a_complaint_about_a_slot_past_the_last(c):
     complaint = c.run.complaint(None, slot=6)
     c.reveal = c.run.reveal(complaint, [(0, c.run.answer(complaint, 0, 0))])
 
 
-@forgery("file.schema", "dispute", once=True)
+@forgery("file.schema", "dispute")
 def a_complaint_about_both_an_order_and_a_slot(c):
     c.reveal = c.run.reveal(c.run.carriers_complaint() | {"order": 0})
 
 
-@forgery("dispute.proofs", "dispute", once=True)
+@forgery("dispute.proofs", "dispute")
 def leaves_of_another_slot(c):
     complaint = c.run.carriers_complaint()
     other = (complaint["slot"] + 1) % 6
     c.reveal = c.run.reveal(complaint, [(n, c.run.answer(complaint, n, other)) for n in range(3)])
 
 
-@forgery("dispute.proofs", "dispute", once=True)
+@forgery("dispute.proofs", "dispute")
 def a_committed_wrong_share_of_the_owner_in_a_bare_majority(c):
     c.run.commit(spoil=lambda outcome, _: outcome.slot_leaves[:, -1].fill(1))
     complaint = c.run.carriers_complaint()
     c.reveal = c.run.reveal(complaint, [(n, c.run.answer(complaint, n)) for n in (0, 1)])
 
 
-@forgery("dispute.tally", "dispute", once=True)
+@forgery("dispute.tally", "dispute")
 def a_leaf_that_names_an_owner_who_was_not_there(c):
     c.run.clear.outcome.slot_leaves[:, -1] = 3
     c.reveal = c.run.commit().reveal(c.run.carriers_complaint())
@@ -212,12 +212,12 @@ def leaves_other_than_the_committed_ones(c):
     off_the_polynomial(c.run.evidence)
 
 
-@forgery("replay.commitments", "replay", once=True)
+@forgery("replay.commitments", "replay")
 def wrong_shares_of_an_input_that_its_haulier_signed(c):
     c.run.commit(spoil=lambda _, inputs: inputs[1].trucks.fill(1))
 
 
-@forgery("replay.polynomial", "replay", once=True)
+@forgery("replay.polynomial", "replay")
 def released_shares_off_the_polynomial(c):
     c.run = c.forger.run(format=1).commit(off_the_polynomial)
     c.releases = [c.run.release(node) for node in range(3)]

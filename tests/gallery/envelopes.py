@@ -22,7 +22,7 @@ def a_network_of_one_node(c):
     c.forger.network = Network(nodes=[c.nodes[0].card], hauliers=[], auditors=[])
 
 
-@forgery("network.keys", once=True)
+@forgery("network.keys")
 def two_auditors_whose_names_look_alike(c):
     twin = Identity.generate("auditor", "Auditor\u3164")
     c.forger.network.auditors.append(twin.card)
@@ -43,7 +43,7 @@ def a_setting_left_out(c):
     c.change_call(lambda call: call["settings"].pop("disclosure"))
 
 
-@forgery("file.schema", once=True)
+@forgery("file.schema")
 def a_setting_that_is_off_spelled_out(c):
     c.change_call(lambda call: call["settings"].update(max_trucks=0))
 
@@ -54,7 +54,7 @@ def an_abort_that_blames_a_fourth_node(c):
     c.change("abort", node=3)
 
 
-@forgery("file.version", once=True)
+@forgery("file.version")
 def tags_in_a_format_that_has_none(c):
     c.change("tags", format=1)
 
@@ -144,7 +144,7 @@ def a_truth_value_for_an_integer(c):
 
 @forgery("file.version")
 def a_format_from_the_future(c):
-    c.resign_last(format=3)
+    c.resign_last(format=99)
 
 
 @forgery("file.type")

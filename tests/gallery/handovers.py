@@ -25,36 +25,36 @@ def hand_over(c, signers=(1, 2, 3, 4), head=None):
     return old
 
 
-@forgery("network.succession", once=True)
+@forgery("network.succession")
 def a_succession_by_a_minority_of_the_old_notaries(c):
     hand_over(c, signers=(2, 3, 4))
 
 
-@forgery("network.succession", once=True)
+@forgery("network.succession")
 def a_succession_that_a_new_notary_did_not_sign(c):
     hand_over(c, signers=(0, 1, 2, 3))
 
 
-@forgery("history.fork", once=True)
+@forgery("history.fork")
 def a_succession_after_another_history(c):
     hand_over(c, head=salt())
 
 
-@forgery("signature.valid", once=True)
+@forgery("signature.valid")
 def a_run_by_the_old_notaries_after_a_succession(c):
     c.others[:] = [hand_over(c).run(after=c.run)]
 
 
-@forgery("receipt.run", "receipt", once=True)
+@forgery("receipt.run", "receipt")
 def a_receipt_that_no_notary_signed(c):
     c.receipt = c.run.receipt(signer=c.forger.auditor)
 
 
-@forgery("receipt.run", "receipt", once=True)
+@forgery("receipt.run", "receipt")
 def a_receipt_of_another_network(c):
     c.receipt = c.run.receipt(network=salt())
 
 
-@forgery("receipt.honoured", "receipt", once=True)
+@forgery("receipt.honoured", "receipt")
 def a_receipted_correction_that_the_run_ignored(c):
     c.receipt = c.run.receipt(header=salt(), created=2)

@@ -1,13 +1,13 @@
-"""What a verifier must accept. Each case has its command and its formats, and says why."""
+"""What a verifier must accept. Each case has its command, and says why."""
 
 from tests.gallery import disclosures, handovers, settlements
 
 HONEST = []
 
 
-def honest(*commands, formats=(1, 2)):
+def honest(*commands):
     def register(function):
-        HONEST.extend((function, command, formats) for command in commands)
+        HONEST.extend((function, command) for command in commands)
         return function
 
     return register
@@ -37,10 +37,17 @@ def two_runs_up_to_the_expected_head(c):
     c.head = c.following().head
 
 
-@honest("transcript", formats=[1])
-def a_history_that_goes_on_in_format_2(c):
-    """The notaries upgraded between two runs."""
-    c.following(format=2)
+@honest("transcript")
+def a_history_that_goes_through_all_formats(c):
+    """The notaries upgraded twice, each time between two runs."""
+    c.run = c.forger.run(format=1)
+    c.following(after=c.following(format=2))
+
+
+@honest("transcript", "dispute", "replay")
+def a_call_and_headers_of_format_2_under_records_of_format_3(c):
+    """The call was open when the notaries upgraded."""
+    c.run.hold(format=2)
 
 
 @honest("transcript")
@@ -55,7 +62,7 @@ def a_biased_result_that_all_nodes_signed(c):
     disclosures.the_hauliers_results_swapped(c)
 
 
-@honest("transcript", "dispute", "replay", formats=[2])
+@honest("transcript", "dispute", "replay")
 def tours_with_a_rate(c):
     """Nothing was changed."""
     settlements.priced(c)
@@ -75,12 +82,12 @@ def one_bad_answer_beside_a_good_majority(c):
     c.reveal = c.run.reveal(complaint, answers)
 
 
-@honest("dispute", formats=[2])
+@honest("dispute")
 def a_carriers_complaint(c):
     """A carrier may ask who owns an order that it carried."""
     c.reveal = c.run.reveal(c.run.carriers_complaint())
 
 
-@honest("receipt", formats=[2])
+@honest("receipt")
 def a_receipt_for_an_admitted_submission(c):
     """The run holds the very header that the receipt names."""

@@ -1,6 +1,7 @@
 """Write the gallery out as the conformance suite: `python -m tests.gallery.publish`.
 
-What a case expects comes from the gallery, and never from a verifier.
+What a case expects comes from the gallery, and never from a verifier. Only the cases of the
+newest format are written. Those of a released format stay as they were published.
 """
 
 import copy
@@ -10,24 +11,26 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from audit import FORMATS
 from audit.checks import Check
+from conformance import run as runner
 from tests.gallery import GALLERY, Case
 from tests.gallery.honest import HONEST
 from tests.support.commands import ROOT
 from tests.support.forger import Forger
 
 SUITE = ROOT / "conformance"
+NEWEST = f"format-{FORMATS[-1]}"
 _LARGE = 64 << 10
 
 
 def entries():
     """The honest cases come first, so that the others refer to their files."""
     rules = {check.id: check.rule for check in Check}
-    for build, command, own in HONEST:
-        yield from ((build, command, format, None, build.__doc__) for format in own)
+    yield from ((build, command, None, build.__doc__) for build, command in HONEST)
     for forge, check, command in GALLERY:
         why = f"{forge.__name__.replace('_', ' ').capitalize()}. The rule: {rules[check]}."
-        yield from ((forge, command, format, check, why) for format in forge.formats)
+        yield forge, command, check, why
 
 
 def fresh(run):
@@ -39,13 +42,9 @@ def fresh(run):
 
 
 def publish(suite=SUITE):
-    shutil.rmtree(suite / "files", ignore_errors=True)
-    forger, stored, cases = Forger(), {}, []
-    runs = {}
-    for format in (1, 2):
-        own = copy.copy(forger)
-        own.format = format
-        runs[format] = own.run()
+    shutil.rmtree(suite / "files" / NEWEST, ignore_errors=True)
+    cases = [case for case in runner.load() if not case["name"].startswith(NEWEST)]
+    released, run, stored = {case["name"] for case in cases}, Forger().run(), {}
 
     def store(name, data):
         if data not in stored:
@@ -54,9 +53,11 @@ def publish(suite=SUITE):
             path.write_bytes(gzip.compress(data, mtime=0) if len(data) > _LARGE else data)
         return stored[data]
 
-    for build, command, format, check, why in entries():
-        build(case := fresh(runs[format]))
-        name = f"format-{case.run.format}/{command}/{build.__name__.replace('_', '-')}"
+    for build, command, check, why in entries():
+        build(case := fresh(run))
+        name = f"{NEWEST}/{command}/{build.__name__.replace('_', '-')}"
+        if name.replace(NEWEST, f"format-{case.run.format}") in released:
+            continue
         place = name.replace(f"/{command}/", f"/{check or f'honest.{command}'}/")
         with tempfile.TemporaryDirectory() as scratch:
             _, *words = case.arguments(command, Path(scratch))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from audit.encoding import canonical
 from audit.encoding.documents import salt
+from audit.formats.records import RULES
 from tests.gallery.case import forgery
 from tests.support.forger import INSTANCE, b64, document
 from tests.support.instances import order, truck
@@ -58,13 +59,13 @@ def an_end_without_commitments(c):
     c.run.sign()
 
 
-@forgery("chain.order", once=True)
+@forgery("chain.order")
 def an_end_without_tags(c):
     c.run.records.pop(-2)
     c.run.sign()
 
 
-@forgery("chain.run", once=True)
+@forgery("chain.run")
 def commitments_in_format_1_to_get_around_the_tags(c):
     c.run.records.pop(-2)
     c.change("end", format=1)
@@ -120,7 +121,7 @@ def a_haulier_admitted_twice(c):
     c.change_header(signer="Bert")
 
 
-@forgery("admission.entries", once=True)
+@forgery("admission.entries")
 def a_refusal_of_an_unknown_haulier(c):
     c.refuse((2, "damaged", 0))
 
@@ -130,7 +131,7 @@ def a_submission_both_admitted_and_refused(c):
     c.refuse((0, "malformed-fields"))
 
 
-@forgery("admission.entries", once=True)
+@forgery("admission.entries")
 def a_known_haulier_refused_as_unknown(c):
     c.refuse((0, "unknown-haulier", 0))
 
@@ -141,52 +142,80 @@ def a_submission_replaced_by_nothing(c):
     c.refuse((1, "replaced"))
 
 
-@forgery("admission.entries", once=True)
+@forgery("admission.entries")
 def a_refusal_on_nobodys_word(c):
     c.refuse((0, "damaged"))
 
 
-@forgery("admission.entries", once=True)
+@forgery("admission.entries")
 def a_refusal_on_the_word_of_a_fourth_node(c):
     c.refuse((0, "damaged", 3))
 
 
-@forgery("admission.entries", once=True)
+@forgery("admission.entries")
 def one_file_refused_twice(c):
     c.refuse((0, "damaged", 0))
     c.change("admission", refusals=c.run.record("admission")["refusals"] * 2)
 
 
-@forgery("admission.entries", once=True)
+@forgery("admission.entries")
 def more_trucks_than_the_call_allows_a_haulier(c):
     c.run.hold(settings=c.run.call.settings.model_dump() | {"max_trucks": 1})
     c.change_header(trucks=2)
 
 
-@forgery("admission.headers", once=True)
+@forgery("admission.headers")
 def a_header_of_format_2_in_a_run_of_format_1(c):
     c.run = c.forger.run(format=1)
     c.change_header(format=2)
 
 
-@forgery("start.security", once=True)
+@forgery("admission.entries")
+def more_orders_than_the_call_allows_a_haulier(c):
+    c.run.hold(settings=c.run.call.settings.model_dump() | {"max_orders": 3})
+
+
+@forgery("admission.headers")
+def a_header_of_format_2_for_a_call_of_format_3(c):
+    c.change_header(format=2)
+
+
+@forgery("file.schema")
+def a_call_of_format_3_in_a_run_of_format_2(c):
+    c.run.records = [record | {"format": 2} for record in c.run.records]
+    c.run.sign()
+
+
+@forgery("file.schema")
+def a_run_of_direct_rides_that_names_rules(c):
+    c.change("start", rules=RULES)
+
+
+@forgery("file.limits")
+def more_rounds_than_the_headers_allow(c):
+    """Six orders in one batch take at most 13."""
+    c.run.records[2:] = [document("round", batch=1, loaded=0, empty_drives=0)] * 14
+    c.run.abort(keep=16)
+
+
+@forgery("start.security")
 def a_passive_run_of_a_call_for_an_active_one(c):
     c.change("start", security="passive-honest-majority")
 
 
-@forgery("start.security", once=True)
+@forgery("start.security")
 def a_run_of_format_1_that_claims_to_be_active(c):
     c.run = c.forger.run(format=1)
     c.change("start", security="active-honest-majority")
 
 
-@forgery("start.call", once=True)
+@forgery("start.call")
 def two_hauliers_whose_names_look_alike(c):
     anna, bert = c.run.call.model_dump()["hauliers"]
     c.run.hold(hauliers=[anna, bert | {"name": "An\u200dna"}])
 
 
-@forgery("rounds.counts", once=True)
+@forgery("rounds.counts")
 def a_stage_in_a_run_of_rounds(c):
     c.run.records[2:] = [document("stage", phase="pack", counts={})]
     c.run.abort(keep=3)
@@ -254,19 +283,19 @@ def a_node_that_copies_anothers_commitment(c):
     c.change("commitments", nodes=[first, first, third])
 
 
-@forgery("commitments.complete", once=True)
+@forgery("commitments.complete")
 def a_node_that_commits_to_no_slots(c):
     del c.run.record("commitments")["nodes"][1]["slots"]
     c.run.sign()
 
 
-@forgery("commitments.tags", once=True)
+@forgery("commitments.tags")
 def tags_off_the_polynomial(c):
     c.run.record("tags")["nodes"][1]["shuffle"] = b64(bytes(8))
     c.run.sign()
 
 
-@forgery("commitments.tags", once=True)
+@forgery("commitments.tags")
 def tags_that_leave_out_the_details(c):
     c.change("tags", nodes=[own | {"details": ""} for own in c.run.tags])
 
@@ -281,7 +310,7 @@ def a_fleet_that_loads_more_than_it_holds(c):
     c.change("tally", order_slots=[0] * 4, totals=totals)
 
 
-@forgery("tally.distances", once=True)
+@forgery("tally.distances")
 def a_saving_in_a_run_without_a_rate(c):
     c.change("tally", distance=10, alone_distance=20)
 
@@ -289,9 +318,14 @@ def a_saving_in_a_run_without_a_rate(c):
 # The history
 
 
-@forgery("history.formats", once=True)
+@forgery("history.formats")
 def a_history_that_goes_back_to_format_1(c):
     c.following(format=1)
+
+
+@forgery("history.formats")
+def a_history_that_goes_back_to_format_2(c):
+    c.following(format=2)
 
 
 @forgery("history.unique")

@@ -3,13 +3,12 @@
 import base64
 import json
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
 
 from audit import limits
-from audit.crypto import field, shamir
+from audit.crypto import shamir
 from audit.crypto.keys import Identity, context
 from audit.encoding import canonical
 from audit.encoding.documents import parse, salt
@@ -49,7 +48,6 @@ EXPECTED = {
     "other call": ["other-call"],
     "truncated": ["damaged"],
 }
-CAP = {"max_trucks": 2}
 ADMITTED = list(EXPECTED)[:5]
 INSTANCE = Instance(
     road_map([[0, 1, 1], [1, 0, 1], [1, 1, 0]]),
@@ -131,13 +129,15 @@ def test_each_bad_submission_is_refused_and_the_others_get_their_plans(tmp_path)
         assert d.history()[0]["finished"]
 
 
-def test_a_call_and_submissions_of_format_1_run_under_records_of_format_2(deployment, monkeypatch):
-    def details(shares):
-        return Details(format=1, salt=salt(), shares=field.to_bytes(shares))
+def write_in_format(older, monkeypatch):
+    for kind in (Details, InputShares, InputParcel, Body, Header):
+        monkeypatch.setattr(
+            sealing, kind.__name__, lambda kind=kind, **own: kind(**own | {"format": older})
+        )
 
-    for kind in (InputShares, InputParcel, Body, Header):
-        monkeypatch.setattr(sealing, kind.__name__, partial(kind, format=1))
-    monkeypatch.setattr(Details, "salted", details)
+
+def test_a_call_and_submissions_of_format_1_run_under_records_of_format_3(deployment, monkeypatch):
+    write_in_format(1, monkeypatch)
     monkeypatch.setattr(
         sealing, "_padded", lambda m, _: m.model_copy(update={"format": 1}).encode()
     )
@@ -147,7 +147,7 @@ def test_a_call_and_submissions_of_format_1_run_under_records_of_format_2(deploy
     monkeypatch.undo()
     deployment.run()
     run = deployment.transcript()
-    assert (run.start.format, [entry.header.format for entry in run.entries]) == (2, [1, 1])
+    assert (run.start.format, [entry.header.format for entry in run.entries]) == (3, [1, 1])
     assert run.start.security == "active-honest-majority"
     assert deployment.history()[0]["unassigned"] == 1 and deployment.plan("Anna").rides
 
@@ -217,13 +217,38 @@ def test_choosing_among_files(monkeypatch):
     assert outcome(foreign) == ([], ["unknown-haulier"])
     monkeypatch.setattr(limits, "TRUCKS", 3)
     assert outcome(submitted(one, 3), submitted(two, 1)) == ([1], ["too-many"])
-    monkeypatch.undo()
-    call = Call.from_json(call.model_dump() | {"settings": call.settings.model_dump() | CAP})
-    with pytest.raises(InputError, match="allows a haulier 2 trucks, and you have 3"):
-        submitted(one, 3)
-    own = encode(call, replace(INSTANCE, orders=(), trucks=INSTANCE.trucks[:3]))
-    past_the_cap = seal_shares(one, forger.network, call, [own.input] * 3, own.memo).encode()
-    assert outcome(past_the_cap, submitted(two, 2)) == ([1], ["too-many"])
+
+
+@pytest.mark.parametrize("rows", ["orders", "trucks"])
+def test_a_submission_past_a_cap_is_neither_sealed_nor_chosen(rows):
+    forger = Forger(["good"])
+    terms, haulier = fit_terms(INSTANCE, PACKED), forger.hauliers["good"]
+    capped = terms.settings.model_copy(update={f"max_{rows}": 2})
+    call = make_call(forger.network, terms.model_copy(update={"settings": capped}), "Test")
+    for count, reasons in ((2, []), (3, ["too-many"])):
+        freight = {"orders": (), "trucks": (), rows: getattr(INSTANCE, rows)[:count]}
+        own = encode(call, replace(INSTANCE, **freight))
+        data = seal_shares(haulier, forger.network, call, [own.input] * 3, own.memo).encode()
+        chosen, refusals = choose({salt(): data}, call, forger.network)
+        assert ([refusal.reason for refusal in refusals], bool(chosen)) == (reasons, not reasons)
+    with pytest.raises(InputError, match=f"allows a haulier 2 {rows}, and you have 3"):
+        seal(haulier, forger.network, call, own)
+
+
+def test_a_submission_has_its_calls_format_and_format_3_takes_no_older(monkeypatch):
+    forger = Forger(["good"])
+    new = make_call(forger.network, fit_terms(INSTANCE, PACKED), "Test")
+
+    def submitted(call):
+        own = encode(call, INSTANCE.of("good"))
+        data = seal(forger.hauliers["good"], forger.network, call, own).encode()
+        chosen, refusals = choose({salt(): data}, call, forger.network)
+        return [c.header.format for c in chosen] + [refusal.reason for refusal in refusals]
+
+    assert submitted(new) == [3]
+    assert submitted(Call.from_json(new.model_dump() | {"format": 2})) == [2]
+    write_in_format(2, monkeypatch)
+    assert submitted(new) == ["unreadable"]
 
 
 @pytest.mark.parametrize("changed", [None, "shares", "details"])

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from conformance import run
-from tests.gallery.publish import entries, publish
+from tests.gallery.publish import publish
 from tests.support.commands import ROOT, invoke
 from verifier.cli import app
 
@@ -58,7 +58,7 @@ def test_a_wrong_verifier_is_told_where_it_differs(verifier, options, differing)
 
 def test_a_verifier_that_always_says_yes_fails_every_forgery():
     agreeing = [case for case in CASES if not run.difference(case, 0, '{"failure": null}')]
-    assert len(agreeing) == sum(check is None for _, _, _, check, _ in entries()) > 0
+    assert agreeing == [case for case in CASES if case["check"] is None] != []
 
 
 def test_wrong_usage_is_no_pass(tmp_path):
@@ -73,6 +73,6 @@ def test_the_suite_has_every_case_of_the_gallery_and_no_stray_file(tmp_path):
         return sorted((c["name"], c["status"], c["check"], c["why"], [*c["files"]]) for c in cases)
 
     assert outline(CASES) == outline(publish(tmp_path)), "run `python -m tests.gallery.publish`"
-    assert len({case["name"] for case in CASES}) == len(list(entries()))
+    assert len({case["name"] for case in CASES}) == len(CASES)
     used = {run.SUITE / path for case in CASES for path in case["files"].values()}
     assert used == {path for path in (run.SUITE / "files").rglob("*") if path.is_file()}

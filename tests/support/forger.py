@@ -17,7 +17,7 @@ from audit.formats.call import Call
 from audit.formats.evidence import Evidence
 from audit.formats.network import Network
 from audit.formats.parcels import NO_TIME, NO_TRUCK, InputShares
-from audit.formats.records import MODELS
+from audit.formats.records import MODELS, named_rules
 from audit.formats.transcript import authenticate
 from cfdp.freight import Instance
 from cfdp.notary.node.holding import Holding, documents
@@ -37,6 +37,7 @@ INSTANCE = Instance(
     ),
     (truck("ta", "A", 10, "Anna"), truck("tb", "A", 10, "Bert")),
 )
+TOTALS = ("distance", "alone_distance", "stakes")
 
 
 def b64(data):
@@ -58,11 +59,11 @@ def digest(signed):
 
 
 def document(kind, **fields):
-    return {"format": 2, "kind": kind, **fields}
+    return {"format": 3, "kind": kind, **fields}
 
 
 class Forger:
-    def __init__(self, hauliers=("Anna", "Bert"), format=2):
+    def __init__(self, hauliers=("Anna", "Bert"), format=3):
         self.format = format
         self.nodes = [Identity.generate("notary", f"N{i}", f"127.0.0.1:{i + 1}") for i in range(3)]
         self.hauliers = {name: Identity.generate("haulier", name) for name in hauliers}
@@ -112,7 +113,7 @@ class Run:
         self.headers = [
             document(
                 "header",
-                format=self.format,
+                format=min(self.format, max(self.call.format, 2)),
                 network=self.about["network"],
                 run=self.about["run"],
                 created=1,
@@ -125,12 +126,14 @@ class Run:
         ]
         owners = self.forger.hauliers.values()
         orders, drives = outcome.order_slots, outcome.drive_slots
+        rules = named_rules(self.format, self.call)
         self.records = [
             document(
                 "start",
                 number=self.after.record("start")["number"] + 1 if self.after else 1,
                 security=MODELS["passive" if self.format == 1 else self.call.settings.security],
                 call=self.call.model_dump(),
+                **({"rules": rules} if rules else {}),
             ),
             document(
                 "admission",
@@ -154,7 +157,7 @@ class Run:
                     for h in range(len(inputs))
                 ],
                 unassigned=orders.count(None),
-                **dict(zip(("distance", "alone_distance"), outcome.distances or (), strict=False)),
+                **dict(zip(TOTALS, outcome.distances or (), strict=False)),
             ),
             document("commitments", nodes=[e.commitment().model_dump() for e in self.evidence]),
             *[document("tags", seed=self.seed, nodes=self.tags)] * (self.format > 1),
@@ -224,7 +227,8 @@ class Run:
             "created": 1,
             "received": 1,
         }
-        return envelope(document("receipt", **fields | changes), [signer or self.forger.nodes[1]])
+        receipt = document("receipt", format=2, **fields | changes)
+        return envelope(receipt, [signer or self.forger.nodes[1]])
 
     def release(self, node, auditor=None):
         return self.sealed("release", node, auditor or self.forger.auditor, self.evidence[node])
@@ -267,16 +271,17 @@ class Run:
         holdings[0] = hold(0)
         self.parcels = [holding.parcels for holding in holdings]
         evidence = [holding.evidence for holding in holdings]
-        if self.format == 1:
-            return [Evidence.from_json(in_format_1(own.model_dump())) for own in evidence]
+        if self.format < 3:
+            return [Evidence.from_json(older(own.model_dump(), self.format)) for own in evidence]
         return evidence
 
 
-def in_format_1(value):
-    """A document without what format 2 added to evidence."""
+def older(value, format):
+    """Evidence in an older format. Format 1 has no masks and no slot leaves."""
     if isinstance(value, list):
-        return [in_format_1(item) for item in value]
+        return [older(item, format) for item in value]
     if not isinstance(value, dict):
         return value
-    kept = (key for key in value if not key.endswith("masks") and not key.startswith("slot_"))
-    return {key: 1 if key == "format" else in_format_1(value[key]) for key in kept}
+    newer = [key for key in value if key.endswith("masks") or key.startswith("slot_")]
+    kept = (key for key in value if format > 1 or key not in newer)
+    return {key: format if key == "format" else older(value[key], format) for key in kept}

@@ -100,7 +100,7 @@ def test_an_unassigned_order_is_reported_as_such(tmp_path):
 def test_an_unknown_version_is_called_that(tmp_path):
     envelopes.a_format_from_the_future(case := Case())
     assert (
-        'unknown format version "3"' in verdict(case, "transcript", tmp_path)["failure"]["detail"]
+        'unknown format version "99"' in verdict(case, "transcript", tmp_path)["failure"]["detail"]
     )
 
 

@@ -98,5 +98,5 @@ def _check_facts(facts: dict[str, int], call: Call) -> None:
     for name, value in facts.items():
         low, high = ranges.get(name, (0, 0))
         require(low <= value <= high, Check.DISPUTE_TALLY, f"the call allows no such {name}")
-    travels = facts["origin"] != facts["destination"]
+    travels = facts["origin"] != facts["destination"] or call.settings.own_plans
     require(travels, Check.DISPUTE_TALLY, "the order stays within one region")

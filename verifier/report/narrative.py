@@ -79,8 +79,9 @@ def _rules(call: Call) -> Iterator[str]:
         yield "Tours keep to the orders' windows and the trucks' shifts."
     if "home" in s.columns:
         yield "A truck with a home ends there."
-    if s.max_trucks:
-        yield f"A haulier may bring up to {counted(s.max_trucks, 'truck')}."
+    for most, row in ((s.max_orders, "order"), (s.max_trucks, "truck")):
+        if most:
+            yield f"A haulier may bring up to {counted(most, row)}."
     if s.rate:
         yield f"Each km driven is paid with {' '.join(filter(None, (s.rate, s.currency)))}."
     if call.treasurer:

@@ -174,11 +174,12 @@ def _check_for_call(
     from cfdp.cli.summaries import show_freight
     from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
     from cfdp.haulier.submission.rows import encode
+    from cfdp.haulier.submission.sealing import check_caps
     from cfdp.tables.instance import load_own
 
     terms = Call.load(call)
     own = load_own(orders, trucks, terms.map, "own", reading_for_call(reading, terms))
-    encode(terms, prepare_for_call(own, terms, note, cut=split))
+    check_caps(terms, encode(terms, prepare_for_call(own, terms, note, cut=split)).input)
     show_freight(own.orders, own.trucks, terms.map, warn=False)
 
 

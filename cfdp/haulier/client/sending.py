@@ -17,7 +17,7 @@ from cfdp.haulier.client.day import Day, Kept
 from cfdp.haulier.client.member import Member
 from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
 from cfdp.haulier.submission.rows import Encoded, encode
-from cfdp.haulier.submission.sealing import check_fleet, seal
+from cfdp.haulier.submission.sealing import check_caps, seal
 from cfdp.tables.instance import load_own
 from cfdp.tables.source import Reading
 
@@ -36,8 +36,9 @@ class Draft:
     ) -> "Draft":
         own = load_own(orders, trucks, call.map, "own", reading_for_call(reading, call))
         own = prepare_for_call(own, call, reading.notify, cut=split)
-        check_fleet(call, len(own.trucks))
-        return cls(call, own, encode(call, own))
+        encoded = encode(call, own)
+        check_caps(call, encoded.input)
+        return cls(call, own, encoded)
 
     @property
     def orders(self) -> int:

@@ -9,7 +9,7 @@ from audit import limits
 from audit.crypto import field, shamir
 from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Identity, context
-from audit.encoding.documents import parse, salt, sha256
+from audit.encoding.documents import Format, parse, salt, sha256
 from audit.errors import Error, InputError, as_input
 from audit.formats.call import Call
 from audit.formats.network import Network
@@ -30,15 +30,15 @@ def seal(
 ) -> Submission:
     """`after` is the date of a submission that this one corrects; a clock may have been fast."""
     rows, nodes = encoded.input, len(network.nodes)
-    check_fleet(call, len(rows.trucks))
+    check_caps(call, rows)
     shares = (shamir.split(array, nodes) for array in (rows.orders, rows.trucks, rows.details))
     inputs = [Input(rows.haulier, *arrays) for arrays in zip(*shares, strict=True)]
     return seal_shares(haulier, network, call, inputs, encoded.memo, after)
 
 
-def check_fleet(call: Call, trucks: int) -> None:
-    if 0 < (most := call.settings.max_trucks) < trucks:
-        raise InputError(f"the call allows a haulier {most} trucks, and you have {trucks}")
+def check_caps(call: Call, rows: Input) -> None:
+    if excess := call.settings.excess(len(rows.orders), len(rows.trucks)):
+        raise InputError(f"the call allows a haulier {excess.cap}, and you have {excess.found:,}")
 
 
 def seal_shares(
@@ -48,9 +48,12 @@ def seal_shares(
     card = haulier.card
     if card.identity not in (listed.identity for listed in call.hauliers):
         raise InputError(f"the call does not list {card.name} ({card.fingerprint})")
-    parcels = [_parcel(shares) for shares in inputs]
+    # An older call may be with notaries who have not upgraded yet.
+    format: Format = 2 if call.format < 3 else 3
+    parcels = [_parcel(shares, format) for shares in inputs]
     room = Memo.most_bytes(call, len(inputs[0].orders), len(inputs[0].trucks)) + _LEFT_OUT_BYTES
     body = Body(
+        format=format,
         parcels=[
             node.seal(parcel.encode(), context("input", call.digest, card.signing_key, index))
             for index, (node, parcel) in enumerate(zip(network.nodes, parcels, strict=True))
@@ -60,6 +63,7 @@ def seal_shares(
     if len(body) > limits.SHARES_BYTES - limits.MIB:
         raise InputError("the submission would be over 200 MiB; submit fewer orders or details")
     header = Header(
+        format=format,
         network=network.id,
         run=call.digest,
         created=max(time.time_ns() // 1000, after + 1),
@@ -82,15 +86,16 @@ def _padded(memo: Memo, room: int) -> bytes:
     return deflated.ljust(room, b"\0")
 
 
-def _parcel(shares: Input) -> InputParcel:
-    details = Details.salted(shares.details)
+def _parcel(shares: Input, format: Format) -> InputParcel:
+    details = Details(format=format, salt=salt(), shares=field.to_bytes(shares.details))
     rows = InputShares(
+        format=format,
         salt=salt(),
         orders=field.to_bytes(shares.orders),
         trucks=field.to_bytes(shares.trucks),
         details=details.digest,
     )
-    return InputParcel(shares=rows, details=details)
+    return InputParcel(format=format, shares=rows, details=details)
 
 
 @dataclass(frozen=True)

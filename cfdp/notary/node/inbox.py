@@ -31,6 +31,9 @@ class Candidate:
     def intact(self) -> bool:
         return sha256(self.submission.body) == self.header.body
 
+    def is_past_a_cap(self, call: Call) -> bool:
+        return call.settings.excess(self.header.orders, self.header.trucks) is not None
+
     def refused(self, reason: RefusalReason, nodes: Sequence[int] = ()) -> Refusal:
         return Refusal(file=self.file, haulier=self.haulier, reason=reason, nodes=list(nodes))
 
@@ -117,7 +120,7 @@ def choose(
         final = latest[candidate.haulier]
         if not candidate.intact:
             refusals.append(candidate.refused("damaged"))
-        elif candidate is final and 0 < call.settings.max_trucks < candidate.header.trucks:
+        elif candidate is final and candidate.is_past_a_cap(call):
             refusals.append(candidate.refused("too-many"))
         elif candidate is final:
             chosen.append(candidate)
@@ -141,9 +144,10 @@ def examine(digest: str, data: bytes, call: Call, network: Network) -> Candidate
         submission.header.signers(call.hauliers)
         reason = "unreadable"
         header = submission.header.unverified(Header)
+        sound = len(claimed) == 1 and len(header.shares) == len(network.nodes)
         if (header.network, header.run) != (network.id, call.digest):
             reason = "other-call"
-        elif haulier is not None and len(claimed) == 1 and len(header.shares) == len(network.nodes):
+        elif haulier is not None and sound and call.takes(header.format):
             return Candidate(digest, haulier, header, submission)
     except CheckFailed:
         pass

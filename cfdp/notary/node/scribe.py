@@ -1,19 +1,35 @@
 """Signing the transcript together, record by record.
 
 A node never signs two versions of an attempt. Its signatures of the start and the end are stored
-before they leave, and once it has signed the end it will not sign an abort.
+before they leave, and once it has signed the end it will not sign an abort. It signs no
+record that would make the transcript longer than readers accept.
 """
 
 from typing import Any
 
+from audit import limits
 from audit.crypto.envelope import Envelope, Signature, is_valid, signed_bytes
 from audit.encoding.documents import Format
+from audit.formats.bounds import steps_allowed
 from audit.formats.call import Call
-from audit.formats.records import MODELS, RECORDS, Abort, End, Start, named_rules
+from audit.formats.records import (
+    MODELS,
+    RECORDS,
+    Abort,
+    Admission,
+    End,
+    Record,
+    Round,
+    Stage,
+    Start,
+    named_rules,
+)
 from audit.formats.transcript import R
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.notary.node.notary import Notary
+
+_SPARE_BYTES = 4_096  # for the peers' signatures, and for an abort
 
 
 class Scribe:
@@ -28,10 +44,12 @@ class Scribe:
         }
         self._sequence = 0
         self._previous = notary.head(number - 1)
+        self._start: Start | None = None
+        self._steps, self._bytes = 0, limits.TRANSCRIPT_BYTES - _SPARE_BYTES  # that may still come
 
     async def start(self, format: Format = 3) -> None:
         """An older format is only for completing a start that was promised in it."""
-        await self.sign(
+        self._start = await self.sign(
             Start,
             format=format,
             number=self.number,
@@ -45,6 +63,7 @@ class Scribe:
         notary, run = self._notary, self._call.digest
         record = kind(**self.about, sequence=self._sequence, previous=self._previous, **fields)
         own = Envelope.sign(record, notary.identity)
+        self._check_room(record, own)
         if kind in (Start, End):
             notary.store.promise(self.number, run, own.encode())
         digest = bytes.fromhex(own.digest)
@@ -61,7 +80,18 @@ class Scribe:
             self.number, run, self._sequence, line, "finished" if kind is End else "open"
         )
         self._sequence, self._previous = self._sequence + 1, own.digest
+        self._bytes -= len(line) + 1
         return record
+
+    def _check_room(self, record: Record, own: Envelope) -> None:
+        if isinstance(record, Admission) and self._start:
+            self._steps = steps_allowed(self._start, record)
+        self._steps -= isinstance(record, Round | Stage)
+        if self._steps < 0:
+            raise Failure("inconsistent", None, "the planning takes more steps than it can have")
+        if len(own.encode()) > self._bytes:
+            detail = "the transcript would be past its limit; call fewer orders or larger batches"
+            raise Failure("storage", None, detail)
 
 
 def abort(notary: Notary, failure: Failure) -> bool:

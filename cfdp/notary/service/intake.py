@@ -83,7 +83,7 @@ class Intake:
         # With a padded header a haulier could get a receipt for a file that the run cannot read.
         if data != verdict.submission.encode():
             raise Refusal("invalid", "the file is not byte for byte as cfdp wrote it")
-        if 0 < self.call.settings.max_trucks < verdict.header.trucks:
+        if verdict.is_past_a_cap(self.call):
             raise Refusal("invalid", REFUSALS["too-many"])
         return verdict
 
