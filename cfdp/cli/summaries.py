@@ -150,21 +150,20 @@ def show_rides(
     for tour in itineraries(schedule):
         say()
         say(f"Truck {tour.truck}: {tour.summary()}", "bold")
-        rows: list[list[object]] = []
+        rows: list[list[str]] = []
         for halt in tour.halts:
-            work = []
+            work: list[tuple[int | None, *tuple[str, ...]]] = []
             for job in halt.jobs:
-                work += [[task, "", "", ""] for task in _breaks(tour, job)]
-                work.append(_job_cells(tour, job, measure, weighed_in))
-            here = [tour.time(halt.arrival), tour.time(halt.departure), halt.region]
-            rows += [
-                [*([""] * 3 if n else here), *cells] for n, cells in enumerate(work or [[""] * 4])
-            ]
+                work += [(None, task, "", "", "") for task in _breaks(tour, job)]
+                work.append((job.begin, *_job_cells(tour, job, measure, weighed_in)))
+            for n, (begin, *cells) in enumerate(work or [(None, "", "", "", "")]):
+                times = (None, begin, None) if n else (halt.arrival, begin, halt.departure)
+                rows.append([*map(tour.time, times), "" if n else halt.region, *cells])
             if ride := halt.onward:
                 way = [f"drive {ride.distance} km{'' if ride.loads else ', empty'}"]
-                rows += [["", "", "", task, "", "", ""] for task in way + _breaks(tour, ride)]
-        first = 0 if tour.span else 2
-        headings = (">Arrive", ">Depart", "Stop", "Task", ">Slot", ">Volume", "Notes")
+                rows += [["", "", "", "", task, "", "", ""] for task in way + _breaks(tour, ride)]
+        first = 0 if tour.span else 3
+        headings = (">Arrive", ">Begin", ">Depart", "Stop", "Task", ">Slot", ">Volume", "Notes")
         table(headings[first:], (row[first:] for row in rows))
     if not (schedule.rides or schedule.stops):
         say("No rides for your trucks.")

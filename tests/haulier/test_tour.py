@@ -99,7 +99,9 @@ def test_a_tour_that_cannot_be_driven_is_refused(arguments, message):
 
 def test_an_idle_truck_that_cannot_get_home_stays_and_is_named():
     stranded = schedule(changed(T2={"driving_minutes": 59}), drives=DRIVES[:2])
-    assert '"T2" cannot get home' in schedule_notes([stranded])[0]
+    [note] = schedule_notes([stranded])
+    assert '"T2" cannot get home' in note and "shifts" not in note
+    assert "other shifts" in schedule_notes([stranded.model_copy(update={"stranded": ["T1"]})])[0]
 
 
 def test_an_idle_truck_needs_just_the_breaks_of_its_way_home():

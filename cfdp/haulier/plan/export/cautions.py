@@ -32,9 +32,13 @@ def schedule_notes(schedules: Iterable[Schedule], strategy: str = "tours") -> li
             f"On duty for over 15 h: {counted(tired, 'truck')}. Daily rests are not planned; "
             "available_from and available_until set a shift."
         )
-    stranded = [truck for schedule in schedules for truck in schedule.stranded]
-    words = "cannot get home within its limits, so it stays where it is."
-    return notes + [f"Truck {quoted(truck)} {words}" for truck in stranded]
+    working = {tour.truck for tour in tours}
+    for truck in (truck for schedule in schedules for truck in schedule.stranded):
+        notes.append(
+            f"Truck {quoted(truck)} cannot get home within its limits, so it stays where it is."
+            + " Its other shifts are planned as if it had got there." * (truck in working)
+        )
+    return notes
 
 
 def _driving(tour: Itinerary) -> int:
