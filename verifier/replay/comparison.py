@@ -17,9 +17,9 @@ from audit.formats.parcels import NO_TIME, NO_TRUCK, PLACED
 from audit.formats.records import Tally
 from audit.formats.transcript import Transcript
 from verifier.replay import plain
-from verifier.replay.reasons import reason
 from verifier.replay.releases import HaulierData, RunData
 from verifier.replay.rules1 import inputs, solver
+from verifier.replay.rules1.reasons import reason
 
 Row = dict[str, int]
 

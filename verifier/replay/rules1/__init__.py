@@ -1,1 +1,1 @@
-"""The strategy `tours` on plain integers, as docs/tours.md states it, and without the circuit."""
+"""The first rules of `tours` on plain integers, as docs/rules-1.md states them. They are frozen."""

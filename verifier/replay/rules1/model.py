@@ -7,6 +7,7 @@ import struct
 from dataclasses import dataclass, field
 
 from audit.formats.call import Map
+from verifier.replay.rules1.constants import FIRST
 
 Matrix = list[list[int]]
 
@@ -77,7 +78,7 @@ class Tour:
 
 def breaks(driving: int) -> int:
     """The minutes of break that so much driving needs."""
-    return 45 * (max(driving - 1, 0) // 270)
+    return FIRST.break_minutes * (max(driving - 1, 0) // FIRST.stint_minutes)
 
 
 def connected(map: Map, *regions: int) -> bool:
@@ -90,9 +91,10 @@ def scaled(distances: Matrix, most: int) -> Matrix:
 
 
 def tick(map: Map, orders: int) -> int:
-    """The step of the coarse clock: up to 5 minutes, on large days with long journeys."""
+    """The step of the coarse clock: a few minutes, on large days with long journeys."""
     times = sorted(minutes for row in map.minutes or [[0]] for minutes in row)
-    return max(1, min(times[len(times) // 2] // 40, orders // 80, 5))
+    by_journeys = times[len(times) // 2] // FIRST.ticks_per_journey
+    return max(1, min(by_journeys, orders // FIRST.orders_per_minute, FIRST.longest_tick))
 
 
 def chain(distances: Matrix) -> dict[int, int]:

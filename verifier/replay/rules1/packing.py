@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from verifier.replay.rules1.constants import FIRST
 from verifier.replay.rules1.model import Load, Truck, connected
 from verifier.replay.rules1.places import Rules, workable
-
-_CHUNK = 32
 
 
 def lined_up(rules: Rules, orders: Sequence[Load]) -> list[Load]:
@@ -24,10 +23,10 @@ def lined_up(rules: Rules, orders: Sequence[Load]) -> list[Load]:
 
 def pack(rules: Rules, orders: Sequence[Load], largest_first: Sequence[Truck]) -> list[Load]:
     loads: list[Load] = []
-    for start in range(0, len(orders), _CHUNK):
+    for start in range(0, len(orders), FIRST.chunk):
         leaders: list[Load] = []
         packed: list[Load] = []
-        for order in orders[start : start + _CHUNK]:
+        for order in orders[start : start + FIRST.chunk]:
             truck = next((t for t in largest_first if _may_take(rules, t, order)), None)
             for place, leader in enumerate(leaders):
                 if truck and _kind(rules, leader) == _kind(rules, order):
@@ -74,4 +73,6 @@ def _leaves_time(rules: Rules, load: Load, leader: Load) -> bool:
         return True
     handling, journey = rules.settings.handling_minutes, rules.times[load.origin][load.destination]
     own, left = (x.due - x.ready - handling * len(x.orders) - journey for x in (leader, load))
-    return workable(load, handling) and left >= max(45, min(2 * journey, 2 * own // 3))
+    numerator, denominator = FIRST.slack_share
+    wanted = min(FIRST.slack_journeys * journey, numerator * own // denominator)
+    return workable(load, handling) and left >= max(FIRST.least_slack, wanted)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from audit.formats.call import Terms
+from verifier.replay.rules1.constants import FIRST
 from verifier.replay.rules1.model import Load, Matrix, Stop, Tour, breaks, connected, scaled, up
 
 
@@ -19,8 +20,9 @@ class Rules:
         self.tick, self.reach, self.alone, self.dedicated = tick, reach, alone, dedicated
         minutes = self.map.minutes or [[0] * len(row) for row in self.map.distances]
         self.times: Matrix = [[*(up(m, tick) for m in row), 0] for row in minutes]
-        self.burden = 1 if self.settings.windows or self.settings.driving_limits else 3
-        self.costs: Matrix = [[*row, 0] for row in scaled(self.map.distances, 80)]
+        timed = self.settings.windows or self.settings.driving_limits
+        self.burden = FIRST.burden if timed else FIRST.untimed_burden
+        self.costs: Matrix = [[*row, 0] for row in scaled(self.map.distances, FIRST.cost_scale)]
 
     def window(self, stop: Stop) -> tuple[int, int, int]:
         """When it opens, the latest arrival, and how long the truck stays."""

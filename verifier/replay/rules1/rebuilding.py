@@ -4,29 +4,31 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
+from verifier.replay.rules1.constants import FIRST, Search
 from verifier.replay.rules1.model import Tour, coins, order_of, scaled, up
 from verifier.replay.rules1.places import Route, Rules, best_place
 
 
 class Rebuilding:
-    def __init__(self, rules: Rules, tours: list[Tour], *, thorough: bool) -> None:
-        in_a_group, taken, work = (6, 8, 3600) if thorough else (5, 6, 2400)
+    def __init__(self, rules: Rules, tours: list[Tour], search: Search) -> None:
         self.rules, self.tours = rules, tours
         self.working = working = sum(bool(tour.stops) for tour in tours)
         stops = sum(len(tour.stops) for tour in tours)
-        self.idle = min(len(tours) - working, max(4, up(working, 2)))
+        wanted = max(FIRST.least_idle, up(working, FIRST.working_per_idle))
+        self.idle = min(len(tours) - working, wanted)
         rows = stops + working + self.idle
-        self.groups = max(1, (2 * working + in_a_group) // (2 * in_a_group))
+        self.groups = max(1, (2 * working + search.group) // (2 * search.group))
         self.size = min(up(rows, self.groups), (stops + len(tours)) // self.groups)
-        self.taken = min(taken, stops // 2 if self.groups == 1 else up(stops, 3 * self.groups))
-        self.trials = min(16, max(3, work // rows))
-        self.fine = scaled(rules.map.distances, 255)
+        most = stops // 2 if self.groups == 1 else up(stops, FIRST.stops_per_taken * self.groups)
+        self.taken = min(search.taken, most)
+        self.trials = min(FIRST.most_trials, max(FIRST.least_trials, search.work // rows))
+        self.fine = scaled(rules.map.distances, FIRST.length_scale)
         self.frozen = {t.truck for t in tours if not (t.able and Route(rules, t).sound)}
 
     def sweep(self, number: int) -> None:
         self._sort(number)
-        remaining = self.rules.settings.effort - number
-        allowance = 4 * min(max(remaining - 32, 0), 32)
+        lenient = max(self.rules.settings.effort - number - FIRST.strict_sweeps, 0)
+        allowance = FIRST.length_weight * min(lenient, FIRST.most_allowance)
         for group, rows in enumerate(self._groups()):
             inside = [tour for tour, place in rows if place == 0 and self._whole(tour, rows)]
             tours = [tour for tour in inside if tour.truck not in self.frozen]
@@ -43,7 +45,8 @@ class Rebuilding:
         distances = self.fine
         centre, *noise = coins(sweep, "regions", len(distances) + 1)
         away = distances[centre % len(distances)]
-        by_rank = order_of([(d + 1) * (1024 + n % 1024) for d, n in zip(away, noise, strict=True)])
+        stretches = (FIRST.noise + n % FIRST.noise for n in noise)
+        by_rank = order_of([(d + 1) * by for d, by in zip(away, stretches, strict=True)])
         rank = {region: place for place, region in enumerate(by_rank)}
         invited = set(order_of(coins(sweep, "idle", len(self.tours) - self.working))[: self.idle])
         ordinals, keys = itertools.count(), list[tuple[int, ...]]()
@@ -51,7 +54,7 @@ class Rebuilding:
             left_out = not tour.stops and next(ordinals) not in invited
             remotest = max(rank[region] for region in tour.regions)
             owner = tour.truck.owner * self.rules.alone
-            keys.append((1,) if left_out else (0, owner, remotest, coin % 8))
+            keys.append((1,) if left_out else (0, owner, remotest, coin % FIRST.ties))
         self.tours[:] = [self.tours[n] for n in sorted(range(len(keys)), key=keys.__getitem__)]
 
     def _groups(self) -> Iterator[list[tuple[Tour, int]]]:
@@ -87,5 +90,5 @@ class Rebuilding:
     def _score(self, tours: list[Tour]) -> int:
         """The distance; and a little for each truck at work, the more the larger it is."""
         units = self.rules.settings.volume_units + 1
-        sizes = sum(4 * tour.truck.capacity // units for tour in tours if tour.stops)
-        return 4 * sum(tour.length(self.fine) for tour in tours) + sizes
+        sizes = sum(FIRST.truck_sizes * t.truck.capacity // units for t in tours if t.stops)
+        return FIRST.length_weight * sum(tour.length(self.fine) for tour in tours) + sizes

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from audit.formats.call import Terms, equal_parts
+from verifier.replay.rules1.constants import FIRST
 from verifier.replay.rules1.model import Load, Tour, Truck, breaks, chain, connected, tick, up
 from verifier.replay.rules1.packing import lined_up, pack
 from verifier.replay.rules1.places import Place, Route, Rules, best_place
 from verifier.replay.rules1.rebuilding import Rebuilding
 
 T = TypeVar("T")
-_ROUND = 6
 
 
 @dataclass
@@ -70,8 +70,8 @@ class _Planner:
     ) -> None:
         self.settings, self.orders, self.trucks = terms.settings, orders, trucks
         self.stages, self.prefix = result.stages, "alone-" * alone
-        self.thorough = len(orders) < 320
-        reach = 3 if self.thorough else 1
+        self.search = FIRST.thorough if len(orders) < FIRST.large_day else FIRST.quick
+        reach = self.search.reach
         self.coarse = Rules(terms, tick(terms.map, len(orders)), reach, alone=alone)
         self.exact = Rules(terms, 1, reach, alone=alone)
         self.careful = [self.exact]
@@ -90,7 +90,7 @@ class _Planner:
         left = [self._place(tier, districts) for tier in self._tiers(count)]
         tours = [tour for district in districts for tour in district]
         if self.settings.effort and any(tour.stops for tour in tours):
-            rebuilding = Rebuilding(self.coarse, tours, thorough=self.thorough)
+            rebuilding = Rebuilding(self.coarse, tours, self.search)
             self._stage("fleet", working=rebuilding.working)
             for sweep in range(1, self.settings.effort + 1):
                 rebuilding.sweep(sweep)
@@ -137,7 +137,7 @@ class _Planner:
             heads = [n for n in sorted(waiting) if n - 1 not in waiting or pairs[n - 1] != pairs[n]]
             chosen: dict[Route, tuple[int, Place]] = {}
             failed = []
-            for n in heads[:_ROUND]:
+            for n in heads[: FIRST.round]:
                 if place := best_place(routes, loads[n]):
                     chosen.setdefault(place.route, (n, place))
                 else:
