@@ -15,6 +15,7 @@ from cfdp.organiser.fitting import prepare
 from cfdp.sandbox.solving import solve_in
 from cfdp.sandbox.workspace import workspace
 from cfdp.tables.instance import load_json, load_tables
+from cfdp.tables.roads.maps import with_clocks
 from cfdp.tables.source import Reading
 
 __all__ = ["Error", "InputError", "Instance", "read_instance", "read_tables", "solve"]
@@ -24,7 +25,7 @@ _Path = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class _Untimed(Instance):
-    """Freight whose times or homes cannot be read. Direct rides do without them."""
+    """Freight whose columns for tours cannot be read. Direct rides do without them."""
 
     problem: InputError | None = None
 
@@ -35,7 +36,7 @@ def read_instance(path: _Path) -> Instance:
 
 
 def read_tables(*, orders: _Path, trucks: _Path, map: _Path, timezone: str = "UTC") -> Instance:
-    """Read three tables, each CSV, TSV or XLSX. A bad time or home is raised by `solve`."""
+    """Read three tables, each CSV, TSV or XLSX. `solve` raises what only tours minds."""
     paths, reading = (Path(orders), Path(trucks), Path(map)), Reading(timezone=zone(timezone).key)
     try:
         return load_tables(*paths, reading)
@@ -76,6 +77,8 @@ def solve(
         rate=price,
         timezone=zone_of(instance),
     )
+    timed = bool(handling_minutes or unloading_minutes)
+    instance = replace(instance, map=with_clocks(instance.map, Reading(), needed=timed))
     prepared = prepare(instance, options)
     with workspace(Path(out), nodes) as space:
         return solve_in(space, prepared).solution

@@ -7,10 +7,13 @@ from fractions import Fraction
 from functools import cached_property
 
 from audit.formats.call import Map
-from audit.formats.columns import TourColumn
+from audit.formats.columns import TOUR_COLUMNS
 from audit.system.text import folded
 
 Notify = Callable[[str], None]
+
+# The fields that ask something of a plan which only `tours` can give.
+TOUR_DEMANDS = (*TOUR_COLUMNS, "needs")
 
 
 def ignore(_: str) -> None:
@@ -76,9 +79,20 @@ class Truck:
     def carries(self, goods_class: str | None) -> bool:
         return goods_class is None or folded(goods_class) in map(folded, self.classes)
 
+    def may_take(self, order: Order) -> bool:
+        """Whether it has the equipment, and the right owner. Only `tours` asks."""
+        equipped = {*map(folded, order.needs)} <= {*map(folded, self.equipment)}
+        return equipped and (self.haulier == order.haulier or not order.own_only)
+
     def holds(self, order: Order) -> bool:
         light = self.max_weight is None or order.weight <= self.max_weight
         return order.volume <= self.capacity and light and self.carries(order.goods_class)
+
+
+def states(row: object, field: str) -> bool:
+    """Whether an order or a truck has a value for it. Zero minutes are one."""
+    value = getattr(row, field, None)
+    return value is not None and value is not False and value != ()
 
 
 @dataclass(frozen=True)
@@ -89,7 +103,7 @@ class Instance:
     # What volumes and capacities count, and weights, if the tables or the call say.
     measure: str | None = field(default=None, compare=False)
     weight_measure: str | None = field(default=None, compare=False)
-    columns: tuple[TourColumn, ...] = ()  # Those that the tables have, even if they are empty.
+    columns: tuple[str, ...] = ()  # The TOUR_DEMANDS that the tables have, even if empty.
     day: date | None = field(default=None, compare=False)  # That of times without a date, if any.
 
     @cached_property
@@ -97,6 +111,12 @@ class Instance:
         """In the order in which the trucks, and then the orders, first name them."""
         owners = [truck.haulier for truck in self.trucks] + [order.haulier for order in self.orders]
         return list(dict.fromkeys(owners))
+
+    @property
+    def demands(self) -> list[str]:
+        """The TOUR_DEMANDS that its tables have, or any of its rows states."""
+        rows = (*self.orders, *self.trucks)
+        return [c for c in TOUR_DEMANDS if c in self.columns or any(states(r, c) for r in rows)]
 
     def of(self, haulier: str) -> "Instance":
         return replace(
@@ -116,6 +136,10 @@ class Routes:
 
     def distance(self, origin: str, destination: str) -> Fraction:
         return self._map.distances[self.index[origin]][self.index[destination]] * self._unit
+
+    def joins(self, origin: str, destination: str) -> bool:
+        islands = self._map.islands
+        return not islands or islands[self.index[origin]] == islands[self.index[destination]]
 
     def minutes(self, origin: str, destination: str) -> int:
         """Zero on a map without minutes."""

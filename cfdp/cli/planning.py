@@ -79,7 +79,7 @@ class StrategyFlags:
         typer.Option(
             help="tours keeps windows, shifts and homes; packed makes direct rides, fair and "
             "tight; paper is the paper's Protocol 3. [default: packed; tours if the command "
-            "reads tables with times or homes]"
+            "reads tables with columns that only tours keeps to]"
         ),
     ] = None
     effort: Annotated[

@@ -12,7 +12,7 @@ from audit.errors import InputError
 from audit.formats.call import Settings
 from audit.formats.columns import TOUR_COLUMNS, TourColumn
 from audit.system.text import quoted
-from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.freight import Instance, Order, Routes, states
 
 # Regulation (EC) No 561/2006, Articles 6 and 7.
 DRIVING_BEFORE_BREAK = 270
@@ -72,13 +72,8 @@ def with_breaks(minutes: int) -> int:
     return minutes + breaks(minutes)
 
 
-def states(row: object, column: TourColumn) -> bool:
-    value = getattr(row, column, None)
-    return value is not None and value is not False
-
-
 def used_columns(freight: Instance) -> list[TourColumn]:
-    rows: list[Order | Truck] = [*freight.orders, *freight.trucks]
+    rows = (*freight.orders, *freight.trucks)
     return [c for c in TOUR_COLUMNS if any(states(row, c) for row in rows)]
 
 

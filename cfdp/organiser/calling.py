@@ -52,8 +52,7 @@ class Options:
 
 
 def choose_strategy(freight: Instance) -> Strategy:
-    needs = any(order.needs for order in freight.orders)
-    return "tours" if freight.columns or clock.used_columns(freight) or needs else "packed"
+    return "tours" if freight.demands else "packed"
 
 
 def make_terms(

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from audit.formats.call import Terms
 from cfdp.circuit import estimate
-from cfdp.freight import Instance, Notify, ignore
+from cfdp.freight import Instance, Notify, Truck, ignore
 from cfdp.haulier.submission.notices import freight_notes, map_notes
 from cfdp.haulier.submission.splitting import Loads, split
 from cfdp.organiser.calling import Options, fit_terms, sharing_notes
@@ -20,6 +20,8 @@ class Prepared:
 
 def prepare(instance: Instance, options: Options, notify: Notify = ignore) -> Prepared:
     """For someone who sees all orders and trucks, and so can choose the terms."""
+    if options.strategy != "tours":
+        instance = _first_shifts(instance)
     terms, loads = fit_terms(instance, options), Loads()
     if options.split:
         settings = terms.settings
@@ -33,3 +35,11 @@ def prepare(instance: Instance, options: Options, notify: Notify = ignore) -> Pr
     if slow := estimate.warning(terms, len(instance.orders), len(instance.trucks)):
         notify(slow)
     return Prepared(terms, instance, loads)
+
+
+def _first_shifts(instance: Instance) -> Instance:
+    """Direct rides know no times, and would take a truck's shifts for so many trucks."""
+    first: dict[str, Truck] = {}
+    for truck in instance.trucks:
+        first.setdefault(truck.id, truck)
+    return replace(instance, trucks=tuple(first.values()))

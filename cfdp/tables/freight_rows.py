@@ -11,12 +11,13 @@ from typing import Any, Generic, TypeVar
 from audit import limits
 from audit.system.text import folded, quoted
 from cfdp.freight import Order, Truck
-from cfdp.tables.cells.measures import UNITS, in_unit
+from cfdp.tables import demands
 from cfdp.tables.cells.names import Names, name
-from cfdp.tables.columns.schemas import TEXTS
+from cfdp.tables.cells.numbers import Numbers
+from cfdp.tables.columns.equipment import Equipment
+from cfdp.tables.columns.schema import Column, Kind
 from cfdp.tables.loads import Amounts
 from cfdp.tables.problems import TableError, refusal
-from cfdp.tables.source import Row
 from cfdp.tables.table import Table
 
 Region = Callable[[str], str]
@@ -59,66 +60,80 @@ class Owners:
         rows = table.rows
         if any(table.text(row, "haulier") for row in rows):
             return [table.cell(row, "haulier", self) or "" for row in rows]
-        return [self(others[place * len(others) // len(rows)]) for place in range(len(rows))]
+        ids = [table.text(row, table.schema.required[0]) for row in rows]
+        places = {id: place for place, id in enumerate(dict.fromkeys(ids))}  # Shifts stay together.
+        return [self(others[places[id] * len(others) // len(places)]) for id in ids]
 
 
-def read_orders(table: Table, region: Region, owners: Sequence[str], classes: Names) -> Rows[Order]:
-    ids, spellings = _Ids(table, "order"), dict[str, str]()
-    rows = Rows[Order](table, [], Amounts(table, "volume"), Amounts(table, "weight"))
+class Cells:
+    """Reads each column by its kind. Both tables share its spellings."""
 
-    def goods_class(cell: str) -> str:
+    def __init__(self, region: Region, called: Sequence[str]) -> None:
+        """`called` is the call's equipment."""
+        self._region, self._classes, self._equipment = region, Names(), Equipment(called)
+        self._spellings: dict[str, str] = {}
+
+    def orders(self, table: Table, owners: Sequence[str]) -> Rows[Order]:
+        blank, places = Order("", "", "", "", Fraction(0)), dict[str, str]()
+        with table.in_order():
+            rows = self._rows(table, owners, blank, "volume", "weight")
+            for row, order in zip(table.rows, rows.items, strict=True):
+                if order.id and (earlier := places.setdefault(order.id, row.place)) != row.place:
+                    cause = f"the id {quoted(order.id)} is in {earlier} already"
+                    table.complain(row, "order", cause)
+        return rows
+
+    def trucks(self, table: Table, owners: Sequence[str], position: str | None) -> Rows[Truck]:
+        """`position` is for the trucks that have none."""
+        blank = Truck("", "", position or "", Fraction(0))
+        with table.in_order():
+            return self._rows(table, owners, blank, "capacity", "max_weight")
+
+    def _rows(self, table: Table, owners: Sequence[str], blank: T, *amounts: str) -> Rows[T]:
+        """`blank` has what stands for an empty cell."""
+        rows = Rows(table, list[T](), *(Amounts(table, column) for column in amounts))
+        fields: list[dict[str, Any]] = [{"haulier": owner} for owner in owners]
+        for row in table.rows:
+            rows.room.read(row)
+            rows.weight.read(row)
+        for column in table.schema.columns.values():
+            if table.reads(column.name):
+                required = column.required and not getattr(blank, column.field)
+                for own, value in zip(fields, self._values(table, column, required), strict=False):
+                    own.update({} if value is None else {column.field: value})
+        rows.items.extend(replace(blank, **own) for own in fields)
+        return rows
+
+    def _values(self, table: Table, column: Column, required: bool) -> Sequence[object]:
+        """One for each row, or none for the kinds that need both tables."""
+        if column.kind == "stay":
+            return demands.stays(table, column.name)
+        if column.kind == "permission":
+            return demands.own_only(table, column.name)
+        if column.kind == "equipment":
+            return demands.pieces(table, column.name, self._equipment)
+        readers: dict[Kind, Callable[[str], object]] = {
+            "id": _id,
+            "region": self._region,
+            "duration": lambda cell: math.floor(demands.minutes(table, column.name, cell)),
+            "priority": lambda cell: _priority(cell, table.numbers),
+            "class": self._class,
+            "classes": lambda cell: tuple(map(self._comparable, _listed(cell))),
+            "text": _text,
+        }
+        if read := readers.get(column.kind):
+            return [table.cell(row, column.name, read, required=required) for row in table.rows]
+        return ()
+
+    def _class(self, cell: str) -> str:
         if len(_listed(cell)) != 1:
             raise ValueError(f"an order has one class, not {quoted(cell)}")
-        return spellings.setdefault(folded(cell), _comparable(name(cell), classes))
+        return self._spellings.setdefault(folded(cell), self._comparable(name(cell)))
 
-    def priority(cell: str) -> int:
-        value = table.numbers.not_negative(cell)
-        if value.denominator != 1 or not 1 <= value <= limits.PRIORITIES:
-            most = limits.PRIORITIES
-            raise ValueError(f"{quoted(cell)} is not a whole number from 1 (most urgent) to {most}")
-        return int(value)
-
-    for row, owner in zip(table.rows, owners, strict=True):
-        id = ids.read(row)
-        origin, destination = (table.cell(row, e, region) or "" for e in ("origin", "destination"))
-        rows.room.read(row)
-        rows.weight.read(row)
-        more: dict[str, Any] = {
-            "priority": table.cell(row, "priority", priority, required=False),
-            "goods_class": table.cell(row, "class", goods_class, required=False),
-            **{text: table.cell(row, text, _text, required=False) or "" for text in TEXTS},
-        }
-        rows.items.append(Order(id, owner, origin, destination, Fraction(0), **more))
-    return rows
-
-
-def read_trucks(
-    table: Table, region: Region, owners: Sequence[str], classes: Names, position: str | None
-) -> Rows[Truck]:
-    """`position` is for the trucks that have none."""
-    ids, minute = _Ids(table, "truck"), UNITS["min"]
-    rows = Rows[Truck](table, [], Amounts(table, "capacity"), Amounts(table, "max_weight"))
-
-    def driving(cell: str) -> int:
-        value = in_unit(cell, table.numbers, table.units["driving_minutes"] or minute, minute)
-        if value > limits.MINUTES:
-            raise ValueError(f"{quoted(cell)} is over the limit of {limits.MINUTES:,} minutes")
-        return math.floor(value)
-
-    for row, owner in zip(table.rows, owners, strict=True):
-        id = ids.read(row)
-        start = table.cell(row, "position", region, required=not position) or position or ""
-        rows.room.read(row)
-        rows.weight.read(row)
-        listed = table.cell(row, "classes", _listed, required=False) or ()
-        truck = Truck(
-            *(id, owner, start, Fraction(0)),
-            classes=tuple(_comparable(own, classes) for own in listed),
-            driving_minutes=table.cell(row, "driving_minutes", driving, required=False),
-            home=table.cell(row, "home", region, required=False) if table.reading.tours else None,
-        )
-        rows.items.append(truck)
-    return rows
+    def _comparable(self, own: str) -> str:
+        """A class keeps its spelling, unless only Turkish capitals make it the same as another."""
+        first = self._classes(own)
+        return own if folded(first) == folded(own) else first
 
 
 def tell_weightless(orders: Rows[Order]) -> None:
@@ -137,26 +152,17 @@ def check_count(table: Table, noun: str, most: int) -> None:
         raise TableError([table.grid.problem(f"{len(table.rows):,} {noun}; the limit is {most:,}")])
 
 
-class _Ids:
-    def __init__(self, table: Table, column: str) -> None:
-        self._table, self._column = table, column
-        self._places: dict[str, str] = {}
-
-    def read(self, row: Row) -> str:
-        def convert(cell: str) -> str:
-            if len(name(cell).encode()) > limits.ID_BYTES:
-                raise ValueError(f"an id has at most {limits.ID_BYTES} bytes")
-            if (earlier := self._places.setdefault(cell, row.place)) != row.place:
-                raise ValueError(f"the id {quoted(cell)} is in {earlier} already")
-            return str(cell)
-
-        return self._table.cell(row, self._column, convert) or ""
+def _id(cell: str) -> str:
+    if len(name(cell).encode()) > limits.ID_BYTES:
+        raise ValueError(f"an id has at most {limits.ID_BYTES} bytes")
+    return str(cell)
 
 
-def _comparable(own: str, classes: Names) -> str:
-    """A class keeps its spelling, unless only Turkish capitals make it the same as another."""
-    first = classes(own)
-    return own if folded(first) == folded(own) else first
+def _priority(cell: str, numbers: Numbers) -> int:
+    value, most = numbers.not_negative(cell), limits.PRIORITIES
+    if value.denominator != 1 or not 1 <= value <= most:
+        raise ValueError(f"{quoted(cell)} is not a whole number from 1 (most urgent) to {most}")
+    return int(value)
 
 
 def _listed(cell: str) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from audit.errors import InputError
 from audit.formats.call import Map
 from audit.system.text import quoted
 from cfdp.freight import Instance, Order, Truck
-from cfdp.tables.columns.schemas import MAP
+from cfdp.tables.columns.schemas import MAP, STAYS, TIMES
 from cfdp.tables.files.benchmark_json import read_json
 from cfdp.tables.loader import Loader
 from cfdp.tables.problems import Problems
@@ -78,7 +78,7 @@ def _whole(loader: Loader, timed: bool) -> Instance:
     if not (freight.orders or freight.trucks):
         raise InputError("the input has neither orders nor trucks")
     limited = any(truck.driving_minutes is not None for truck in freight.trucks)
-    windows = reading.tours and any(column != "home" for column in freight.columns)
+    windows = reading.tours and any(column in (*TIMES, *STAYS) for column in freight.columns)
     return replace(
         freight, map=with_clocks(freight.map, reading, needed=timed or limited or windows)
     )

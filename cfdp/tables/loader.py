@@ -9,19 +9,21 @@ from zoneinfo import ZoneInfo
 from audit import limits
 from audit.errors import InputError
 from audit.formats.call import Map
-from audit.formats.columns import TOUR_COLUMNS
 from audit.system.text import folded, quoted
-from cfdp.freight import Instance, Order, Truck
+from cfdp.freight import TOUR_DEMANDS, Instance, Order, Truck
 from cfdp.tables import freight_rows as rows
+from cfdp.tables.advice import Advised, Code
 from cfdp.tables.cells.measures import known_or_own
-from cfdp.tables.cells.names import Names, Regions
+from cfdp.tables.cells.names import Regions
 from cfdp.tables.columns.matching import IGNORE, header_row
-from cfdp.tables.columns.schemas import ORDERS, QUANTITIES, SCHEMAS, TRUCKS, WINDOWS, Schema
+from cfdp.tables.columns.schema import Schema
+from cfdp.tables.columns.schemas import COLUMNS, ORDERS, QUANTITIES, TIMES, TRUCKS, WINDOWS
 from cfdp.tables.files.decoding import evident
 from cfdp.tables.files.sheets import best_sheet, picks, read_grids
 from cfdp.tables.loads import is_bulky, reconcile
 from cfdp.tables.problems import Problems, refusal
 from cfdp.tables.roads.maps import read_map
+from cfdp.tables.shifts import LaterDays, arrange
 from cfdp.tables.source import Grid, Reading, read_bytes
 from cfdp.tables.table import Table
 from cfdp.tables.windows import Times
@@ -40,7 +42,7 @@ class Loader:
         self._measure: str | None = None
         self._weight_measure: str | None = None
         self._day: date | None = None
-        known = {IGNORE, *(column for schema in SCHEMAS for column in schema.columns)}
+        known = {IGNORE, *COLUMNS}
         for column in (column for column, _ in reading.columns if column not in known):
             raise refusal("", f"--column: {quoted(column)} is none of {', '.join(sorted(known))}")
 
@@ -78,7 +80,7 @@ class Loader:
     ) -> None:
         """With an `owner`, the tables are for a call."""
         region: rows.Region = Regions(self.map.regions) if self.map else str
-        owners, classes = rows.Owners(), Names()
+        owners, cells = rows.Owners(), rows.Cells(region, self.reading.equipment)
         unnamed = [owner] if owner else [f"Haulier {n + 1}" for n in range(self.reading.hauliers)]
         fleet = goods = None
         with self.collecting():
@@ -86,19 +88,17 @@ class Loader:
                 table = self.table(trucks, TRUCKS, self._problems)
                 rows.check_count(table, "trucks", limits.TRUCKS)
                 position, own = self._position(region), owners.of_rows(table, unnamed)
-                fleet = rows.read_trucks(table, region, own, classes, position)
+                fleet = cells.trucks(table, own, position)
         with self.collecting():
             if orders is not None:
                 table = self.table(orders, ORDERS, self._problems)
                 rows.check_count(table, "orders", limits.ORDERS)
                 own = owners.of_rows(table, list(owners.names.all) or unnamed)
-                goods = rows.read_orders(table, region, own, classes)
+                goods = cells.orders(table, own)
                 if not self._problems.found:
                     rows.tell_weightless(goods)
         self._settle_units(goods, fleet, free=owner is None)
-        times = self._times([side.table for side in (goods, fleet) if side])
-        self.orders = goods.finished(times.get(goods.table, ())) if goods else ()
-        self.trucks = fleet.finished(times.get(fleet.table, ())) if fleet else ()
+        self._finish(goods, fleet)
 
     def check(self) -> None:
         """Raise all problems that were found. An option that met nothing is one."""
@@ -124,7 +124,7 @@ class Loader:
             *(self.map, self.orders, self.trucks),
             measure=self._measure,
             weight_measure=self._weight_measure,
-            columns=tuple(column for column in TOUR_COLUMNS if column in self._columns),
+            columns=tuple(column for column in TOUR_DEMANDS if column in self._columns),
             day=self._day,
         )
 
@@ -139,21 +139,26 @@ class Loader:
         bulky = is_bulky(*room, known_or_own(self._measure) if self._measure else None)
         self._weight_measure = reconcile(*weight, weight_measure, free=free, bulky=bulky)
 
-    def _times(self, tables: list[Table]) -> dict[Table, list[dict[str, datetime]]]:
-        if not (self.reading.tours and self._columns & {*TOUR_COLUMNS} - {"home"}):
-            return {}
-        zone, times = ZoneInfo(self.reading.timezone), {table: Times(table) for table in tables}
+    def _finish(self, goods: rows.Rows[Order] | None, fleet: rows.Rows[Truck] | None) -> None:
+        """Times without a date are on one day for both tables."""
+        tables = [side.table for side in (goods, fleet) if side]
+        times = {table: Times(table) for table in tables if any(map(table.reads, TIMES))}
+        zone = ZoneInfo(self.reading.timezone)
         earliest = min(filter(None, (own.earliest for own in times.values())), default=None)
         day = self.reading.day or earliest or datetime.now(zone).date()
         placed = {table: own.place(day, zone) for table, own in times.items()}
-        self._day = day if any(own.undated for own in times.values()) else None
-        return placed
+        self._day = day if any(any(own.undated) for own in times.values()) else None
+        self.orders = goods.finished(placed.get(goods.table, ())) if goods else ()
+        if fleet:
+            table, later = fleet.table, LaterDays(self.orders, day, self.reading.end)
+            undated = times[table].undated if table in times else [False] * len(table.rows)
+            self.trucks = arrange(table, fleet.finished(placed.get(table, ())), undated, later)
 
     def _position(self, region: rows.Region) -> str | None:
         try:
             return region(self.reading.position) if self.reading.position else None
         except ValueError as error:
-            raise refusal("", f"--position: {error}") from None
+            raise refusal("", Advised(str(error), " (see --position)", Code.POSITION)) from None
 
 
 def _unicode_texts(paths: tuple[Path | None, ...]) -> Iterator[str]:

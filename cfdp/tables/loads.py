@@ -6,6 +6,7 @@ from statistics import median
 
 from audit.encoding.quantities import decimal
 from audit.system.text import quoted
+from cfdp.tables.advice import Advised, Code, Doubt
 from cfdp.tables.cells.measures import (
     DISTANCE,
     SPACE,
@@ -80,15 +81,15 @@ class Amounts:
         stated = self.stated
         for row, value, unit in zip(self.table.rows, self.values, self.units, strict=True):
             if value and stated and unit is None:
-                cause = f"no unit, though other cells have one; add it, or {self.flag}"
-                self.table.complain(row, self.column, cause)
+                wanted = self.unit_wanted("no unit, though other cells have one; add it", ", or ")
+                self.table.complain(row, self.column, wanted)
             elif value and unit and unit.dimension != stated[0].dimension:
                 cause = f"{unit.name} and {stated[0].name} are different measures"
                 self.table.complain(row, self.column, cause)
 
-    @property
-    def flag(self) -> str:
-        return f"give --column-unit {self.column}=UNIT"
+    def unit_wanted(self, fact: str, joint: str) -> Advised:
+        flags = f"{joint}give --column-unit {self.column}=UNIT"
+        return Advised(fact, flags, Doubt(Code.UNIT, self.column))
 
     def convert(self, bare: Unit, target: Unit) -> None:
         pairs = zip(self.values, self.units, strict=True)
@@ -130,8 +131,12 @@ def reconcile(
     if target is None:
         if orders and trucks and orders.column == "weight" and _specks(orders, max(trucks.given)):
             orders.table.tell(
-                "no order weighs more than a 500th of the largest payload. If the units differ, "
-                "give --column-unit weight=t --column-unit max_weight=kg."
+                Advised(
+                    "no order weighs more than a 500th of the largest payload.",
+                    " If the units differ, give --column-unit weight=t "
+                    "--column-unit max_weight=kg.",
+                    *(Doubt(Code.UNIT, column) for column in WEIGHTS),
+                )
             )
         return None
     bare = stated[0] if len(stated) == 1 else target
@@ -140,9 +145,11 @@ def reconcile(
     for side in (side for side in sides if not side.stated):
         source = next((other.label for other in sides if other.stated), "the call")
         if doubt := _doubt(side, orders, trucks, target, bulky):
-            side.refuse(
-                f"no unit is stated, and in {bare.name}, as in {source}, {doubt}; {side.flag}"
+            why = Advised.of(doubt).after(
+                f"no unit is stated, and in {bare.name}, as in {source}, "
             )
+            wanted = side.unit_wanted(why.fact, f"{why.flags}; ")
+            side.refuse(Advised(wanted.fact, wanted.flags, *wanted.doubts, *why.doubts))
         elif called or (bare.dimension == WEIGHT and side.column not in WEIGHTS):
             side.table.tell(
                 f"{quoted(side.table.title(side.column))} is taken to be in {bare.name}."
@@ -166,17 +173,22 @@ def _check_measures(sides: list[Amounts], called: Unit | None) -> None:
             )
     if not called and len({unit.dimension for _, unit in stating}) > 1:
         (orders, ours), (trucks, theirs) = stating
-        orders.refuse(
+        fact = (
             f"it is in {ours.name}, but {trucks.label} is in {theirs.name}; these are different "
-            "measures, so give both in one" + _payload_hint(trucks, theirs)
+            "measures, so give both in one"
         )
+        orders.refuse(_with_payload_hint(fact, trucks, theirs))
 
 
-def _payload_hint(trucks: Amounts, unit: Unit) -> str:
+def _with_payload_hint(fact: str, trucks: Amounts, unit: Unit) -> str:
     if trucks.column != "capacity" or unit.dimension != WEIGHT:
-        return ""
-    mapping = quoted(f"max_weight={trucks.table.title('capacity')}", 120)
-    return f" (the capacity is a weight: read it with --column {mapping}, and add one for the room)"
+        return fact
+    header = trucks.table.title("capacity")
+    return Advised(
+        f"{fact}. The capacity is a weight, so add a column for the room",
+        f", and read this one with --column {quoted(f'max_weight={header}', 120)}",
+        Doubt(Code.HEADER, header),
+    )
 
 
 def _specks(orders: Amounts, truck: Fraction) -> bool:
@@ -205,7 +217,7 @@ def _doubt(
     weighed = side.column == "volume" and unit.dimension == WEIGHT
     unlike = "weight" in side.table or largest * _SPECK_OF_CAPACITY <= truck
     if weighed and unlike and trucks and trucks.stated:
-        return "these volumes make no sense" + _payload_hint(trucks, unit)
+        return _with_payload_hint("these volumes make no sense", trucks, unit)
     return None
 
 

@@ -1,21 +1,20 @@
 """What is wrong with a table, as data: a terminal prints it, and a page can point at its cell."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from audit.errors import InputError
 from audit.system.text import quoted, visible
+from cfdp.tables.advice import Advised
 
 
 @dataclass(frozen=True)
 class Problem:
     file: str  # Empty if an option is at fault.
-    cause: str
+    cause: str  # `Advised`, if an option would settle it.
     sheet: str | None = None
     place: str | None = None  # Such as "row 3", or "orders[2]" in JSON.
     column: str | None = None  # The header, as the file spells it.
-    missing: str | None = None  # The column to name with `Reading.columns`, if that is the cure.
-    sheets: tuple[str, ...] = ()  # Those to choose from with `Reading.sheets`, if that is.
 
     @property
     def row(self) -> int | None:
@@ -31,23 +30,9 @@ class Problem:
 
 
 class TableError(InputError):
-    """`unused` has, for each file, the headers that no column was read from."""
-
-    def __init__(
-        self, problems: Iterable[Problem], unused: Mapping[str, tuple[str, ...]] | None = None
-    ) -> None:
+    def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
-        self.unused = dict(unused or {})
         super().__init__("\n".join(map(str, self.problems)))
-
-    @property
-    def missing(self) -> dict[str, list[str]]:
-        """For each file, the columns that it lacks or has twice."""
-        columns: dict[str, list[str]] = {}
-        for problem in self.problems:
-            if problem.missing:
-                columns.setdefault(problem.file, []).append(problem.missing)
-        return columns
 
 
 def refusal(file: str, cause: str, place: str | None = None) -> TableError:
@@ -59,7 +44,6 @@ class Problems:
     """Errors are collected, so that one attempt shows all of them."""
 
     found: list[Problem] = field(default_factory=list)
-    unused: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     def add(self, problem: Problem) -> None:
         self.found.append(problem)
@@ -67,10 +51,9 @@ class Problems:
     def absorb(self, error: InputError) -> None:
         if isinstance(error, TableError):
             self.found += error.problems
-            self.unused |= error.unused
         else:
-            self.add(Problem("", str(error)))
+            self.add(Problem("", Advised.of(error)))
 
     def check(self) -> None:
         if self.found:
-            raise TableError(self.found, self.unused)
+            raise TableError(self.found)

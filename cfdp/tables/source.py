@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from audit import limits
 from audit.errors import CheckFailed
@@ -37,6 +37,8 @@ class Reading:
     day: date | None = None  # The day that a bare time is on.
     measure: str | None = None  # The call's: tables are converted to it, or refused.
     weight_measure: str | None = None
+    equipment: tuple[str, ...] = ()  # The call's: the tables' pieces take its spellings.
+    end: datetime | None = None  # The call's: a shift without a date is repeated until then.
     units: tuple[tuple[str, str], ...] = ()  # (cfdp's name or the file's header, its unit)
     dates: DateOrder | None = None
     sheets: tuple[str, ...] = ()  # Each a sheet's name, or TABLE=NAME.
@@ -44,7 +46,7 @@ class Reading:
     hidden_rows: Literal["read", "skip"] | None = None
     no_road: tuple[str, ...] = ()  # What stands for no road; "none" if every number is true.
     map_times: Path | None = None  # A matrix of journey times in a file of its own.
-    tours: bool = True  # If not, the columns of times and homes are noticed but not read.
+    tours: bool = True  # If not, the columns for tours are noticed but not read.
 
 
 class Number(str):
@@ -57,6 +59,18 @@ class Moment(str):
 
 class Unreadable(str):
     """A cell that holds no usable value. The text says why."""
+
+
+class Truth(Unreadable):
+    """A truth value, such as a ticked box. Only a column of yes and no can use one."""
+
+    value: bool
+
+    @classmethod
+    def of(cls, value: bool, why: str) -> Self:
+        cell = cls(why)
+        cell.value = value
+        return cell
 
 
 @dataclass(frozen=True)
@@ -82,14 +96,8 @@ class Grid:
     def name(self) -> str:
         return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
 
-    def problem(
-        self,
-        cause: str,
-        row: Row | None = None,
-        column: str | None = None,
-        missing: str | None = None,
-    ) -> Problem:
-        return Problem(self.file, cause, self.sheet, row.place if row else None, column, missing)
+    def problem(self, cause: str, row: Row | None = None, column: str | None = None) -> Problem:
+        return Problem(self.file, cause, self.sheet, row.place if row else None, column)
 
 
 def read_bytes(path: Path) -> bytes:

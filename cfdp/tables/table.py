@@ -1,25 +1,28 @@
 """A grid with a header row: checking its columns, and reading typed cells from them."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from audit.system.text import folded, quoted
+from cfdp.tables.advice import Advised, Code, Doubt
 from cfdp.tables.cells.measures import DISTANCE, TIME, UNITS, Unit, known_or_own, split_unit
 from cfdp.tables.cells.numbers import Numbers
 from cfdp.tables.columns import matching
+from cfdp.tables.columns.schema import Schema
 from cfdp.tables.columns.schemas import (
+    COLUMNS,
     DURATIONS,
+    EQUIPMENT,
     LOADS,
     MAP,
     QUANTITIES,
     TEXTS,
     TIMES,
-    Schema,
-    suits,
 )
 from cfdp.tables.columns.words import meaning
 from cfdp.tables.problems import Problems, TableError
-from cfdp.tables.source import BLANKS, Grid, Moment, Reading, Row, Unreadable
+from cfdp.tables.source import BLANKS, Grid, Moment, Reading, Row, Truth, Unreadable
 
 T = TypeVar("T")
 
@@ -34,13 +37,13 @@ class Table:
     ) -> None:
         """`optional` are required columns that the caller can do without."""
         self.grid, self.name, self.reading, self.problems = grid, grid.name, reading, problems
+        self.schema = schema
         at, _ = matching.header_row(grid, schema, reading)
         self.header, body = grid.rows[at], grid.rows[at + 1 :]
         self.columns = matching.match(self.header, body, schema, reading)
         used = {index: name for name, indexes in self.columns.items() for index in indexes}
         reading.seen(schema.name, {c: used.get(i) for i, c in enumerate(self.header.cells) if c})
         self.unused = tuple(c for i, c in enumerate(self.header.cells) if c and i not in used)
-        problems.unused[grid.file] = self.unused
         self._check_columns(schema, optional)
         self._tell_unused(schema)
         self.units = {column: self._unit(column) for column in QUANTITIES if column in self}
@@ -54,6 +57,14 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self.columns
 
+    def reads(self, column: str) -> bool:
+        """Whether the table has the column, and the plan a use for it."""
+        known = self.schema.columns.get(column)
+        return column in self and known is not None and (self.reading.tours or not known.tours)
+
+    def filled(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows if row[index].lower() not in BLANKS]
+
     def title(self, column: str) -> str:
         return self.header[self.columns[column][0]]
 
@@ -61,7 +72,22 @@ class Table:
         return row[self.columns[column][0]] if column in self else ""
 
     def tell(self, text: str) -> None:
-        self.reading.notify(f"{self.name}: {text}")
+        self.reading.notify(Advised.of(text).after(f"{self.name}: "))
+
+    def faulty_places(self) -> set[str | None]:
+        here = (self.grid.file, self.grid.sheet)
+        return {p.place for p in self.problems.found if (p.file, p.sheet) == here}
+
+    @contextlib.contextmanager
+    def in_order(self) -> Iterator[None]:
+        """Problems that are found column by column are told as one reads: row by row."""
+        found, before = self.problems.found, len(self.problems.found)
+        yield
+        rows = {row.place: number for number, row in enumerate(self.rows)}
+        found[before:] = sorted(
+            found[before:],
+            key=lambda p: (rows.get(p.place or "", -1), self.header.cells.index(p.column or "")),
+        )
 
     def complain(self, row: Row, column: str, cause: str) -> None:
         self.problems.add(self.grid.problem(cause, row, self.title(column)))
@@ -80,8 +106,18 @@ class Table:
             if required:
                 raise ValueError("the cell is empty")
         except ValueError as error:
-            self.complain(row, column, str(error))
+            self.complain(row, column, Advised.of(error))
         return None
+
+    def cell_at(self, row: Row, index: int, convert: Callable[[str], T]) -> T | None:
+        """An optional cell that may be a truth value, under one of a column's headers."""
+        try:
+            if not isinstance(row[index], Truth):
+                check_usable(row[index], timed=False)
+            return None if row[index].lower() in BLANKS else convert(row[index])
+        except ValueError as error:
+            self.problems.add(self.grid.problem(str(error), row, self.header[index]))
+            return None
 
     def _unit(self, column: str) -> Unit | None:
         """The unit that an option gives the column, or else its header."""
@@ -93,29 +129,40 @@ class Table:
             stated = tuple(UNITS["ldm"] if unit is UNITS["m"] else unit for unit in stated)
             fitting = [unit for unit in stated if unit.dimension not in (DISTANCE, TIME)]
         else:
-            fitting = [unit for unit in stated if suits(column, unit)]
+            fitting = [unit for unit in stated if COLUMNS[column].suits(unit)]
         if stated and not fitting:
-            cause = f"{quoted(stated[-1].name)} is no unit for the {column}"
-            cause += f"; give the right one with --column-unit {column}=UNIT"
+            cause = Advised(
+                f"{quoted(stated[-1].name)} is no unit for the {column}",
+                f"; give the right one with --column-unit {column}=UNIT",
+                Doubt(Code.UNIT, column),
+            )
             raise TableError([self.grid.problem(cause, self.header, self.title(column))])
         return fitting[-1] if fitting else None
 
     def _check_columns(self, schema: Schema, optional: tuple[str, ...]) -> None:
-        found = Problems(unused={self.grid.file: self.unused})
+        found = Problems()
         have = ", ".join(quoted(cell, 30) for cell in self.header.cells[:_SHOWN] if cell)
         for column in schema.required:
             if column not in self and column not in optional:
-                cause = f"no column for {quoted(column)} among {have}; "
-                cause += f"name it with --column {column}=HEADER"
-                cause += ", or give --position" * (column == "position")
-                found.add(self.grid.problem(cause, self.header, missing=column))
+                placed = [Code.POSITION] * (column == "position")
+                cause = Advised(
+                    f"no column for {quoted(column)} among {have}",
+                    f"; name it with --column {column}=HEADER"
+                    + ", or give --position" * len(placed),
+                    Doubt(Code.COLUMN, column),
+                    *placed,
+                )
+                found.add(self.grid.problem(cause, self.header))
         for column, indexes in self.columns.items():
             names = [self.header[index] for index in indexes]
-            joined = column in (*TEXTS, *TIMES) and len(set(map(folded, names))) > 1
-            if len(indexes) > 1 and not joined and column != matching.IGNORE:
-                cause = f"{' and '.join(map(quoted, names))} could each be the {column}; "
-                cause += f"rename one, or choose with --column {column}=HEADER"
-                found.add(self.grid.problem(cause, self.header, missing=column))
+            joined = column in (*TEXTS, *TIMES, *EQUIPMENT) and len(set(map(folded, names))) > 1
+            if len(indexes) > 1 and not joined and self.reads(column):
+                cause = Advised(
+                    f"{' and '.join(map(quoted, names))} could each be the {column}",
+                    f"; rename one, or choose with --column {column}=HEADER",
+                    Doubt(Code.COLUMN, column),
+                )
+                found.add(self.grid.problem(cause, self.header))
         found.check()
 
     def _tell_unused(self, schema: Schema) -> None:
@@ -131,7 +178,8 @@ class Table:
         places = ", ".join(row.place for row in hidden[:_SHOWN]) + "..." * (len(hidden) > _SHOWN)
         if hidden and self.reading.hidden_rows is None:
             which = "the row is" if len(hidden) == 1 else f"{len(hidden):,} rows ({places}) are"
-            cause = f"{which} hidden or filtered out; give --hidden-rows read or --hidden-rows skip"
+            flags = "; give --hidden-rows read or --hidden-rows skip"
+            cause = Advised(f"{which} hidden or filtered out", flags, Code.HIDDEN_ROWS)
             self.problems.add(self.grid.problem(cause, hidden[0]))
         elif hidden and self.reading.hidden_rows == "skip":
             self.tell(f"skipped as hidden: {places}.")

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 from audit.system.text import counted, quoted
+from cfdp.tables.advice import Advised, Code, Doubt
 from cfdp.tables.cells.spans import Span, Stamp, parse
 from cfdp.tables.columns.schemas import TIMES, WINDOWS
 from cfdp.tables.columns.words import meaning
@@ -39,17 +40,13 @@ class Times:
         self._kinds = {i: name for name in TIMES for i in table.columns.get(name, ())}
         self._spans = {index: self._parsed(index) for index in self._kinds}
         self._orders = {index: self._order(index) for index in self._kinds}
-        self._bare = self._overnight = self._single = 0
+        self._overnight = self._single = 0
+        self.undated = [False] * len(table.rows)  # The rows that `place` has put on its `day`.
 
     @property
     def earliest(self) -> date | None:
         ends = (e for i, spans in self._spans.items() for s in spans for e in self._ends(i, s))
         return min((end.day for end in ends if end.day), default=None)
-
-    @property
-    def undated(self) -> bool:
-        """Whether `place` has put any time on the day that it was given."""
-        return bool(self._bare)
 
     def place(self, day: date, zone: ZoneInfo) -> list[dict[str, datetime]]:
         """For each row, the times that it has, by the names of the fields."""
@@ -60,7 +57,7 @@ class Times:
             except _WrongCell as wrong:
                 self._complain(row, wrong.column, wrong.cause)
                 placed.append({})
-        if self._bare and table.reading.day is None:
+        if any(self.undated) and table.reading.day is None:
             table.tell(f"times without a date are taken to be on {day}.")
         if self._overnight:
             table.tell(
@@ -104,13 +101,14 @@ class Times:
             for day in filter(None, (span.start.day, span.end.day) if span else ()):
                 dates = {day.under(order) for order in orders}
                 if len(dates) > 1 or None in dates:
-                    cause = (
-                        f"is no date with --dates {given}"
+                    fact = (
+                        f"is no date when read {given}"
                         if given
-                        else "leaves open whether the day or the month comes first in this "
-                        "column; give --dates day-first or --dates month-first"
+                        else "leaves open whether the day or the month comes first in this column"
                     )
-                    self._complain(row, column, f"{quoted(row[column])} {cause}")
+                    flags = "; give --dates day-first or --dates month-first"
+                    cause = Advised(f"{quoted(row[column])} {fact}", flags, Code.DATES)
+                    self._complain(row, column, cause)
                     self._spans[column] = [None] * len(self._table.rows)
                     return _ORDERS[0]
         return next(iter(orders))
@@ -150,15 +148,18 @@ class Times:
 
     def _merged(self, one: _End, other: _End) -> _End:
         if len({one.day, other.day} - {None}) > 1 or len({one.time, other.time} - {None}) > 1:
-            header = quoted(self._table.header[one.column])
-            cause = f"it disagrees with {header}; leave one out with --column ignore=HEADER"
+            headers = [self._table.header[end.column] for end in (one, other)]
+            cause = Advised(
+                f"it disagrees with {quoted(headers[0])}",
+                "; leave one out with --column ignore=HEADER",
+                *(Doubt(Code.HEADER, header) for header in headers),
+            )
             raise _WrongCell(other.column, cause)
         return replace(other if one.time is None else one, day=one.day or other.day)
 
     def _row(self, number: int, day: date, zone: ZoneInfo) -> dict[str, datetime]:
         ends = self._gather(number)
-        if not any(end.day for end in ends.values()) and ends:
-            self._bare += 1
+        self.undated[number] = bool(ends) and not any(end.day for end in ends.values())
         day = (ends["date"].day if "date" in ends else None) or day
         local: dict[str, datetime] = {}
         overnight = False

@@ -70,6 +70,8 @@ def reviewed(desk, call, table, data):
             "due",
         ),
         ("orders", f"{HEAD}\nA,Linz,Vienna,50", "split", "yes"),
+        ("orders", f"{HEAD},needs\nA,Linz,Vienna,1,winch", "orders:needs", "ignore"),
+        ("orders", f"{HEAD},Ladezeit\nA,Linz,Vienna,1,4:30", "orders:Ladezeit", "ignore"),
         ("orders", f"{HEAD}\nŁódź,Linz,Vienna,1".encode("cp1250"), "encoding", "cp1250"),
         ("orders", workbook("Mon", "Tue"), "sheet:orders", "orders=Tue"),
         ("orders", workbook("Mon", hidden=True), "hidden_rows", "skip"),

@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cfdp.haulier.in_house import keep_full_rides
-from cfdp.haulier.plan.export.sheets import orders_sheet, trucks_sheet
+from cfdp.tables.records import orders_sheet, trucks_sheet
 from tests.haulier.written_day import DAY, TWO_SHIFTS, changed, schedule
 from tests.support.instances import at, order
 

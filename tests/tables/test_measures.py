@@ -12,6 +12,7 @@ from audit.errors import InputError
 from cfdp.haulier.submission.rows import encode
 from cfdp.haulier.submission.units import lost_to_rounding, rounding_notes
 from cfdp.organiser.calling import Options, fit_terms
+from cfdp.tables.advice import Code
 from cfdp.tables.cells.measures import measure_named, weight_given
 from cfdp.tables.instance import load_own
 from cfdp.tables.problems import TableError
@@ -109,7 +110,7 @@ def test_driving_limits(read, header, cell):
     [("Net weight", "weight"), ("ADR", "class"), ("Loading time", "pickup_window")],
 )
 def test_an_unclear_limit_gets_a_warning_with_the_option_that_reads_it(read, notes, header, column):
-    table = orders(f"volume;{header}", "1;0:30")
+    table = orders(f"volume;{header}", "1;8:30")
     read(orders=table, columns=[("ignore", header)])
     assert not notes
     assert read(orders=table).columns == ()
@@ -126,7 +127,8 @@ def test_problems_are_data(read, tmp_path):
         read(orders=orders("demand", "1"), trucks=trucks("capacity", "9", "x"))
     wrong, file = error.value.problems[0], str(tmp_path / "orders")
     assert (wrong.file, wrong.row, wrong.column) == (str(tmp_path / "trucks"), 3, "capacity")
-    assert (error.value.missing, error.value.unused[file]) == ({file: ["volume"]}, ("demand",))
+    lack = error.value.problems[1]
+    assert (lack.file, lack.cause.doubts) == (file, ((Code.COLUMN, "volume"),))
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from audit import limits
 from audit.errors import InputError
-from cfdp.haulier.plan.export.sheets import orders_sheet, trucks_sheet
 from cfdp.haulier.submission.units import choose_unit
 from cfdp.tables.instance import load_json, load_map, load_tables
+from cfdp.tables.records import orders_sheet, trucks_sheet
 from cfdp.tables.source import Reading
 from cfdp.tables.writing import write_csv, write_xlsx
 from tests.support.clear import faults, solve_clear

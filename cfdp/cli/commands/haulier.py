@@ -42,6 +42,7 @@ def in_house(
     from cfdp.organiser.calling import choose_strategy
     from cfdp.organiser.fitting import prepare
     from cfdp.tables.instance import load_own, load_tables, one_haulier
+    from cfdp.tables.records import orders_sheet, trucks_sheet
     from cfdp.tables.writing import write_csv
 
     results = [out / name for name in ("kept-rides.csv", "orders.csv", "trucks.csv")]
@@ -68,11 +69,7 @@ def in_house(
     schedule = plan_alone(prepared.terms, prepared.instance)
     steps = keep_full_rides(prepared.instance, schedule, Fraction(keep, 100))
     rest = steps.rest
-    tables = (
-        sheets.rides_sheet(steps.schedule),
-        sheets.orders_sheet(rest),
-        sheets.trucks_sheet(rest),
-    )
+    tables = (sheets.rides_sheet(steps.schedule), orders_sheet(rest), trucks_sheet(rest))
     for path, sheet in zip(results, tables, strict=True):
         write_csv(path, sheet)
     show_rides(steps.schedule)

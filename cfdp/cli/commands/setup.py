@@ -123,6 +123,10 @@ def call(
             "NAME", "A class of goods. Repeat it, the scarcest first.", "--class", parser=o.name
         ),
     ] = None,
+    equipment: Annotated[
+        list[str] | None,
+        o.option("NAME", "With tours, equipment that orders may need. Repeatable.", parser=o.name),
+    ] = None,
     driving_limits: Annotated[
         bool, typer.Option("--driving-limits", help="Keep to the trucks' driving_minutes.")
     ] = False,
@@ -139,8 +143,8 @@ def call(
         str | None,
         o.option(
             "NAMES",
-            "The times and homes that tours keeps to, as in ready,due,home; or none. "
-            "Fewer are faster. [default: all]",
+            "The columns that tours keeps to, as in ready,due,home,unloading_minutes,own_only; "
+            "or none. Fewer are faster. [default: all]",
         ),
     ] = None,
     treasurer: Annotated[
@@ -166,7 +170,7 @@ def call(
 ) -> None:
     """State one run's map, hauliers and settings. All of it is public."""
     from audit.formats.call import Call
-    from audit.formats.columns import TIMES
+    from audit.formats.columns import STAYS, TIMES
     from audit.formats.network import Network
     from cfdp.haulier.clock import whole_days, zone
     from cfdp.haulier.submission.notices import map_notes
@@ -177,15 +181,18 @@ def call(
     with as_input(visible(network)):  # Nobody would accept the call.
         trusted.check_appearances()
     options = dataclasses.replace(how.options(), timezone=when.zone)
-    if options.strategy != "tours" and (days or columns):
-        raise InputError(f"{'--days' if days else '--columns'} needs --strategy tours")
-    used = _columns(columns) if options.strategy == "tours" else []
+    for flag, value in (("--days", days), ("--columns", columns), ("--equipment", equipment)):
+        if value and options.strategy != "tours":
+            raise InputError(f"{flag} needs --strategy tours")
+    pieces = _equipment(equipment or [])
+    used = _columns(columns, bool(pieces)) if options.strategy == "tours" else []
     cutoff = closing.moment(when.day, zone(when.zone), datetime.now(UTC))
     windows = any(column in TIMES for column in used)
     day = when.day or (cutoff.date() if cutoff else when.first_day)
     span = whole_days(day, (days or _DAYS) if windows else 0, when.zone)
     volume, weight, measures = _sizes(capacity, max_weight, reading.measure)
-    roads = load_map(map, reading, timed=windows or driving_limits or how.timed)
+    timed = windows or driving_limits or how.timed or any(column in STAYS for column in used)
+    roads = load_map(map, reading, timed=timed)
     terms = make_terms(
         roads,
         options,
@@ -197,6 +204,7 @@ def call(
         id_bytes=id_bytes,
         details_bytes=details_bytes,
         columns=used,
+        equipment=pieces,
         **measures,
         **(span if windows or when.day else {}),
     )
@@ -218,13 +226,31 @@ def call(
         say("Send the call to the hauliers and the notaries.")
 
 
-def _columns(text: str | None) -> "list[TourColumn]":
+def _columns(text: str | None, equipped: bool) -> "list[TourColumn]":
     from audit.formats.columns import TOUR_COLUMNS
 
     names = set(TOUR_COLUMNS if text is None else text.lower().replace(",", " ").split())
-    if unknown := names - {*TOUR_COLUMNS, "none"}:
+    if names & (listing := {"needs", "equipment"}) and not equipped:
+        raise InputError("--columns: for needs and equipment, name each piece with --equipment")
+    if unknown := names - {*TOUR_COLUMNS, *listing, "none"}:
         raise InputError(f"--columns: {quoted(min(unknown))} is none of {', '.join(TOUR_COLUMNS)}")
     return [name for name in TOUR_COLUMNS if name in names]
+
+
+def _equipment(names: list[str]) -> list[str]:
+    from cfdp.tables.columns.equipment import key, parts
+
+    pieces: dict[str, str] = {}
+    for name in names:
+        if parts(name) != [name]:
+            raise InputError(f"--equipment {quoted(name)} reads as a list; give it for each piece")
+        if (first := pieces.setdefault(key(name), name)) != name:
+            raise InputError(f"--equipment: {quoted(first)} and {quoted(name)} are the same")
+    if len(pieces) > limits.EQUIPMENT:
+        raise InputError(
+            f"--equipment: that is {len(pieces)} kinds; the limit is {limits.EQUIPMENT}"
+        )
+    return list(pieces.values())
 
 
 def _sizes(
@@ -261,6 +287,8 @@ def _describe(made: "Call") -> None:
     if settings.windows:
         span = f"{clock.text(0)} to {clock.text(settings.horizon)}"
         say(f"Tours run from {span}, on the clocks of {settings.timezone}.")
+    if settings.equipment:
+        say(f"Orders may need: {', '.join(settings.equipment)}.")
     if settings.strategy == "tours" and not settings.driving_limits:
         note("Without --driving-limits the plan has no limit on driving, and no breaks.")
     if settings.rate:

@@ -9,7 +9,8 @@ from pydantic import Field
 from audit.encoding.documents import Document
 from audit.system.text import folded, quoted
 from cfdp.tables.columns.matching import IGNORE
-from cfdp.tables.columns.schemas import SCHEMAS, Schema
+from cfdp.tables.columns.schema import Schema
+from cfdp.tables.columns.schemas import SCHEMAS
 from cfdp.tables.source import DateOrder, Reading
 
 _CHOICES = ("encoding", "decimal", "position", "dates", "hidden_rows")

@@ -9,8 +9,9 @@ from audit.errors import as_input
 from audit.formats.call import Call
 from audit.system.text import folded, quoted
 from cfdp.haulier.client.habits import Habits
+from cfdp.tables.advice import Advised, Code, Doubt
 from cfdp.tables.columns.matching import IGNORE
-from cfdp.tables.columns.schemas import DURATIONS, LOADS, ORDERS, TRUCKS, WEIGHTS
+from cfdp.tables.columns.schemas import COLUMNS, DURATIONS, LOADS, ORDERS, TRUCKS, WEIGHTS, WINDOWS
 from cfdp.tables.problems import Problem
 from cfdp.tables.source import Reading
 
@@ -21,24 +22,6 @@ Options = list[tuple[str, str]]
 _SCHEMAS = {"orders": ORDERS, "trucks": TRUCKS}
 _MOST_HEADERS = 100
 _NONE_LEFT = "There is none; add it to your spreadsheet"
-_NAMES = {
-    "order": "order's number",
-    "truck": "truck's name or plate",
-    "origin": "place of loading",
-    "destination": "place of delivery",
-    "position": "place where the truck starts",
-    "home": "place where it must end",
-    "ready": "earliest loading",
-    "pickup_until": "latest loading",
-    "delivery_from": "earliest delivery",
-    "due": "latest delivery",
-    "max_weight": "payload",
-    "class": "class of goods",
-    "classes": "classes of goods",
-    "driving_minutes": "driving time left",
-    "available_from": "start of the shift",
-    "available_until": "end of the shift",
-}
 _UNITS = {
     **dict.fromkeys(LOADS, ("pallets", "m3", "ldm", "kg", "t")),
     **dict.fromkeys(WEIGHTS, ("kg", "t", "lb")),
@@ -89,19 +72,28 @@ def questions(
     habits: Habits, call: Call, headers: Headers, problems: list[Problem], notices: list[str]
 ) -> tuple[list[Question], list[Question]]:
     """Those that the problems and notices call for, and all the others."""
-    said = "\n".join([*(problem.cause for problem in problems), *notices])
-    disputed = {problem.column for problem in problems if "--column ignore=" in problem.cause}
+    said = [*(problem.cause for problem in problems), *notices]
+    doubts = {doubt for message in said for doubt in Advised.of(message).doubts}
     asked, others = list(_cures(problems, headers)), list[Question]()
+
+    def add(question: Question, *settled: Doubt) -> None:
+        (asked if doubts.intersection(settled) else others).append(question)
+
     for table, own in headers.items():
         for header, column in list(own.items())[:_MOST_HEADERS]:
-            named = f'={header}"' in said or header in disputed
-            (asked if named else others).append(_meaning(habits, table, header, column))
+            ends = WINDOWS.get(column, (column,)) if column else ()
+            unkept = (Doubt(Code.UNKEPT, end) for end in ends)
+            add(_meaning(habits, table, header, column), Doubt(Code.HEADER, header), *unkept)
             if column in _UNITS:
-                unit = _unit(habits, call, table, header, column)
-                (asked if f"--column-unit {column}=" in said else others).append(unit)
+                add(_unit(habits, call, table, header, column), Doubt(Code.UNIT, column))
     for question in _choices(habits, call):
-        (asked if f"--{question.name.replace('_', '-')}" in said else others).append(question)
+        add(question, Doubt(Code(question.name)))
     return asked, others
+
+
+def replaces(problem: Problem) -> bool:
+    """Whether a question says all that the problem does."""
+    return bool(_about(problem, Code.COLUMN) or _about(problem, Code.SHEET))
 
 
 def answered(habits: Habits, fields: Mapping[str, str]) -> Habits:
@@ -129,17 +121,21 @@ def answered(habits: Habits, fields: Mapping[str, str]) -> Habits:
 
 
 def _name(column: str) -> str:
-    return _NAMES.get(column, column.replace("_", " "))
+    return COLUMNS[column].label or column.replace("_", " ")
 
 
 def _same(values: Sequence[str]) -> Options:
     return [(value, value) for value in values]
 
 
+def _about(problem: Problem, code: Code) -> list[str]:
+    return [doubt.about for doubt in Advised.of(problem.cause).doubts if doubt.code is code]
+
+
 def _cures(problems: list[Problem], headers: Headers) -> Iterator[Question]:
     for problem in problems:
         table = Path(problem.file).name
-        if column := problem.missing:
+        for column in _about(problem, Code.COLUMN):
             free = [h for h, read in headers.get(table, {}).items() if read in (None, column)]
             words = f"Which column of your {table} holds the {_name(column)}?"
             options = [
@@ -147,8 +143,8 @@ def _cures(problems: list[Problem], headers: Headers) -> Iterator[Question]:
                 *_same(free[:_MOST_HEADERS]),
             ]
             yield Question(f"column:{column}", words, options)
-        elif problem.sheets:
-            options = [(choice, choice.partition("=")[2]) for choice in problem.sheets]
+        if sheets := _about(problem, Code.SHEET):
+            options = [(choice, choice.partition("=")[2]) for choice in sheets]
             words = f"Which sheet holds the {table} to send?"
             yield Question(f"sheet:{table}", words, [("", "Choose a sheet"), *options])
 
@@ -156,7 +152,9 @@ def _cures(problems: list[Problem], headers: Headers) -> Iterator[Question]:
 def _meaning(habits: Habits, table: str, header: str, column: str | None) -> Question:
     known = [*_SCHEMAS[table].columns, IGNORE]
     chosen = [c for c, own in habits.pairs if folded(own) == folded(header) and c in known]
-    found = f"The {_name(column)}, as recognised" if column else "Not recognised, so not used"
+    found = "Not recognised, so not used"
+    if column in COLUMNS:
+        found = f"The {_name(column)}, as recognised"
     options = [("", "Let the desk recognise it" if chosen else found)]
     options += [(c, "Leave it alone" if c == IGNORE else f"The {_name(c)}") for c in known]
     words = f"What is {quoted(header)} in your {table}?"

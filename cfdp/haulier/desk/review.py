@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from audit.errors import InputError
 from audit.formats.call import Call
 from cfdp.haulier.client.sending import Draft
-from cfdp.haulier.desk.questions import Headers, Question, questions
+from cfdp.haulier.desk.questions import Headers, Question, questions, replaces
 from cfdp.haulier.desk.state import TABLES, Desk
-from cfdp.haulier.desk.wording import without_flags
+from cfdp.tables.advice import Advised
 from cfdp.tables.problems import Problem, TableError
 from cfdp.tables.source import Reading
 
@@ -37,17 +37,17 @@ def review(desk: Desk, call: Call) -> Review:
     except TableError as error:
         problems = list(error.problems)
     except InputError as error:
-        problems = [Problem("", line) for line in str(error).split("\n")]
+        problems = [Problem("", Advised.of(error))]
     found.asked, found.others = questions(habits, call, headers, problems, notices)
 
     def plain(message: str) -> str:
-        message = without_flags(message)
+        message = Advised.of(message).fact
         for table, name in desk.held.items():
             message = message.replace(str(desk.table(table)), name)
         return message
 
     found.notices = list(map(plain, notices))
-    problems = [problem for problem in problems if not (problem.missing or problem.sheets)]
+    problems = [problem for problem in problems if not replaces(problem)]
     for problem in sorted(problems, key=lambda problem: (problem.file, problem.row or 0)):
         shown = found.problems.setdefault(plain(problem.file), [])
         if len(shown) < _SHOWN:

@@ -1,23 +1,10 @@
 """Messages that were written for a terminal, put as a page puts them."""
 
-import re
-
 from audit.checks import Check
 from audit.errors import CheckFailed, Error
 from audit.formats.call import Call
 from audit.formats.schedule import local
 from audit.system.terminal import DEBUG_VARIABLE
-
-# The desk has a control for what these clauses advise. Quotations are users' text, and stay.
-_ADVICE = re.compile(
-    r'("[^"]*")| \(see --[a-z-]+\)|(?:;|(?<=\.)) [^;."]*--[a-z].*$'
-    r"|^--[a-z-]+:? |: read it with --.*(?=\))"
-)
-
-
-def without_flags(message: str) -> str:
-    message = message.replace("is no date with --dates ", "is no date when read ")
-    return _ADVICE.sub(lambda match: match[1] or "", message)
 
 
 def fault(error: Error) -> str:

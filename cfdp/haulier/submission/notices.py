@@ -7,12 +7,19 @@ from audit.encoding.quantities import amount
 from audit.formats.call import Settings, Terms
 from audit.system.text import counted, folded, quoted
 from cfdp.freight import Instance, Order, Routes
-from cfdp.haulier.clock import duration, used_columns, with_breaks
+from cfdp.haulier.clock import duration, with_breaks
 from cfdp.haulier.submission import details
+from cfdp.haulier.submission.fit import ignores
 from cfdp.haulier.submission.rows import takes
 from cfdp.haulier.submission.units import rounding_notes
+from cfdp.tables.advice import Advised
 
 _NAMED = 10
+_HARMS = {
+    "home": "leave trucks away from home",
+    "own_only": "give any order to another haulier",
+    "needs": "use trucks without the equipment",
+}
 
 
 def freight_notes(terms: Terms, freight: Instance) -> Iterator[str]:
@@ -30,14 +37,24 @@ def freight_notes(terms: Terms, freight: Instance) -> Iterator[str]:
     known = {folded(name) for name in settings.classes}
     if unknown := sorted({c for t in freight.trucks for c in t.classes if folded(c) not in known}):
         yield f"Trucks list classes that this run does not use: {', '.join(unknown)}."
+    called = {folded(piece) for piece in settings.equipment}
+    spare = {piece for t in freight.trucks for piece in t.equipment if folded(piece) not in called}
+    if called and spare:
+        yield f"Trucks list equipment that this run does not use: {', '.join(sorted(spare))}."
     if settings.strategy == "tours":
-        yield from window_notes(orders, Routes(terms.map), settings.handling_minutes)
-    elif columns := freight.columns or used_columns(freight):
-        yield (
-            f"Warning: {settings.strategy} ignores {', '.join(columns)}, so the plan may be late "
-            "and leave trucks away from home. --strategy tours keeps to them."
-        )
+        taken = [order for order in orders if takes(settings, order)]
+        yield from window_notes(taken, Routes(terms.map), settings.handling_minutes)
+    if ignored := [name for name in freight.demands if name in ignores(terms)]:
+        yield _ignored_note(settings, ignored)
     yield from _details_notes(terms, orders)
+
+
+def _ignored_note(settings: Settings, columns: Sequence[str]) -> str:
+    harms = " and ".join(dict.fromkeys(_HARMS.get(name, "be late") for name in columns))
+    what = f"ignores {', '.join(columns)}, so the plan may {harms}."
+    if settings.strategy == "tours":
+        return f"Warning: this call was made by an earlier release, and {what}"
+    return Advised(f"Warning: {settings.strategy} {what}", " --strategy tours keeps to them.")
 
 
 def _details_notes(terms: Terms, orders: Sequence[Order]) -> Iterator[str]:
@@ -57,17 +74,17 @@ def _details_notes(terms: Terms, orders: Sequence[Order]) -> Iterator[str]:
         yield f"No room for the true quantities of {counted(crowded, 'order')}: rounded ones go."
 
 
-def window_notes(orders: Sequence[Order], routes: Routes | None, handling: int) -> list[str]:
+def window_notes(orders: Sequence[Order], routes: Routes | None, loading: int) -> list[str]:
     """The orders that no truck could be on time for, even if it stood ready at the origin."""
     notes = []
     for order in orders:
         journey = routes.minutes(order.origin, order.destination) if routes else 0
-        name = f"Order {quoted(order.id)}"
+        name, (handling, _) = f"Order {quoted(order.id)}", order.stays(loading, 0)
         for opens, closes in (("ready", "pickup_until"), ("delivery_from", "due")):
             begin, end = getattr(order, opens), getattr(order, closes)
             if begin and end and end.timestamp() < begin.timestamp():
                 notes.append(f"{name}: its {closes} is before its {opens}.")
-        if order.ready and order.due and order.origin != order.destination:
+        if order.ready and order.due:
             window = int(order.due.timestamp() - order.ready.timestamp()) // 60
             short = f"{name}: its window of {duration(max(window, 0))} h is too short"
             if window < handling + journey:

@@ -10,15 +10,15 @@ import numpy as np
 
 from audit import limits
 from audit.encoding.documents import Document, Model, added
-from audit.errors import InputError
 from audit.formats.call import Settings, Terms
-from audit.formats.columns import ORDER_TIMES, STAYS, TIMES, TOUR_COLUMNS, TRUCK_TIMES
+from audit.formats.columns import ORDER_TIMES, STAYS, TRUCK_TIMES
 from audit.formats.layout import order_layout, pack_texts, truck_layout
-from audit.system.text import folded, quoted
+from audit.system.text import folded
 from cfdp.circuit.admission import Input
 from cfdp.freight import Instance, Order, Routes, Truck
-from cfdp.haulier.clock import BEGINNINGS, Clock, deadline, states
+from cfdp.haulier.clock import BEGINNINGS, Clock, deadline
 from cfdp.haulier.submission import details
+from cfdp.haulier.submission.fit import check_fit
 
 _Rows = list[dict[str, int]]
 
@@ -69,7 +69,7 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
     regions = routes.index
     orders = [order for order in own.orders if takes(settings, order)]
     texts = [details.pack(terms, order) for order in orders]
-    _check_fit(settings, orders, texts, own.trucks)
+    check_fit(terms, orders, texts, own.trucks)
     if "due" in settings.columns:
         orders = [replace(order, due=deadline(order, routes)) for order in orders]
     order_rows = [_order_fields(order, settings, regions) for order in orders]
@@ -98,58 +98,6 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
         pack_texts(texts, settings.details_bytes),
     )
     return Encoded(shared, memo)
-
-
-def _check_fit(
-    settings: Settings, orders: Sequence[Order], texts: Sequence[str], trucks: Sequence[Truck]
-) -> None:
-    """Refuse what the call cannot express, where dropping it would make a wrong plan."""
-    problems = []
-    classes = [folded(name) for name in settings.classes]
-    for order, packed in zip(orders, texts, strict=True):
-        for name, text, most in (
-            ("id", order.id, settings.id_bytes),
-            ("details, addresses and contact", packed, settings.details_bytes),
-        ):
-            if len(text.encode()) > most:
-                problems.append(f"order {quoted(order.id)}: the call allows {most} bytes of {name}")
-        if order.goods_class and folded(order.goods_class) not in classes:
-            known = ", ".join(settings.classes) or "none"
-            problems.append(
-                f"order {quoted(order.id)}: the call has no class {quoted(order.goods_class)}; "
-                f"it has: {known}"
-            )
-    problems += [
-        f"truck {quoted(truck.id)}: it has a driving limit, and the call would not keep to one"
-        for truck in trucks
-        if truck.driving_minutes is not None and not settings.driving_limits
-    ]
-    if settings.strategy == "tours":
-        problems += _time_problems(settings, "order", orders)
-        problems += _time_problems(settings, "truck", trucks)
-    if problems:
-        raise InputError("\n".join(problems))
-
-
-def _time_problems(settings: Settings, noun: str, rows: Sequence[Order | Truck]) -> list[str]:
-    problems, clock = [], Clock.of(settings)
-    for column in TOUR_COLUMNS:
-        using = [row for row in rows if states(row, column)]
-        if using and column not in settings.columns:
-            problems.append(
-                f"{noun} {quoted(using[0].id)}: it has a value for {column}, "
-                "and the call would not keep to it"
-            )
-        elif column in TIMES:
-            opens = column in BEGINNINGS
-            for row in using:
-                minutes = clock.minutes(getattr(row, column), up=opens)
-                if minutes > settings.horizon if opens else minutes < 0:
-                    problems.append(
-                        f"{noun} {quoted(row.id)}: {column} is {clock.text(minutes)}, and the call "
-                        f"runs from {clock.text(0)} to {clock.text(settings.horizon)}"
-                    )
-    return problems
 
 
 def _minute(row: Order | Truck, column: str, settings: Settings) -> int:

@@ -13,6 +13,7 @@ from audit.errors import InputError
 from audit.formats.call import Settings
 from audit.system.text import counted, quoted
 from cfdp.freight import Instance, Order, Truck
+from cfdp.tables.advice import Advised
 
 _FEW_ORDERS = (
     200  # Up to here a run is quick in any unit. The work of `packed` grows with the units.
@@ -95,13 +96,12 @@ def lost_to_rounding(order: Order, trucks: Sequence[Truck], settings: Settings) 
 
 def rounding_notes(freight: Instance, settings: Settings) -> list[str]:
     """What the call's units cost: orders that fit no truck for them, and loads that they part."""
-    notes = []
+    notes: list[str] = []
     lanes: dict[Hashable, list[Order]] = defaultdict(list)
     for order in freight.orders:
         if option := lost_to_rounding(order, freight.trucks, settings):
-            notes.append(
-                f"Order {quoted(order.id)} fits a truck, but not once rounded (see {option})."
-            )
+            fact = f"Order {quoted(order.id)} fits a truck, but not once rounded."
+            notes.append(Advised(fact, f" See {option}."))
         else:
             lanes[order.origin, order.destination, order.goods_class].append(order)
     sizes = {"volume": ("--unit", settings.volume_unit, settings.volume_units, "capacity")}
@@ -126,8 +126,11 @@ def rounding_notes(freight: Instance, settings: Settings) -> list[str]:
         worst = max(rounded, key=rounded.__getitem__)
         parted[worst] += max(0, rounded[worst] - exact)
     return notes[:10] + [
-        f"Rounding parts orders that fit one truck, which may cost {counted(count, 'load')} more "
-        f"(see {option})."
+        Advised(
+            f"Rounding parts orders that fit one truck, which may cost {counted(count, 'load')} "
+            "more.",
+            f" See {option}.",
+        )
         for option, count in parted.items()
         if count
     ]

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from audit.encoding.quantities import PLACES
 from audit.system.text import quoted
+from cfdp.tables.advice import Advised, Code
 from cfdp.tables.source import Number
 
 LARGEST = 10**9
@@ -66,6 +67,5 @@ class Numbers:
             return values[self._mark]
         if self._plain_csv and "," not in cell:  # Where commas separate, a point is a decimal.
             return values["."]
-        raise ValueError(
-            f"{quoted(cell)} could be decimals or thousands; give --decimal point or comma"
-        )
+        fact = f"{quoted(cell)} could be decimals or thousands"
+        raise ValueError(Advised(fact, "; give --decimal point or comma", Code.DECIMAL))

@@ -1,22 +1,220 @@
-"""The columns of each kind of table, and the headers that name them.
+"""The columns of each kind of table. A new one needs an entry here, and its field in `freight`."""
 
-A header is one of a column's short names, or else its words fit one of the column's patterns. In a
-pattern, `a|b` is either concept of `words.py`, and `a?` may be absent. `unit` is any unit that
-suits the column. Every word of the header must have its place in the pattern.
-"""
+from functools import partial
 
-from dataclasses import dataclass
-from functools import lru_cache
+from cfdp.tables.columns.schema import Column, Kind, Schema
 
-from cfdp.tables.cells.measures import DISTANCE, TIME, WEIGHT, Unit
-from cfdp.tables.columns.words import meaning, words
+_required, _tours = partial(Column, required=True), partial(Column, tours=True)
 
-OWN_NAME, SHORT_NAME, BY_WORDS = 0, 2, 3  # How well a header names a column. Less is better.
+_HAULIER = (
+    "hauler freighter carrier company owner forwarder spedition spediteur frachtfuhrer "
+    "frachtfuehrer firma unternehmen transporteur frachter"
+)
+_WHEN = "date? time? window?"
+_PICKUP, _DELIVERY = "pickup|loading", "delivery|unloading"
+_LONG = "time? duration? unit? order?"
+_ROUTE = (
+    _required(
+        "origin",
+        "region",
+        f"{_PICKUP}|from|start from? place? id?",
+        "from source start pickup startfactory loading loadingplace von quelle startort "
+        "abholort abholung ladeort beladeort ladestelle abgangsort ursprung herkunft",
+        "place of loading",
+    ),
+    _required(
+        "destination",
+        "region",
+        f"{_DELIVERY}|to|end to? place? id?",
+        "to target end dest delivery dropoff endfactory unloading unloadingplace nach "
+        "ziel zielort lieferort entladeort entladestelle empfangsort bestimmungsort",
+        "place of delivery",
+    ),
+)
 
-LOADS = ("volume", "capacity")
-WEIGHTS = ("weight", "max_weight")
-DURATIONS = ("minutes", "driving_minutes", "seconds")
-QUANTITIES = (*LOADS, *WEIGHTS, "distance", *DURATIONS)
+ORDERS = Schema(
+    "orders",
+    _required(
+        "order",
+        "id",
+        "order id?",
+        "id shipment consignment auftrag auftrags auftragsnummer auftragsnr sendung "
+        "sendungsnummer bestellung bestellnummer",
+        "order's number",
+    ),
+    Column("haulier", "owner", "haulier id? order?", _HAULIER),
+    *_ROUTE,
+    _required(
+        "volume",
+        "load",
+        "volume|unit volume? unit? id? total? order? goods? loading?",
+        "vol size quantity qty pallets volumen menge paletten lademeter stellplatze",
+    ),
+    Column(
+        "weight",
+        "weight",
+        "weight unit? total? order? goods? loading?, unit total? order? goods? loading?",
+        "mass grossweight gewicht masse bruttogewicht",
+    ),
+    Column(
+        "priority",
+        "priority",
+        "priority order? delivery?",
+        "prio urgency prioritat prioritaet dringlichkeit",
+    ),
+    Column(
+        "class",
+        "class",
+        "goods|temperature class",
+        "goodsclass klasse warenklasse guterklasse gueterklasse",
+        "class of goods",
+    ),
+    Column("details", "text", short_names="detail auftragsdetails angaben"),
+    _tours(
+        "ready",
+        "time",
+        f"{_PICKUP} from|start|ready from? {_WHEN}, ready order? goods? from? {_WHEN}",
+        label="earliest loading",
+    ),
+    _tours("pickup_until", "time", f"{_PICKUP} until|to|end|due {_WHEN}", label="latest loading"),
+    _tours("delivery_from", "time", f"{_DELIVERY} from|start {_WHEN}", label="earliest delivery"),
+    _tours(
+        "due",
+        "time",
+        f"{_DELIVERY} until|to|end|due until? {_WHEN}, due order? until? {_WHEN}",
+        label="latest delivery",
+    ),
+    _tours("pickup_window", "window", f"{_PICKUP} {_WHEN} unit?"),
+    _tours("delivery_window", "window", f"{_DELIVERY} {_WHEN} unit?"),
+    _tours("date", "window", "date"),
+    Column("pickup_address", "text", f"{_PICKUP}|from address"),
+    Column("delivery_address", "text", f"{_DELIVERY}|to address"),
+    Column("contact", "text", "contact id?"),
+    _tours(
+        "loading_minutes",
+        "stay",
+        f"loading|handling time|duration|unit {_LONG}, "
+        f"{_PICKUP} service|handling|duration {_PICKUP}? service? handling? {_LONG}",
+        label="time that loading takes",
+    ),
+    _tours(
+        "unloading_minutes",
+        "stay",
+        f"unloading|service time|duration|unit {_LONG}, "
+        f"{_DELIVERY} service|handling|duration {_DELIVERY}? service? handling? {_LONG}",
+        label="time that unloading takes",
+    ),
+    _tours(
+        "own_only",
+        "permission",
+        "own only? fleet? truck? order? answer?, subcontract not? id? order? answer?",
+        label="mark for your own trucks only",
+    ),
+    _tours(
+        "needs",
+        "equipment",
+        "equipment|needs equipment? needs? truck? order? special?",
+        label="equipment that it needs",
+    ),
+)
+TRUCKS = Schema(
+    "trucks",
+    _required(
+        "truck",
+        "id",
+        "truck id?",
+        "id vehicle lorry car plate lkw fahrzeug kennzeichen fahrzeugnummer",
+        "truck's name or plate",
+    ),
+    Column("haulier", "owner", "haulier id? truck?", _HAULIER),
+    _required(
+        "position",
+        "region",
+        "place|start start? place? depot? truck? id?",
+        "location start depot base standort startort ort",
+        "place where the truck starts",
+    ),
+    _required(
+        "capacity",
+        "load",
+        "capacity|volume|unit capacity? volume? unit? id? max? truck? loading? goods?",
+        "volume maxvolume pallets kapazitat kapazitaet ladevolumen laderaum volumen "
+        "paletten stellplatze lademeter",
+    ),
+    Column(
+        "max_weight",
+        "weight",
+        "payload|capacity payload? capacity? weight? max? unit? truck? loading?, "
+        "weight max|loading|goods max? loading? goods? unit?, max loading? unit",
+        "payload weightlimit maximumweight nutzlast zuladung maxgewicht "
+        "hochstgewicht hoechstgewicht maximalgewicht",
+        "payload",
+    ),
+    Column(
+        "classes",
+        "classes",
+        "goods|temperature class",
+        "class klassen klasse warenklassen",
+        "classes of goods",
+    ),
+    Column(
+        "driving_minutes",
+        "duration",
+        "driving time? duration? max? daily? unit?",
+        "lenkminuten lenkzeit drivingtime driving maxdriving",
+        "driving time left",
+    ),
+    _tours(
+        "home",
+        "region",
+        "home to? place? depot? id?, end|delivery|to place? depot? id?",
+        label="place where it must end",
+    ),
+    _tours(
+        "available_from",
+        "time",
+        f"from|start from? start? shift? truck? {_WHEN}",
+        label="start of the shift",
+    ),
+    _tours(
+        "available_until",
+        "time",
+        f"until|to|end|home until? end? home? shift? truck? {_WHEN}",
+        label="end of the shift",
+    ),
+    _tours("shift", "window", f"shift|window {_WHEN} unit?"),
+    _tours("date", "window", "date"),
+    _tours("equipment", "equipment", "equipment|features equipment? features? truck? special?"),
+)
+MAP = Schema(
+    "map",
+    *_ROUTE,
+    _required(
+        "distance",
+        "distance",
+        "distance|unit unit? travel? driving? total? truck?",
+        "dist km kilometres kilometers entfernung distanz strecke kilometer",
+    ),
+    Column(
+        "minutes",
+        "duration",
+        "time|duration|unit time? duration? unit? travel? driving? total? truck?",
+        "min minuten time duration traveltime fahrzeit fahrtzeit dauer zeit",
+    ),
+    Column("seconds", "duration", short_names="sec sekunden"),
+)
+SCHEMAS = (ORDERS, TRUCKS, MAP)
+COLUMNS = ORDERS.columns | TRUCKS.columns | MAP.columns
+
+
+def _holding(*kinds: Kind) -> tuple[str, ...]:
+    return tuple(name for kind in kinds for name, column in COLUMNS.items() if column.kind == kind)
+
+
+LOADS, WEIGHTS, TEXTS = _holding("load"), _holding("weight"), _holding("text")
+STAYS, EQUIPMENT = _holding("stay"), _holding("equipment")
+DURATIONS = _holding("duration", "stay")
+QUANTITIES = _holding("load", "weight", "distance", "duration", "stay")
 # A column that holds a whole window or its day, and the columns for the window's two ends.
 WINDOWS = {
     "pickup_window": ("ready", "pickup_until"),
@@ -24,171 +222,3 @@ WINDOWS = {
     "shift": ("available_from", "available_until"),
 }
 TIMES = ("date", *WINDOWS, *(end for ends in WINDOWS.values() for end in ends))
-TEXTS = ("details", "pickup_address", "delivery_address", "contact")
-
-_HAULIER = (
-    "hauler freighter carrier company owner forwarder spedition spediteur frachtfuhrer "
-    "frachtfuehrer firma unternehmen transporteur frachter"
-)
-_ROUTE = {
-    "origin": "from source start pickup startfactory loading loadingplace von quelle startort "
-    "abholort abholung ladeort beladeort ladestelle abgangsort ursprung herkunft",
-    "destination": "to target end dest delivery dropoff endfactory unloading unloadingplace nach "
-    "ziel zielort lieferort entladeort entladestelle empfangsort bestimmungsort",
-}
-
-# Words after a short name that do not change which column it is.
-_TRAILING = (
-    "id no nr num number nummer name code city region in m3 cbm pallets paletten pal plt t tonnes "
-    "tons tonnen min minutes minuten h hours std stunden s sec seconds sekunden kg lb ldm km m mi"
-)
-_WHEN = "date? time? window?"
-_PICKUP, _DELIVERY = "pickup|loading", "delivery|unloading"
-_ROUTE_PATTERNS = {
-    "origin": f"{_PICKUP}|from|start from? place? id?",
-    "destination": f"{_DELIVERY}|to|end to? place? id?",
-}
-
-
-@dataclass(frozen=True)
-class Schema:
-    name: str
-    short_names: dict[str, str]
-    patterns: dict[str, str]  # Several for one column are parted by commas.
-    required: tuple[str, ...]
-
-    def __contains__(self, column: str) -> bool:
-        return column in self.short_names or column in self.patterns
-
-    @property
-    def columns(self) -> list[str]:
-        return list(self.short_names | self.patterns)
-
-    def recognise(self, header: str) -> dict[str, int]:
-        """The columns that a header may name, each with how well it does, the best first."""
-        ranks = dict([named] if (named := self._by_name(header)) else [])
-        found = meaning(header)
-        concepts = found.concepts | ({"unit"} if found.units else set())
-        for column, patterns in self.patterns.items():
-            suited = len(found.units) < 2 and all(suits(column, unit) for unit in found.units)
-            if suited and any(_fits(concepts, pattern) for pattern in patterns.split(",")):
-                ranks.setdefault(column, BY_WORDS)
-        return ranks
-
-    def _by_name(self, header: str) -> tuple[str, int] | None:
-        for distance, spelling in enumerate(_spellings(header)):
-            for column in self.columns:
-                if spelling == column.replace("_", "") and column not in ("date", *WINDOWS):
-                    return column, OWN_NAME + min(distance, 1)
-                if spelling in self.short_names.get(column, "").split():
-                    return column, SHORT_NAME
-        return None
-
-
-ORDERS = Schema(
-    "orders",
-    {
-        "order": "id shipment consignment auftrag auftrags auftragsnummer auftragsnr sendung "
-        "sendungsnummer bestellung bestellnummer",
-        "haulier": _HAULIER,
-        **_ROUTE,
-        "volume": "vol size quantity qty pallets volumen menge paletten lademeter stellplatze",
-        "weight": "mass grossweight gewicht masse bruttogewicht",
-        "priority": "prio urgency prioritat prioritaet dringlichkeit",
-        "class": "goodsclass klasse warenklasse guterklasse gueterklasse",
-        "details": "detail auftragsdetails angaben",
-    },
-    {
-        "order": "order id?",
-        "haulier": "haulier id? order?",
-        **_ROUTE_PATTERNS,
-        "volume": "volume|unit volume? unit? id? total? order? goods? loading?",
-        "weight": "weight unit? total? order? goods? loading?, unit total? order? goods? loading?",
-        "priority": "priority order? delivery?",
-        "class": "goods|temperature class",
-        "ready": f"{_PICKUP} from|start|ready from? {_WHEN}, ready order? goods? from? {_WHEN}",
-        "pickup_until": f"{_PICKUP} until|to|end|due {_WHEN}",
-        "delivery_from": f"{_DELIVERY} from|start {_WHEN}",
-        "due": f"{_DELIVERY} until|to|end|due until? {_WHEN}, due order? until? {_WHEN}",
-        "pickup_window": f"{_PICKUP} {_WHEN} unit?",
-        "delivery_window": f"{_DELIVERY} {_WHEN} unit?",
-        "date": "date",
-        "pickup_address": f"{_PICKUP}|from address",
-        "delivery_address": f"{_DELIVERY}|to address",
-        "contact": "contact id?",
-    },
-    ("order", "origin", "destination", "volume"),
-)
-TRUCKS = Schema(
-    "trucks",
-    {
-        "truck": "id vehicle lorry car plate lkw fahrzeug kennzeichen fahrzeugnummer",
-        "haulier": _HAULIER,
-        "position": "location start depot base standort startort ort",
-        "capacity": "volume maxvolume pallets kapazitat kapazitaet ladevolumen laderaum volumen "
-        "paletten stellplatze lademeter",
-        "max_weight": "payload weightlimit maximumweight nutzlast zuladung maxgewicht "
-        "hochstgewicht hoechstgewicht maximalgewicht",
-        "classes": "class klassen klasse warenklassen",
-        "driving_minutes": "lenkminuten lenkzeit drivingtime driving maxdriving",
-    },
-    {
-        "truck": "truck id?",
-        "haulier": "haulier id? truck?",
-        "position": "place|start start? place? depot? truck? id?",
-        "capacity": "capacity|volume|unit capacity? volume? unit? id? max? truck? loading? goods?",
-        "max_weight": "payload|capacity payload? capacity? weight? max? unit? truck? loading?, "
-        "weight max|loading|goods max? loading? goods? unit?, max loading? unit",
-        "classes": "goods|temperature class",
-        "driving_minutes": "driving time? duration? max? daily? unit?",
-        "home": "home to? place? depot? id?, end|delivery|to place? depot? id?",
-        "available_from": f"from|start from? start? shift? truck? {_WHEN}",
-        "available_until": f"until|to|end|home until? end? home? shift? truck? {_WHEN}",
-        "shift": f"shift|window {_WHEN} unit?",
-        "date": "date",
-    },
-    ("truck", "position", "capacity"),
-)
-MAP = Schema(
-    "map",
-    {
-        **_ROUTE,
-        "distance": "dist km kilometres kilometers entfernung distanz strecke kilometer",
-        "minutes": "min minuten time duration traveltime fahrzeit fahrtzeit dauer zeit",
-        "seconds": "sec sekunden",
-    },
-    {
-        **_ROUTE_PATTERNS,
-        "distance": "distance|unit unit? travel? driving? total? truck?",
-        "minutes": "time|duration|unit time? duration? unit? travel? driving? total? truck?",
-    },
-    ("origin", "destination", "distance"),
-)
-SCHEMAS = (ORDERS, TRUCKS, MAP)
-
-
-def suits(column: str, unit: Unit) -> bool:
-    """Whether the unit speaks for the column. A weight alone does not make a volume."""
-    if column in LOADS:
-        return unit.dimension not in (WEIGHT, DISTANCE, TIME)
-    return unit.dimension == (
-        WEIGHT if column in WEIGHTS else column if column == DISTANCE else TIME
-    )
-
-
-def _fits(concepts: frozenset[str], pattern: str) -> bool:
-    slots = {slot: set(slot.rstrip("?").split("|")) for slot in pattern.split()}
-    filled = all(slot.endswith("?") or concepts & options for slot, options in slots.items())
-    return filled and concepts <= set().union(*slots.values())
-
-
-@lru_cache(maxsize=1024)
-def _spellings(header: str) -> tuple[str, ...]:
-    """The header run together, and again with each trailing unit or filler taken off."""
-    spellings = []
-    for parts in (words(header), words(header.lower())):
-        spellings.append("".join(parts))
-        while len(parts) > 1 and parts[-1] in _TRAILING.split():
-            parts = parts[:-1]
-            spellings.append("".join(parts))
-    return tuple(dict.fromkeys(spellings))

@@ -21,10 +21,10 @@ _WORDS = {
     "haulier": "hauler freighter carrier company owner forwarder spedition spediteur frachtfuhrer "
     "frachtfuehrer firma unternehmen",
     "pickup": "pick collect collection origin source abhol abholung abholen abgang absender",
-    "loading": "load lade laden belade beladung",
+    "loading": "load lade laden belade beladen beladung",
     "delivery": "deliver drop dropoff destination dest arrival arrive liefer lieferung anliefer "
     "anlieferung zustell zustellung ziel ankunft empfang empfanger",
-    "unloading": "unload entlade entladung ablade",
+    "unloading": "unload offload offloading entlade entladen entladung ablade abladen",
     "from": "after earliest open opens opening notbefore von ab fruhestens fruheste fruhester "
     "fruehestens frueheste fruehester",
     "to": "nach",
@@ -59,8 +59,23 @@ _WORDS = {
     "goods": "cargo freight product waren ware guter gueter fracht ladung",
     "class": "classes category klasse klassen kategorie",
     "temperature": "temp temperatur",
-    "special": "adr hazmat hazardous dangerous chilled frozen cooled refrigerated reefer equipment "
-    "gefahrgut kuhl kuehl kuhlung gekuhlt ausstattung",
+    "special": "adr hazmat hazardous dangerous chilled frozen cooled refrigerated reefer "
+    "gefahrgut kuhl kuehl kuhlung gekuhlt sonder",
+    "equipment": "equipments skills ausstattung ausrustung ausruestung",
+    "needs": "need needed requires requirement requirements anforderung anforderungen benotigt "
+    "benotigte benoetigte erforderliche",
+    "features": "capabilities extras merkmale",
+    "service": "stop stopp dwell stand aufenthalt",
+    "handling": "",
+    "own": "inhouse eigen eigene eigener eigenes eigenen selbsteintritt",
+    "only": "nur",
+    "fleet": "vehicles fuhrpark flotte fahrzeuge",
+    "subcontract": "subcontracting subcontracted subcontractable subcontractor subcontractors "
+    "outsource outsourcing outsourced poolable subunternehmer fremdvergabe untervergabe weitergabe "
+    "weitervergabe unterfrachtfuhrer",
+    "not": "never without forbidden prohibited ban banned disallowed kein keine nicht ohne verbot "
+    "verboten untersagt",
+    "answer": "yes y n ja nein j may can be do allow possible erlaubt zulassig moglich",
     "priority": "prio urgency prioritat prioritaet dringlichkeit",
     "created": "creation placed entered invoice updated erstellt erfasst erfassung rechnung",
 }

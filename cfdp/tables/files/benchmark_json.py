@@ -8,9 +8,10 @@ from typing import Any
 
 from audit.errors import InputError
 from audit.system.text import quoted, visible
-from cfdp.tables.columns.schemas import SCHEMAS, Schema
+from cfdp.tables.columns.schema import Schema
+from cfdp.tables.columns.schemas import SCHEMAS
 from cfdp.tables.files.decoding import decode
-from cfdp.tables.source import Grid, Number, Reading, Row, Unreadable, read_bytes
+from cfdp.tables.source import Grid, Number, Reading, Row, Truth, Unreadable, read_bytes
 
 
 def read_json(path: Path, reading: Reading) -> dict[str, Grid]:
@@ -63,6 +64,8 @@ def _grid(name: str, schema: Schema, items: object) -> Grid:
 def _cell(value: object) -> str:
     if value is None or isinstance(value, Number | Unreadable):
         return value or ""
+    if isinstance(value, bool):
+        return Truth.of(value, "must be a number or a string")
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, list) and all(type(part) is str for part in value):

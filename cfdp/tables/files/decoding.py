@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from audit.system.text import quoted
+from cfdp.tables.advice import Advised, Code
 from cfdp.tables.cells.names import dotted
 from cfdp.tables.problems import refusal
 from cfdp.tables.source import Reading
@@ -33,7 +34,8 @@ def decode(name: str, data: bytes, reading: Reading, known: Known = tuple) -> st
     try:
         text = data.decode(encoding)
     except LookupError:
-        raise refusal("", f"--encoding {quoted(encoding)} is not known; try cp1252") from None
+        fact = f"the encoding {quoted(encoding)} is not known"
+        raise refusal("", Advised(fact, "; try --encoding cp1252", Code.ENCODING)) from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise refusal(
@@ -92,8 +94,11 @@ def _guess(name: str, data: bytes, reading: Reading, known: Known) -> str:
         encoding = "cp1254"  # A Turkish dotted I is far more likely than an Icelandic accented Y.
     examples = ", ".join(quoted(word.decode(encoding, "replace")) for word in marked[:3])
     reading.notify(
-        f"{name} is not UTF-8 and was read as {encoding}, which gives {examples}. If that is "
-        "wrong, give --encoding (cp1250 Central European, cp1254 Turkish, ...)."
+        Advised(
+            f"{name} is not UTF-8 and was read as {encoding}, which gives {examples}.",
+            " If that is wrong, give --encoding (cp1250 Central European, cp1254 Turkish, ...).",
+            Code.ENCODING,
+        )
     )
     return encoding
 

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from audit.system.text import folded, quoted
+from cfdp.tables.advice import Advised, Code, Doubt
 from cfdp.tables.files.decoding import Known, decode
 from cfdp.tables.files.delimited import read_delimited
-from cfdp.tables.problems import Problem, TableError, refusal
+from cfdp.tables.problems import refusal
 from cfdp.tables.source import Grid, Reading, read_bytes
 
 Fitness = Callable[[Grid], int]
@@ -53,9 +54,12 @@ def best_sheet(grids: list[Grid], table: str, reading: Reading, fitness: Fitness
     fitting = [g for g in fitting if any(picks(c, g, table) for c in reading.sheets)] or fitting
     if len(fitting) > 1 and max(scores):
         names = " and ".join(dict.fromkeys(quoted(grid.sheet or "") for grid in fitting[:20]))
-        cause = f"the sheets {names} could each hold the {table}; choose with --sheet NAME"
         if not fitting[0].sheet:
             raise refusal(fitting[0].file, "it holds the map twice")
-        choices = tuple(f"{table}={grid.sheet}" for grid in fitting)
-        raise TableError([Problem(fitting[0].file, cause, sheets=choices)])
+        cause = Advised(
+            f"the sheets {names} could each hold the {table}",
+            "; choose with --sheet NAME",
+            *(Doubt(Code.SHEET, f"{table}={grid.sheet}") for grid in fitting),
+        )
+        raise refusal(fitting[0].file, cause)
     return fitting[0]

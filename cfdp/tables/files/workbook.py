@@ -14,7 +14,7 @@ from cfdp.tables.cells.measures import unit_named
 from cfdp.tables.files.delimited import MOST_ROWS
 from cfdp.tables.files.marks import MOST_COLUMNS, Marks, read_marks
 from cfdp.tables.problems import refusal
-from cfdp.tables.source import Grid, Moment, Number, Reading, Row, Unreadable
+from cfdp.tables.source import Grid, Moment, Number, Reading, Row, Truth, Unreadable
 
 _EPOCH = datetime(1899, 12, 31)
 
@@ -74,7 +74,7 @@ def _text(value: object, shown: str) -> str:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, bool):
-        return Unreadable(f"holds a truth value ({value}); format it as text")
+        return Truth.of(value, f"holds a truth value ({value}); format it as text")
     if not isinstance(value, int | float):
         return Moment(_moment(value, shown))
     # A format such as 0000 shows an id with leading zeros, and one such as 0 "t" shows a unit.

@@ -1,12 +1,9 @@
 """Plans and left-over freight as rows for a table."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from fractions import Fraction
 from itertools import groupby
 
-from audit.formats.columns import STAYS
-from cfdp.freight import Instance, Order, Truck
 from cfdp.haulier.clock import duration
 from cfdp.haulier.plan import Load, Plan, Ride, Schedule, Statement
 from cfdp.haulier.plan.export.itinerary import Halt, Itinerary, Job, itineraries, volume, weight
@@ -91,19 +88,6 @@ def statement_sheet(statement: Statement) -> Sheet:
     return [("item", "amount"), *statement_rows(statement), *notes]
 
 
-def orders_sheet(freight: Instance) -> Sheet:
-    usual = ("origin", "destination", "volume", "weight", "priority", "class", "details")
-    times = ("ready", "pickup_until", "delivery_from", "due")
-    more = (*times, "pickup_address", "delivery_address", "contact", *STAYS, "own_only", "needs")
-    return _records(freight, "order", freight.orders, usual, more)
-
-
-def trucks_sheet(freight: Instance) -> Sheet:
-    usual = ("position", "capacity", "max_weight", "classes", "driving_minutes")
-    more = ("home", "available_from", "available_until", "equipment")
-    return _records(freight, "truck", freight.trucks, usual, more)
-
-
 def _tour_rows(tour: Itinerary, plan: Plan) -> list[list[Cell]]:
     def when(minutes: int | None) -> list[Cell]:
         if tour.clock and minutes is not None:
@@ -154,29 +138,3 @@ def _cargo(load: Load) -> list[Cell]:
         *(load.pickup_address, load.delivery_address, load.contact),
         *(load.loading_minutes, load.unloading_minutes, ", ".join(load.needs)),
     ]
-
-
-def _records(
-    freight: Instance,
-    key: str,
-    rows: Sequence[Order | Truck],
-    usual: Sequence[str],
-    more: Sequence[str],
-) -> Sheet:
-    """As the readers take them. Those of the `more` columns are left out that no row uses."""
-
-    def cell(row: Order | Truck, column: str) -> Cell:
-        value: Cell | datetime | tuple[str, ...] = getattr(
-            row, "goods_class" if column == "class" else column
-        )
-        if isinstance(value, datetime):
-            return value.isoformat()
-        if isinstance(value, bool):
-            return "yes" if value else None
-        return ", ".join(value) if isinstance(value, tuple) else value
-
-    columns = [*usual, *(c for c in more if any(cell(row, c) not in (None, "") for row in rows))]
-    units = dict.fromkeys(("volume", "capacity"), freight.measure)
-    units |= dict.fromkeys(("weight", "max_weight"), freight.weight_measure)
-    header = [f"{c} ({units[c]})" if units.get(c) else c for c in columns]
-    return [[key, *header], *([row.id, *(cell(row, c) for c in columns)] for row in rows)]

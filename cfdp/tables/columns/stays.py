@@ -1,0 +1,61 @@
+"""Telling how long from when. Under "Loading time", 00:45 is the one and 08:00 the other."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum, auto
+from fractions import Fraction
+
+from cfdp.tables.cells.measures import UNITS, clock_minutes, split_unit
+from cfdp.tables.cells.spans import looks_timed
+from cfdp.tables.columns.words import meaning
+
+# Minutes. A stop seldom takes longer than the one, and a column of appointments seldom ends before
+# the other.
+_LONGEST_STAY, _MORNING = 180, 360
+
+
+class Verdict(Enum):
+    DURATION = auto()
+    LIKELY_DURATION = auto()  # Nothing but the size of the values says so.
+    CLOCK = auto()
+    EITHER = auto()
+
+
+def judge(header: str, cells: Sequence[str], headers: Sequence[str]) -> Verdict:
+    """`cells` are those below `header` that are not blank, and `headers` the whole row."""
+    found = meaning(header)
+    if "duration" in found.concepts:
+        return Verdict.DURATION
+    readings = {cell: _hours_and_minutes(cell) for cell in cells}
+    if any(m is None and looks_timed(c) and not split_unit(c)[1] for c, m in readings.items()):
+        return Verdict.CLOCK
+    sizes = [minutes for minutes in readings.values() if minutes is not None]
+    if not sizes:
+        return Verdict.DURATION if found.units else _by_numbers(cells, found.concepts)
+    if max(sizes) > _LONGEST_STAY and found.units and UNITS["h"] not in found.units:
+        return Verdict.EITHER
+    if max(sizes) <= _LONGEST_STAY and found.units:
+        return Verdict.DURATION
+    ends = {"loading", "unloading"}
+    dated = {
+        end for other in map(meaning, headers) for end in ends if {end, "date"} <= other.concepts
+    }
+    if max(sizes) >= _MORNING or dated & found.concepts:
+        return Verdict.CLOCK
+    return Verdict.EITHER if dated or max(sizes) > _LONGEST_STAY else Verdict.LIKELY_DURATION
+
+
+def _hours_and_minutes(cell: str) -> Fraction | None:
+    whole = re.fullmatch(r"(\d\d?) ?h", cell.lower(), re.ASCII)
+    return Fraction(60 * int(whole[1])) if whole else clock_minutes(cell)
+
+
+def _by_numbers(cells: Sequence[str], concepts: frozenset[str]) -> Verdict:
+    """Beside "Loading time", a bare 8 or 0800 could be the hour."""
+    bare = [cell for cell in cells if not split_unit(cell)[1]]
+    if not bare or concepts & {"service", "handling"}:
+        return Verdict.DURATION
+    minutes = all(re.fullmatch(r"0|[1-9][0-9]{0,2}", cell) for cell in bare)
+    if minutes and 24 < max(map(int, bare)) <= _LONGEST_STAY:
+        return Verdict.DURATION
+    return Verdict.EITHER

@@ -1,0 +1,99 @@
+"""Columns that are read as a whole: stays, who may carry an order, and equipment."""
+
+import math
+import re
+from fractions import Fraction
+
+from audit import limits
+from audit.system.text import quoted
+from cfdp.tables.advice import Advised, Code, Doubt
+from cfdp.tables.cells.measures import UNITS, clock_minutes, in_unit, split_unit
+from cfdp.tables.columns import equipment, matching, permissions
+from cfdp.tables.columns.stays import Verdict, judge
+from cfdp.tables.columns.words import meaning
+from cfdp.tables.source import Row
+from cfdp.tables.table import Table
+
+_WINDOWS = {"loading_minutes": "pickup_window", "unloading_minutes": "delivery_window"}
+_ENDS = {"pickup", "loading", "delivery", "unloading"}
+_USUAL_MINUTES = range(5, 241)  # The longest of a column. Less could be hours, and more seconds.
+
+
+def minutes(table: Table, column: str, cell: str) -> Fraction:
+    minute = UNITS["min"]
+    value = in_unit(cell, table.numbers, table.units[column] or minute, minute)
+    if value > limits.MINUTES:
+        raise ValueError(f"{quoted(cell)} is over the limit of {limits.MINUTES:,} minutes")
+    return value
+
+
+def stays(table: Table, column: str) -> list[int | None]:
+    """Rounded up, so that no plan is late for it."""
+    if not matching.is_settled(table.title(column), column, table.reading):
+        _question_stays(table, column)
+    return [
+        table.cell(row, column, lambda c: math.ceil(minutes(table, column, c)), required=False)
+        for row in table.rows
+    ]
+
+
+def _question_stays(table: Table, column: str) -> None:
+    header, cells = table.title(column), table.filled(table.columns[column][0])
+    verdict, doubt = judge(header, cells, table.header.cells), Doubt(Code.HEADER, header)
+    length, moment = (quoted(f"{name}={header}", 120) for name in (column, _WINDOWS[column]))
+    what = column.removesuffix("_minutes")
+    if verdict in (Verdict.EITHER, Verdict.CLOCK):
+        fact = f"it could say how long {what} takes, or at what time of day"
+        flags = f"; give --column {length} or --column {moment}"
+        table.complain(table.header, column, Advised(fact, flags, doubt))
+        return
+    bare = [cell for cell in cells if clock_minutes(cell) is None and not split_unit(cell)[1]]
+    bare = [] if table.units[column] else [cell for cell in bare if re.match("[0-9]", cell)]
+    whole = all(re.fullmatch("[0-9]{1,3}", cell) for cell in bare)
+    if bare and not (whole and max(map(int, bare)) in (0, *_USUAL_MINUTES)):
+        flags = f"; give --column-unit {column}=UNIT (h, min or s)"
+        cause = Advised("it states no unit", flags, Doubt(Code.UNIT, column))
+        table.complain(table.header, column, cause)
+    elif bare or verdict is Verdict.LIKELY_DURATION or not meaning(header).concepts & _ENDS:
+        fact = f"{quoted(header)} is taken for how long {what} takes{', in minutes' * bool(bare)}."
+        table.tell(Advised(fact, " If not, name its column with --column.", doubt))
+
+
+def own_only(table: Table, column: str) -> list[bool | None]:
+    header = table.title(column)
+
+    def read(cell: str) -> bool:
+        if (own := permissions.own_only(header, cell)) is None:
+            raise ValueError(f"{quoted(cell)} is neither yes nor no")
+        return own
+
+    values = [table.cell_at(row, table.columns[column][0], read) for row in table.rows]
+    if permissions.permits(header) and set(values) == {False, None}:
+        table.tell(f"where {quoted(header)} is empty, others may carry the order too.")
+    return values
+
+
+def pieces(table: Table, column: str, named: equipment.Equipment) -> list[tuple[str, ...]]:
+    """From all of the column's headers, each of which has lists or else says yes or no."""
+    found: list[list[str]] = [[] for _ in table.rows]
+    for index in table.columns[column]:
+        header = table.header[index]
+        asks = not equipment.heads_lists(header) and any(
+            equipment.has_piece(header, cell) is not None for cell in table.filled(index)
+        )
+        for own, row in zip(found, table.rows, strict=True):
+            own += _pieces_in(table, row, index, named, header if asks else None)
+    return [tuple(dict.fromkeys(own)) for own in found]
+
+
+def _pieces_in(
+    table: Table, row: Row, index: int, named: equipment.Equipment, piece: str | None
+) -> list[str]:
+    def read(cell: str) -> list[str]:
+        if piece is None:
+            return list(map(named, equipment.listed(cell)))
+        if (has := equipment.has_piece(piece, cell)) is None:
+            raise ValueError(f"{quoted(cell)} is neither yes nor no")
+        return [named(piece)] * has
+
+    return table.cell_at(row, index, read) or []
