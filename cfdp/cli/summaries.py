@@ -35,8 +35,10 @@ def show_freight(
         weighed = f", weight {decimal(mass)}" if mass else ""
         say(f"{counted(len(orders), 'order')}: volume {decimal(space)}{weighed} in all")
     if trucks:
-        capacity = decimal(sum(truck.capacity for truck in trucks))
-        say(f"{counted(len(trucks), 'truck')}: capacity {capacity} in all")
+        fleet = {truck.id: truck.capacity for truck in trucks}
+        capacity = decimal(sum(fleet.values()))
+        shifts = f" in {len(trucks):,} shifts" * (len(trucks) > len(fleet))
+        say(f"{counted(len(fleet), 'truck')}{shifts}: capacity {capacity} in all")
     if map:
         longest = amount(max(max(row) for row in map.distances), map.distance_unit)
         timed = "with" if map.minutes else "without"
@@ -52,11 +54,16 @@ def show_freight(
 
 def _misfits(orders: Sequence[Order], trucks: Sequence[Truck]) -> Iterator[str]:
     for order in orders:
+        able = [truck for truck in trucks if truck.may_take(order)]
         if order.origin == order.destination:
-            yield f"Order {order.id} will be left out: {SAME_REGION}."
-        elif trucks and not any(truck.carries(order.goods_class) for truck in trucks):
+            yield f"Order {order.id} needs --strategy tours: {SAME_REGION}."
+        if trucks and not any(truck.carries(order.goods_class) for truck in trucks):
             yield f"Order {order.id}: no truck here takes the class {quoted(order.goods_class)}."
-        elif trucks and not any(truck.holds(order) for truck in trucks):
+        elif trucks and not able:
+            whose = " of its owner" * order.own_only
+            lack = f" with {' and '.join(order.needs)}" * bool(order.needs)
+            yield f"Order {order.id}: there is no truck{whose}{lack} here."
+        elif trucks and not any(truck.holds(order) for truck in able):
             yield f"Order {order.id}: none of these trucks holds it (see --split)."
 
 

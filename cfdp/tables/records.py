@@ -35,5 +35,5 @@ def _cell(row: Order | Truck, column: Column) -> Cell:
     if isinstance(value, datetime):
         return value.isoformat()
     if isinstance(value, bool):
-        return "yes" * value
+        return "yes" if value else None
     return ", ".join(value) if isinstance(value, tuple) else value

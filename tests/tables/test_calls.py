@@ -1,7 +1,9 @@
 """From the new columns to a call's terms and a submission's rows."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,8 +12,10 @@ from audit.errors import InputError
 from audit.formats.call import Call, Terms
 from audit.formats.layout import order_layout, truck_layout
 from audit.formats.network import Network
+from cfdp import api
 from cfdp.haulier.submission.preparing import prepare_for_call
 from cfdp.haulier.submission.rows import Memo, encode
+from cfdp.haulier.submission.units import lost_to_rounding
 from cfdp.organiser.calling import Options, fit_terms, make_call
 from cfdp.organiser.fitting import prepare
 from cfdp.tables.records import orders_sheet, trucks_sheet
@@ -162,3 +166,20 @@ def test_a_bare_rate_shares_equally_with_a_warning(day, sharing, warned):
 def test_an_option_without_its_use_is_refused(day, options, cause):
     with pytest.raises(InputError, match=cause):
         fit_terms(day, options)
+
+
+def test_rounding_is_not_blamed_for_a_truck_without_the_equipment(read):
+    day = read(orders=orders("volume;Crane", "33;yes"))
+    settings = fit_terms(day, replace(TOURS, unit=Fraction(2))).settings
+    assert lost_to_rounding(day.orders[0], day.trucks, settings) is None
+    assert lost_to_rounding(replace(day.orders[0], needs=()), day.trucks, settings) == "--unit"
+
+
+def test_the_api_passes_its_settings_on_and_assumes_a_speed_for_them(read, monkeypatch):
+    monkeypatch.setattr(api, "workspace", lambda *_: nullcontext())
+    monkeypatch.setattr(api, "solve_in", lambda _, ready: SimpleNamespace(solution=ready.terms))
+    terms = api.solve(
+        read(), "", strategy="tours", unloading_minutes=9, rate="1", sharing="exchange"
+    )
+    assert (terms.settings.unloading_minutes, terms.settings.sharing) == (9, "exchange")
+    assert terms.map.minutes

@@ -141,7 +141,7 @@ def check(
         when = replace(when, timezone=when.timezone or solved.timezone, day=when.day or solved.day)
     reading = replace(when.given(flags.reading()), tours=not solved or solved.strategy == "tours")
     if instance or solution or not (orders or trucks or map):
-        timed = bool(solved and solved.handling_minutes)
+        timed = bool(solved and (solved.handling_minutes or solved.unloading_minutes))
         freight = _load(instance, orders, trucks, map, reading, timed=timed)
         show_freight(freight.orders, freight.trucks, freight.map)
     else:

@@ -83,7 +83,8 @@ def lost_to_rounding(order: Order, trucks: Sequence[Truck], settings: Settings) 
     """The option to blame, if some truck holds the order but none does in the call's units."""
     unit, weight_unit = Fraction(settings.volume_unit), Fraction(settings.weight_unit)
     option = None
-    for truck in (truck for truck in trucks if truck.holds(order)):
+    able = (t for t in trucks if settings.strategy != "tours" or t.may_take(order))
+    for truck in (truck for truck in able if truck.holds(order)):
         payload = truck.max_weight if settings.weight_units else None
         if math.ceil(order.volume / unit) > truck.capacity // unit:
             option = "--unit"
