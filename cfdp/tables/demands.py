@@ -42,7 +42,7 @@ def _question_stays(table: Table, column: str) -> None:
     verdict, doubt = judge(header, cells, table.header.cells), Doubt(Code.HEADER, header)
     length, moment = (quoted(f"{name}={header}", 120) for name in (column, _WINDOWS[column]))
     what = column.removesuffix("_minutes")
-    if verdict in (Verdict.EITHER, Verdict.CLOCK):
+    if verdict not in (Verdict.DURATION, Verdict.LIKELY_DURATION):
         fact = f"it could say how long {what} takes, or at what time of day"
         flags = f"; give --column {length} or --column {moment}"
         table.complain(table.header, column, Advised(fact, flags, doubt))

@@ -45,7 +45,7 @@ class Table:
         reading.seen(schema.name, {c: used.get(i) for i, c in enumerate(self.header.cells) if c})
         self.unused = tuple(c for i, c in enumerate(self.header.cells) if c and i not in used)
         self._check_columns(schema, optional)
-        self._tell_unused(schema)
+        self._tell_unused(schema, body)
         self.units = {column: self._unit(column) for column in QUANTITIES if column in self}
         # Hiding a road does not change its length, so a map's rows are always read.
         self.rows = list(self._body(body if schema is MAP else self._shown(body)))
@@ -165,8 +165,15 @@ class Table:
                 found.add(self.grid.problem(cause, self.header))
         found.check()
 
-    def _tell_unused(self, schema: Schema) -> None:
-        warnings = {cell: matching.limit_warning(cell, schema) for cell in self.unused[:100]}
+    def _tell_unused(self, schema: Schema, body: list[Row]) -> None:
+        """An empty column limits nothing."""
+        cells = self.header.cells
+        warnings = {
+            cell: matching.limit_warning(cell, schema)
+            if any(row[cells.index(cell)] for row in body)
+            else None
+            for cell in self.unused[:100]
+        }
         if names := [quoted(cell, 30) for cell, warning in warnings.items() if not warning]:
             self.tell(f"columns not used: {', '.join(names[:_SHOWN])}.")
         if not any(column in self for column in ("minutes", "seconds")):  # A map has its times.

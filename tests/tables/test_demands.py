@@ -60,6 +60,7 @@ def test_a_stay_that_is_only_likely_is_told(read, notes, header, cell, stays):
         ("Ladedatum;Ladezeit (h)", "01.03.2027;08:00", 8),
         ("Loading hours", "08:00-16:00", 8),
         ("Pickup time", "0:30", 0),
+        ("Pickup time (min)", "08:00", 8),
     ],
 )
 def test_a_clock_time_stays_one(read, header, cell, hour):
@@ -72,6 +73,7 @@ def test_a_clock_time_stays_one(read, header, cell, hour):
     [
         ("Unloading time", "4:30"),
         ("Unloading time", "14"),
+        ("Delivery time (min)", "0:30"),
         ("Unloading time (min)", "15:00"),
         ("Loading date;Unloading time", "2027-03-01;0:30"),
     ],
@@ -138,7 +140,8 @@ def test_an_unclear_answer_is_refused(read, header, cell):
     [
         ("Subcontractor", "Huber GmbH", "own_only"),
         ("Requirements", "ring first", "needs"),
-        ("Equipment", "yes", "needs"),
+        ("Special equipment", "yes", "needs"),
+        ("Lieferdauer (h)", "48", "unloading_minutes"),
         ("Tail lift", "1500 kg", "needs"),
         ("Duration (min)", "30", "unloading_minutes"),
     ],
@@ -163,6 +166,11 @@ def test_equipment_in_both_tables(read, header, cell, pieces):
     day = read(orders=column(header, cell), trucks=trucks(f"capacity;{header}", f"9;{cell}"))
     assert day.orders[0].needs == day.trucks[0].equipment == pieces
     assert choose_strategy(day) == "tours"
+
+
+def test_an_empty_column_is_only_listed(read, notes):
+    assert read(orders=column("Crane;Service time", ";")).columns == ()
+    assert notes[0].endswith('columns not used: "Crane", "Service time".')
 
 
 def test_a_piece_has_one_spelling_and_the_calls_comes_first(read):

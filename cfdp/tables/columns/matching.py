@@ -48,7 +48,7 @@ def match(
         ranks = _ranks(cell, schema, reading)
         if ranks and _BY_USER not in ranks.values():
             below = [row[index] for row in body if row[index].lower() not in BLANKS]
-            if stay := _stay(cell, ranks, below, header, reading):
+            if stay := _stay(cell, ranks, below, header):
                 ranks = {stay: ranks[stay]}
             elif meaning(cell).concepts in _UNCLEAR_TIMES and not dated:
                 continue
@@ -97,15 +97,13 @@ def _ranks(header: str, schema: Schema, reading: Reading) -> dict[str, int]:
     return schema.recognise(header) if header and not header[0].isdigit() else {}
 
 
-def _stay(
-    header: str, ranks: dict[str, int], cells: list[str], row: Row, reading: Reading
-) -> str | None:
+def _stay(header: str, ranks: dict[str, int], cells: list[str], row: Row) -> str | None:
     """The stay that the header names, unless the cells show that it is something else."""
     stay = next((column for column in ranks if column in STAYS), None)
-    if stay is None or is_settled(header, stay, reading):
+    if stay is None or ranks[stay] == OWN_NAME:
         return stay
     numeric = any(cell[0].isdigit() or isinstance(cell, Unreadable) for cell in cells)
-    return stay if numeric and judge(header, cells, row.cells) is not Verdict.CLOCK else None
+    return stay if numeric and judge(header, cells, row.cells) is not Verdict.OTHER else None
 
 
 def _borne_out(
@@ -182,11 +180,14 @@ def _likely_limit(header: str, schema: Schema) -> str | None:
     orders = schema is schemas.ORDERS
     if concepts & {"weight", "payload", "capacity"} or concepts == {"max", "loading"}:
         return "weight" if orders else "max_weight"
-    if concepts & {"class", "temperature", "special"}:
+    listing = concepts & {"equipment", "needs"}
+    if concepts & {"class", "temperature", "special"} and not listing:
         return "class" if orders else "classes"
-    if concepts & {"equipment", "needs"} or equipment.names_piece(header):
+    if listing or equipment.names_piece(header):
         return "needs" if orders else "equipment"
-    if orders and (concepts & {"subcontract"} or {"own", "only"} <= concepts):
+    if orders and (
+        "subcontract" in concepts or ("own" in concepts and concepts & {"only", "fleet"})
+    ):
         return "own_only"
     if "priority" in concepts and orders:
         return "priority"

@@ -94,14 +94,14 @@ ORDERS = Schema(
         "loading_minutes",
         "stay",
         f"loading|handling time|duration|unit {_LONG}, "
-        f"{_PICKUP} service|handling|duration {_PICKUP}? service? handling? {_LONG}",
+        f"{_PICKUP} service|handling|duration|unit {_PICKUP}? service? handling? {_LONG}",
         label="time that loading takes",
     ),
     _tours(
         "unloading_minutes",
         "stay",
         f"unloading|service time|duration|unit {_LONG}, "
-        f"{_DELIVERY} service|handling|duration {_DELIVERY}? service? handling? {_LONG}",
+        f"{_DELIVERY} service|handling|duration|unit {_DELIVERY}? service? handling? {_LONG}",
         label="time that unloading takes",
     ),
     _tours(

@@ -17,19 +17,25 @@ _LONGEST_STAY, _MORNING = 180, 360
 class Verdict(Enum):
     DURATION = auto()
     LIKELY_DURATION = auto()  # Nothing but the size of the values says so.
-    CLOCK = auto()
+    OTHER = auto()  # Most often a time of day.
     EITHER = auto()
 
 
 def judge(header: str, cells: Sequence[str], headers: Sequence[str]) -> Verdict:
     """`cells` are those below `header` that are not blank, and `headers` the whole row."""
     found = meaning(header)
+    # "Delivery time (h)" and "Lieferdauer (Tage)" speak of the order's whole way.
+    at_stop = bool(found.concepts & {"loading", "unloading", "service", "handling"})
+    if not at_stop and any(unit.size > 1 for unit in found.units):
+        return Verdict.OTHER
     if "duration" in found.concepts:
         return Verdict.DURATION
     readings = {cell: _hours_and_minutes(cell) for cell in cells}
     if any(m is None and looks_timed(c) and not split_unit(c)[1] for c, m in readings.items()):
-        return Verdict.CLOCK
+        return Verdict.OTHER
     sizes = [minutes for minutes in readings.values() if minutes is not None]
+    if not at_stop:
+        return Verdict.EITHER if sizes and max(sizes) <= _LONGEST_STAY else Verdict.OTHER
     if not sizes:
         return Verdict.DURATION if found.units else _by_numbers(cells, found.concepts)
     if max(sizes) > _LONGEST_STAY and found.units and UNITS["h"] not in found.units:
@@ -41,7 +47,7 @@ def judge(header: str, cells: Sequence[str], headers: Sequence[str]) -> Verdict:
         end for other in map(meaning, headers) for end in ends if {end, "date"} <= other.concepts
     }
     if max(sizes) >= _MORNING or dated & found.concepts:
-        return Verdict.CLOCK
+        return Verdict.OTHER
     return Verdict.EITHER if dated or max(sizes) > _LONGEST_STAY else Verdict.LIKELY_DURATION
 
 

@@ -75,7 +75,7 @@ _WORDS = {
     "weitervergabe unterfrachtfuhrer",
     "not": "never without forbidden prohibited ban banned disallowed kein keine nicht ohne verbot "
     "verboten untersagt",
-    "answer": "yes y n ja nein j may can be do allow possible erlaubt zulassig moglich",
+    "answer": "yes y n ja nein j may can must use be do allow possible erlaubt zulassig moglich",
     "priority": "prio urgency prioritat prioritaet dringlichkeit",
     "created": "creation placed entered invoice updated erstellt erfasst erfassung rechnung",
 }
