@@ -75,11 +75,13 @@ def conclude_history(
     verdict.mark_passed("history")
     fairness, monitor = assess(runs, alpha, tolerance)
     verdict.alarm = fairness["alarm"]
+    # Only a majority that acts together could hide later runs from an audit of all notaries.
+    to_the_end = head is not None or Check.NOTARIES_AGREE in verdict.passed
     verdict.findings = {
         "network": runs[-1].network.id,
         "head": runs[-1].head,
         "runs": [summary(run) for run in runs],
-        "warnings": history_warnings(runs, copies, head),
+        "warnings": history_warnings(runs, copies, to_the_end=to_the_end),
         "fairness": fairness,
     }
     return HistoryAudit(verdict, runs, monitor)

@@ -45,9 +45,7 @@ def audit_notaries(
         if not copies:
             raise InputError("the notaries have no run yet")
         audit = conclude_history(verdict, _distinct(copies), head, alpha, tolerance)
-        # Only a majority that acts together could hide later runs from this audit.
-        told = [w for w in verdict.findings["warnings"] if not w.startswith("Later runs")]
-        verdict.findings["warnings"] = warnings + told
+        verdict.findings["warnings"] = warnings + verdict.findings["warnings"]
         verdict.findings["notaries"] = [
             {"name": card.name, "runs": len(shown[node]) if node in shown else None}
             for node, card in enumerate(network.nodes)

@@ -86,12 +86,13 @@ def name_warnings(runs: Sequence[Transcript]) -> list[str]:
 
 
 def history_warnings(
-    runs: Sequence[Transcript], copies: Sequence[Transcript], head: str | None
+    runs: Sequence[Transcript], copies: Sequence[Transcript], *, to_the_end: bool
 ) -> list[str]:
+    """`to_the_end` is whether anything shows that no later run is hidden."""
     warnings = []
     if (first := runs[0].start.number) > 1:
         warnings.append(f"The history before run {first} was not given.")
-    if head is None:
+    if not to_the_end:
         warnings.append("Later runs could be hidden; --head takes the head that you expect.")
     warnings += _abort_warnings(runs, copies)
     if not runs[-1].finished:

@@ -154,10 +154,10 @@ class Client:
             except httpx.TimeoutException:
                 break
             except httpx.HTTPError as error:
-                if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                if _stems_from(error, ssl.SSLCertVerificationError):
                     why = "does not show the certificate of your network file"
                     break
-                if "refused" in str(error).lower():  # Nothing listens there.
+                if _stems_from(error, ConnectionRefusedError):  # Nothing listens there.
                     break
         raise Unreachable(f"{self.notary.name}: {self.notary.service} {why}")
 
@@ -179,6 +179,12 @@ class Client:
 def authorization(signer: Identity, notary: Card, request: str, body: bytes) -> str:
     ticket = Ticket(notary=notary.identity, request=request, size=len(body), body=sha256(body))
     return f"{SCHEME} {base64.b64encode(Envelope.sign(ticket, signer).encode()).decode()}"
+
+
+def _stems_from(error: BaseException, kind: type[OSError]) -> bool:
+    """httpx has one type for every failure to connect, and keeps the system's behind it."""
+    behind = error.__cause__ or error.__context__
+    return isinstance(error, kind) or (behind is not None and _stems_from(behind, kind))
 
 
 def _pieces(body: bytes) -> Iterator[bytes]:

@@ -19,8 +19,10 @@ from audit.formats.parcels import Details, InputParcel, InputShares
 from audit.formats.records import Admission
 from audit.formats.submission import Body, Header
 from cfdp.circuit.admission import Input, admit
+from cfdp.cli.main import app
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
+from cfdp.haulier.client.sending import Draft
 from cfdp.haulier.submission import sealing
 from cfdp.haulier.submission.rows import encode
 from cfdp.haulier.submission.sealing import Sent, seal, seal_shares
@@ -28,7 +30,9 @@ from cfdp.notary.node import admission
 from cfdp.notary.node.inbox import Candidate, choose, read_inbox
 from cfdp.notary.node.notary import Notary
 from cfdp.organiser.calling import fit_terms, make_call
+from cfdp.tables.source import Reading
 from tests.support.clear import PACKED
+from tests.support.commands import invoke
 from tests.support.deployment import Deployment
 from tests.support.forger import Forger
 from tests.support.instances import order, road_map, truck
@@ -233,6 +237,19 @@ def test_a_submission_past_a_cap_is_neither_sealed_nor_chosen(rows):
         assert ([refusal.reason for refusal in refusals], bool(chosen)) == (reasons, not reasons)
     with pytest.raises(InputError, match=f"allows a haulier 2 {rows}, and you have 3"):
         seal(haulier, forger.network, call, own)
+
+
+def test_a_haulier_hears_of_the_cap_before_it_seals_and_split_orders_count(tmp_path):
+    terms = fit_terms(INSTANCE, replace(PACKED, max_orders=2))
+    call = make_call(Forger(["good"]).network, terms, "Test")
+    call.save(tmp_path / "call.json")
+    (table := tmp_path / "orders.csv").write_text("order,origin,destination,volume\nx,A,B,25\n")
+    words = ["check", "--orders", table, "--call", tmp_path / "call.json"]
+    assert invoke(app, *words).status == 0
+    refused = invoke(app, *words, "--split")
+    assert refused.status == 2 and "a haulier 2 orders, and you have 3" in refused.err
+    with pytest.raises(InputError, match="a haulier 2 orders, and you have 3"):
+        Draft.read(call, table, None, Reading(), split=True)
 
 
 def test_a_submission_has_its_calls_format_and_format_3_takes_no_older(monkeypatch):

@@ -13,14 +13,17 @@ import pytest
 
 from audit.crypto.keys import Identity
 from audit.encoding.documents import sha256
+from audit.formats.call import Call
 from audit.formats.receipt import Receipt
 from audit.formats.submission import Submission
 from audit.remote.client import Client, Refused, Unreachable, authorization
+from cfdp.haulier.submission.rows import encode
+from cfdp.haulier.submission.sealing import seal_shares
 from cfdp.notary.service import gate
 from cfdp.notary.service.intake import Intake
 from cfdp.notary.service.refusal import Refusal
 from cfdp.notary.service.setup import Setup
-from tests.service.services import Services, until
+from tests.service.services import FREIGHT, Services, until
 
 
 @pytest.fixture(scope="module")
@@ -172,6 +175,14 @@ def test_a_client_trusts_only_the_pinned_certificate(s):
         client.health()
 
 
+def test_a_client_does_not_try_again_where_nothing_listens(s, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(time, "sleep", pauses.append)
+    with pytest.raises(Unreachable, match="does not answer"):
+        s.ask(1, "health")
+    assert pauses == [0]
+
+
 def test_a_full_disk_is_refused_before_the_body(s, monkeypatch):
     setup = Setup(s.home(0), s.nodes[0], s.network, s.template)
     caller = gate.Caller(s.hauliers["Anna"].card, SimpleNamespace(size=5))
@@ -192,6 +203,17 @@ def test_a_closed_inbox_stays_closed_when_the_clock_is_set_back(s, tmp_path):
     assert kept.result() and late.exception().problem.code == "late"
 
 
+@pytest.mark.parametrize("cap", ["max_orders", "max_trucks"])
+def test_a_submission_past_a_cap_gets_no_receipt(s, tmp_path, cap):
+    settings = s.call.settings.model_dump() | {cap: 1}
+    call, anna = Call.from_json(s.call.model_dump() | {"settings": settings}), s.hauliers["Anna"]
+    own = encode(call, replace(FREIGHT, orders=FREIGHT.orders[:2], trucks=FREIGHT.trucks[:2]))
+    data = seal_shares(anna, s.network, call, [own.input] * 3, own.memo).encode()
+    intake = Intake(Setup(tmp_path, s.nodes[0], s.network, s.template), call)
+    with pytest.raises(Refusal, match="more orders or trucks than the call allows"):
+        intake.keep(anna.card, data, call.cutoff - 1)
+
+
 def test_an_upload_that_is_late_or_still_under_way_at_the_cut_off_gets_no_receipt(s):
     connection = head(s, data := s.submission("Anna"))
     connection.sendall(data[:-1])
@@ -204,4 +226,6 @@ def test_an_upload_that_is_late_or_still_under_way_at_the_cut_off_gets_no_receip
     )
     assert inbox(s, call) == before
     until(lambda: "Waiting for" in s.log(0))
+    progress = s.ask(0, "progress", call.digest)
+    assert progress.state == "waiting" and "N1" in progress.detail
     assert all(line[:3] in ("<3>", "<4>", "<6>") for line in s.log(0).splitlines())

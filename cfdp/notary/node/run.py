@@ -42,6 +42,7 @@ class Job:
     arithmetic: Arithmetic = "int64"
     deadlines: Deadlines = field(default_factory=Deadlines)
     attempts: int | None = None  # the most that may be made
+    waiting: Callable[[str], None] | None = None  # hears of absent peers, in place of `status`
 
 
 class NoAttemptLeft(Error):
@@ -135,7 +136,7 @@ async def _take_part(notary: Notary, listener: socket.socket, job: Job) -> Resul
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
     failure, computed, meter = None, False, _Meter(peers)
     try:
-        await peers.meet(listener, job.status)
+        await peers.meet(listener, job.waiting or job.status)
         computed = await peers.guard(_attempt(notary, peers, job, meter))
     except (NothingToPlan, NoAttemptLeft):
         raise

@@ -16,12 +16,12 @@ from audit.formats.call import Call
 from audit.formats.schedule import around, moment_text
 from audit.formats.service import Progress, State
 from audit.formats.transcript import file_name
-from audit.system import files
 from audit.system.text import counted, quoted
 from cfdp.notary.node.notary import Notary
 from cfdp.notary.service.intake import Intake
 from cfdp.notary.service.journal import describe, log
-from cfdp.notary.service.meeting import meet
+from cfdp.notary.service.meeting import Event, meet
+from cfdp.notary.service.outcome import EMPTY, OVERDUE, Outcome
 from cfdp.notary.service.recovery import recover
 from cfdp.notary.service.setup import Setup
 
@@ -32,20 +32,21 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 120.0
 _WAIT = 600.0  # seconds for which one meeting waits for the peers
 _WAIT_IN_DOUBT = 10.0  # The peers may have finished, and then only their services can tell.
 _IDLE = 600.0  # seconds between two looks at the peers' histories
-_EMPTY = "no notary had a submission, so nothing was planned"
-_DISK = "the notary's store or disk failed"
-_OVERDUE = "the nodes did not finish it in time"
 
 
 class Days:
     def __init__(self, setup: Setup, notary: Notary, clock: Clock, disk: Executor) -> None:
         self.setup, self.notary, self.clock, self.disk = setup, notary, clock, disk
         self.published = 0  # Every run up to this one is in the outbox.
-        self.trouble = ""
+        self._trouble, self._disk_failed = "", False
         self._calls = around(setup.call, clock())
         self._activity: tuple[State, str] = ("waiting", "")
         self._meeting: str | None = None  # the call's digest
         self._told: dict[str, object] = {}
+
+    @property
+    def trouble(self) -> str:
+        return "the notary's store or disk failed" if self._disk_failed else self._trouble
 
     def calls(self) -> tuple[Call | None, Call | None]:
         """The last call whose cut-off has come, and the open one."""
@@ -65,13 +66,11 @@ class Days:
         elif self._meeting == run:  # A run that has begun may go past the time to give up.
             state, detail = self._activity
         elif closed and closed.digest == run:
-            reason = self._given_up(closed)
-            state, detail = (_state(reason), reason) if reason else ("waiting", "")
-        elif (folder / "outcome").exists():
-            detail = files.read(folder / "outcome", 2_000).decode(errors="replace")
-            state = _state(detail)
+            outcome = self._given_up(closed)
+            state, detail = (outcome.state, outcome.detail) if outcome else ("waiting", "")
         elif folder.exists():
-            state, detail = "failed", _OVERDUE
+            outcome = Outcome.read(folder) or OVERDUE
+            state, detail = outcome.state, outcome.detail
         else:
             return None
         number = number if state == "finished" else None
@@ -108,11 +107,10 @@ class Days:
                 if time.monotonic() - looked > _IDLE:
                     await self._recover()
                     looked = time.monotonic()
-                if self.trouble == _DISK:
-                    self.trouble = ""
+                self._disk_failed = False
                 await asyncio.sleep(_TICK)
             except (Error, OSError) as error:  # A full disk may be mended while the service runs.
-                self.trouble = _DISK
+                self._disk_failed = True
                 log.error(describe(error))
                 await asyncio.sleep(10)
 
@@ -127,15 +125,16 @@ class Days:
                 await self._recover()
             if number := store.finished(call.digest):
                 await self.publish()
-                self.trouble = ""
+                self._trouble = ""
                 log.info(
                     f"{_name(call)} is finished: run {number}, head {self.notary.head(number)}"
                 )
                 return
-            if reason := self._given_up(call):
-                files.write(intake.folder / "outcome", reason.encode(), replace=True)
-                self.trouble = "" if reason == _EMPTY else f"{_name(call)}: {reason}"
-                (log.error if self.trouble else log.info)(f"{_name(call)}: {reason}")
+            if outcome := self._given_up(call):
+                outcome.write(intake.folder)
+                told = f"{_name(call)}: {outcome.detail}"
+                self._trouble = told if outcome.state == "failed" else ""
+                (log.error if self._trouble else log.info)(told)
                 return
             wait = min(short_wait if in_doubt else _WAIT, self._deadline(call) - self.clock())
             began, short_wait = time.monotonic(), min(2 * short_wait, _WAIT)
@@ -151,25 +150,27 @@ class Days:
                 await asyncio.sleep(pause)
                 pause = min(2 * pause, _LONGEST_PAUSE)
 
-    def _hear(self, intake: Intake, event: str, text: str) -> None:
+    def _hear(self, intake: Intake, event: Event, text: str) -> None:
         if event == "empty":
-            files.write(intake.folder / "outcome", _EMPTY.encode(), replace=True)
+            EMPTY.write(intake.folder)
         elif event == "progress":
             self._activity = ("running", text)
         elif event == "failed":
-            self.trouble = "the last meeting of the nodes failed"
+            self._trouble = "the last meeting of the nodes failed"
             log.warning(f"{_name(intake.call)}: {text}")
         elif self._news("status", text):
-            self._activity = ("waiting", text) if text.startswith("Waiting") else ("running", "")
+            self._activity = ("waiting", text) if event == "waiting" else ("running", "")
             log.info(text)
 
-    def _given_up(self, call: Call) -> str | None:
-        outcome = self.setup.folders.call(call.digest) / "outcome"
-        if outcome.exists() and files.read(outcome, 2_000) == _EMPTY.encode():
-            return _EMPTY
+    def _given_up(self, call: Call) -> Outcome | None:
+        stored = Outcome.read(self.setup.folders.call(call.digest))
+        if stored and stored.state == "empty":
+            return stored
         if (aborts := self.notary.store.aborts(call.digest)) >= self.setup.attempts:
-            return f"{counted(aborts, 'attempt')} failed, and no more will be made"
-        return _OVERDUE if self.clock() >= self._deadline(call) else None
+            return Outcome(
+                "failed", f"{counted(aborts, 'attempt')} failed, and no more will be made"
+            )
+        return OVERDUE if self.clock() >= self._deadline(call) else None
 
     def _deadline(self, call: Call) -> float:
         """A call is given up before the next is due, so no two nodes meet for different days."""
@@ -189,10 +190,6 @@ class Days:
     def _news(self, topic: str, value: object) -> bool:
         fresh, self._told[topic] = self._told.get(topic) != value, value
         return fresh
-
-
-def _state(reason: str) -> State:
-    return "empty" if reason == _EMPTY else "failed"
 
 
 def _name(call: Call) -> str:

@@ -6,17 +6,20 @@ import json
 import os
 import sys
 from collections.abc import Callable
+from typing import Literal
 
 from audit.crypto.keyfile import key_file
 from audit.formats.call import Call
 from cfdp.notary.service.setup import Setup
 
+Event = Literal["waiting", "status", "progress", "empty", "failed"]
+
 COMMAND = [sys.executable, "-P", "-m", "cfdp.notary.service.solver"]
 _PARTING = 5.0  # seconds to put an abort on record
 
 
-async def meet(setup: Setup, call: Call, wait: float, hear: Callable[[str, str], None]) -> None:
-    """`hear` gets the events: status, progress, empty and failed, each with a text."""
+async def meet(setup: Setup, call: Call, wait: float, hear: Callable[[Event, str], None]) -> None:
+    """`hear` gets each event with a text, which is only for people to read."""
     job = {
         "home": str(setup.home),
         "keys": key_file(setup.identity).model_dump(),  # A passphrase is asked for only once.

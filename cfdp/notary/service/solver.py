@@ -19,6 +19,7 @@ from cfdp.engine.peers import Deadlines
 from cfdp.notary.node.notary import Notary
 from cfdp.notary.node.run import Job, NothingToPlan, listen, run_call
 from cfdp.notary.service.journal import describe
+from cfdp.notary.service.meeting import Event
 from cfdp.notary.service.setup import Folders
 
 
@@ -48,6 +49,7 @@ def _meet(request: dict[str, Any]) -> None:
         progress=lambda done, total: _emit("progress", f"{done:,} of {total:,}"),
         deadlines=Deadlines(request["wait"], request["timeout"]),
         attempts=request["attempts"],
+        waiting=lambda text: _emit("waiting", text),
     )
     with (
         Notary.open(folders.home, identity, Network.from_json(request["network"])) as notary,
@@ -61,7 +63,7 @@ def _follow_service() -> None:
     os._exit(1)
 
 
-def _emit(event: str, text: str = "") -> None:
+def _emit(event: Event, text: str = "") -> None:
     print(json.dumps([event, text]), flush=True)
 
 
