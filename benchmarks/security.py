@@ -13,11 +13,11 @@ FIRST_RELEASE = "ff11edd"
 RUNS_A_TURN = 3
 
 
-def first_release(folder: Path) -> Path:
-    """Its packages from git history. They run on the same libraries as today's."""
-    archive, tree = folder / "release.zip", folder / FIRST_RELEASE
-    if subprocess.run(["git", "archive", "-o", archive, FIRST_RELEASE], cwd=ROOT).returncode:
-        raise SystemExit(f"this needs a clone whose history holds {FIRST_RELEASE}")
+def released(commit: str, folder: Path) -> Path:
+    """A release's packages from git history. They run on the same libraries as today's."""
+    archive, tree = folder / "release.zip", folder / commit
+    if subprocess.run(["git", "archive", "-o", archive, commit], cwd=ROOT).returncode:
+        raise SystemExit(f"this needs a clone whose history holds {commit}")
     with zipfile.ZipFile(archive) as packed:
         packed.extractall(tree)
     compile_tree(tree)
@@ -29,7 +29,7 @@ def main(folder: Path, turns: int) -> None:
     rivals = {
         "active": (ROOT, ()),
         "passive": (ROOT, ("--security", "passive")),
-        FIRST_RELEASE: (first_release(folder), ()),
+        FIRST_RELEASE: (released(FIRST_RELEASE, folder), ()),
     }
     # What is compared takes turns, so that a drift in the machine's speed hits all sides alike.
     cell_times, runs = [], []

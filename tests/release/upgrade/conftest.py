@@ -3,10 +3,12 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.security import first_release
+from benchmarks.security import FIRST_RELEASE, released
 from tests.release.upgrade.releases import NOTARIES, TRUST, Release, write_tables
 from tests.support.commands import ROOT
 from tests.support.deployment import free_address
+
+SECOND_RELEASE = "ffd0007"
 
 
 def installed(tree):
@@ -15,13 +17,21 @@ def installed(tree):
         yield release
 
 
+def from_history(commit, tmp_path_factory):
+    try:
+        return released(commit, tmp_path_factory.mktemp("release"))
+    except (SystemExit, FileNotFoundError) as error:
+        pytest.skip(f"the release {commit} cannot be taken from git: {error}")
+
+
 @pytest.fixture(scope="package")
 def old(tmp_path_factory):
-    try:
-        tree = first_release(tmp_path_factory.mktemp("first"))
-    except (SystemExit, FileNotFoundError) as error:
-        pytest.skip(f"the first release cannot be taken from git: {error}")
-    yield from installed(tree)
+    yield from installed(from_history(FIRST_RELEASE, tmp_path_factory))
+
+
+@pytest.fixture(scope="package")
+def second(tmp_path_factory):
+    yield from installed(from_history(SECOND_RELEASE, tmp_path_factory))
 
 
 @pytest.fixture(scope="package")

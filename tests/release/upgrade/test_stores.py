@@ -76,11 +76,11 @@ def test_one_history_goes_through_both_releases(old, new, pool, tmp_path):
     *_, history = later = disclose(new, pool, 2)
     assert losses(verdicts, later, values=False) == []
     runs = [(run["label"], run["run_format"], run["finished"]) for run in history["runs"]]
-    assert runs == [("first", 1, True), ("second", 2, True), ("third", 2, True)]
+    assert runs == [("first", 1, True), ("second", 3, True), ("third", 3, True)]
     assert len({(run["orders"], run["trucks"]) for run in history["runs"]}) == 1
     assert (history["security"], history["fairness"]["runs"]) == ("mixed", 3)
     calls = [json.loads((pool / day / "call.json").read_bytes()) for day, _, _ in runs]
-    assert [call["format"] for call in calls] == [1, 1, 2]
+    assert [call["format"] for call in calls] == [1, 1, 3]
     erased = new.do(pool, f"cfdp node erase --home N0 {TRUST} --older-than 0")
     assert "of 3 runs" in erased.out
 
@@ -106,8 +106,8 @@ def second_attempt(pool, notary):
 @pytest.mark.parametrize(
     ("moment", "runs"),
     [
-        ("sent-start", [(1, False), (2, True)]),
-        ("round", [(1, False), (2, True)]),
+        ("sent-start", [(1, False), (3, True)]),
+        ("round", [(1, False), (3, True)]),
         ("sent-end", [(1, True)]),
     ],
 )
