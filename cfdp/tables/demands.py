@@ -1,7 +1,6 @@
 """Columns that are read as a whole: stays, who may carry an order, and equipment."""
 
 import math
-import re
 from fractions import Fraction
 
 from audit import limits
@@ -16,7 +15,6 @@ from cfdp.tables.table import Table
 
 _WINDOWS = {"loading_minutes": "pickup_window", "unloading_minutes": "delivery_window"}
 _ENDS = {"pickup", "loading", "delivery", "unloading"}
-_USUAL_MINUTES = range(5, 241)  # The longest of a column. Less could be hours, and more seconds.
 
 
 def minutes(table: Table, column: str, cell: str) -> Fraction:
@@ -29,16 +27,22 @@ def minutes(table: Table, column: str, cell: str) -> Fraction:
 
 def stays(table: Table, column: str) -> list[int | None]:
     """Rounded up, so that no plan is late for it."""
-    if not matching.is_settled(table.title(column), column, table.reading):
-        _question_stays(table, column)
+    header, cells = table.title(column), table.filled(table.columns[column][0])
+    if not matching.is_settled(header, column, table.reading):
+        _question(table, column, cells)
+    numbers = any(clock_minutes(cell) is None and not split_unit(cell)[1] for cell in cells)
+    if numbers and not table.units[column]:
+        flags = f" If not, give --column-unit {column}=UNIT (h or s)."
+        fact = f"{quoted(header)} is taken to be in minutes."
+        table.tell(Advised(fact, flags, Doubt(Code.UNIT, column)))
     return [
         table.cell(row, column, lambda c: math.ceil(minutes(table, column, c)), required=False)
         for row in table.rows
     ]
 
 
-def _question_stays(table: Table, column: str) -> None:
-    header, cells = table.title(column), table.filled(table.columns[column][0])
+def _question(table: Table, column: str, cells: list[str]) -> None:
+    header = table.title(column)
     verdict, doubt = judge(header, cells, table.header.cells), Doubt(Code.HEADER, header)
     length, moment = (quoted(f"{name}={header}", 120) for name in (column, _WINDOWS[column]))
     what = column.removesuffix("_minutes")
@@ -46,16 +50,8 @@ def _question_stays(table: Table, column: str) -> None:
         fact = f"it could say how long {what} takes, or at what time of day"
         flags = f"; give --column {length} or --column {moment}"
         table.complain(table.header, column, Advised(fact, flags, doubt))
-        return
-    bare = [cell for cell in cells if clock_minutes(cell) is None and not split_unit(cell)[1]]
-    bare = [] if table.units[column] else [cell for cell in bare if re.match("[0-9]", cell)]
-    whole = all(re.fullmatch("[0-9]{1,3}", cell) for cell in bare)
-    if bare and not (whole and max(map(int, bare)) in (0, *_USUAL_MINUTES)):
-        flags = f"; give --column-unit {column}=UNIT (h, min or s)"
-        cause = Advised("it states no unit", flags, Doubt(Code.UNIT, column))
-        table.complain(table.header, column, cause)
-    elif bare or verdict is Verdict.LIKELY_DURATION or not meaning(header).concepts & _ENDS:
-        fact = f"{quoted(header)} is taken for how long {what} takes{', in minutes' * bool(bare)}."
+    elif verdict is Verdict.LIKELY_DURATION or not meaning(header).concepts & _ENDS:
+        fact = f"{quoted(header)} is taken for how long {what} takes."
         table.tell(Advised(fact, " If not, name its column with --column.", doubt))
 
 

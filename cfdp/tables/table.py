@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import TypeVar
 
 from audit.system.text import folded, quoted
@@ -166,14 +167,11 @@ class Table:
         found.check()
 
     def _tell_unused(self, schema: Schema, body: list[Row]) -> None:
-        """An empty column limits nothing."""
-        cells = self.header.cells
-        warnings = {
-            cell: matching.limit_warning(cell, schema)
-            if any(row[cells.index(cell)] for row in body)
-            else None
-            for cell in self.unused[:100]
-        }
+        warnings = {}
+        for cell in self.unused[:100]:
+            index = self.header.cells.index(cell)
+            filled = list(islice(filter(None, (row[index] for row in body)), _SHOWN))
+            warnings[cell] = matching.limit_warning(cell, filled, schema)
         if names := [quoted(cell, 30) for cell, warning in warnings.items() if not warning]:
             self.tell(f"columns not used: {', '.join(names[:_SHOWN])}.")
         if not any(column in self for column in ("minutes", "seconds")):  # A map has its times.

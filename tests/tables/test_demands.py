@@ -44,7 +44,6 @@ def test_stays_that_leave_no_doubt(read, notes, header, cell, stays):
         ("Standzeit (min)", "20", (None, 20)),
         ("Handling time", "0:10", (10, None)),
         ("Loading time;Unloading time", "00:45;01:30", (45, 90)),
-        ("Entladezeit", "45", (None, 45)),
     ],
 )
 def test_a_stay_that_is_only_likely_is_told(read, notes, header, cell, stays):
@@ -72,7 +71,6 @@ def test_a_clock_time_stays_one(read, header, cell, hour):
     ("header", "cell"),
     [
         ("Unloading time", "4:30"),
-        ("Unloading time", "14"),
         ("Delivery time (min)", "0:30"),
         ("Unloading time (min)", "15:00"),
         ("Loading date;Unloading time", "2027-03-01;0:30"),
@@ -86,13 +84,25 @@ def test_what_could_be_either_is_refused_with_both_options(read, header, cell):
     assert read(orders=table, tours=False).orders[0].unloading_minutes is None
 
 
-@pytest.mark.parametrize(("cell", "unit", "minutes"), [("600", "s", 10), ("1", "h", 60)])
-def test_a_stay_that_may_not_be_in_minutes_needs_its_unit(read, cell, unit, minutes):
-    table = column("Service time", cell)
-    with pytest.raises(InputError, match="--column-unit unloading_minutes=UNIT"):
-        read(orders=table)
+@pytest.mark.parametrize(
+    ("header", "cell", "unit", "minutes"),
+    [
+        ("unload_time", "600", "s", 10),
+        ("Service time", "1", "h", 60),
+        ("Entladezeit", "14", "min", 14),
+    ],
+)
+def test_numbers_that_may_not_be_minutes_need_their_unit(read, notes, header, cell, unit, minutes):
+    table = column(header, cell)
+    assert read(orders=table).columns == ()
+    assert f'"unloading_minutes={header}" --column-unit unloading_minutes=UNIT' in notes[0]
     [order] = read(orders=table, units=[("unloading_minutes", unit)]).orders
     assert order.unloading_minutes == minutes
+
+
+def test_numbers_that_look_like_minutes_are_told(read, notes):
+    assert read(orders=column("Entladezeit", "45")).orders[0].unloading_minutes == 45
+    assert "taken to be in minutes" in notes[0]
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def match(
         ranks = _ranks(cell, schema, reading)
         if ranks and _BY_USER not in ranks.values():
             below = [row[index] for row in body if row[index].lower() not in BLANKS]
-            if stay := _stay(cell, ranks, below, header):
+            if stay := _stay(cell, ranks, below, header, reading):
                 ranks = {stay: ranks[stay]}
             elif meaning(cell).concepts in _UNCLEAR_TIMES and not dated:
                 continue
@@ -74,10 +74,12 @@ def is_settled(header: str, column: str, reading: Reading) -> bool:
     return named or bool(given_unit(column, header, reading))
 
 
-def limit_warning(header: str, schema: Schema) -> str | None:
+def limit_warning(header: str, cells: Sequence[str], schema: Schema) -> str | None:
     """What to tell of a header that is not read, if a plan might need to keep to it."""
-    if (column := _likely_limit(header, schema)) is None:
+    if not cells or (column := likely_limit(header, schema)) is None:
         return None
+    if all(cell[0].isdigit() and not looks_timed(cell) for cell in cells):
+        column = next((stay for stay in schema.recognise(header) if stay in STAYS), column)
     flags = f"--column {quoted(f'{column}={header}', 120)}"
     if column in DURATIONS and not meaning(header).units:
         flags += f" --column-unit {column}=UNIT (h, min or s)"
@@ -97,13 +99,16 @@ def _ranks(header: str, schema: Schema, reading: Reading) -> dict[str, int]:
     return schema.recognise(header) if header and not header[0].isdigit() else {}
 
 
-def _stay(header: str, ranks: dict[str, int], cells: list[str], row: Row) -> str | None:
+def _stay(
+    header: str, ranks: dict[str, int], cells: list[str], row: Row, reading: Reading
+) -> str | None:
     """The stay that the header names, unless the cells show that it is something else."""
     stay = next((column for column in ranks if column in STAYS), None)
     if stay is None or ranks[stay] == OWN_NAME:
         return stay
     numeric = any(cell[0].isdigit() or isinstance(cell, Unreadable) for cell in cells)
-    return stay if numeric and judge(header, cells, row.cells) is not Verdict.OTHER else None
+    verdict = judge(header, cells, row.cells, bool(given_unit(stay, header, reading)))
+    return stay if numeric and verdict is not Verdict.OTHER else None
 
 
 def _borne_out(
@@ -171,7 +176,7 @@ def _best(column: str, ranks: dict[int, int]) -> list[int]:
     return [index for index, rank in ranks.items() if rank == best or spread]
 
 
-def _likely_limit(header: str, schema: Schema) -> str | None:
+def likely_limit(header: str, schema: Schema) -> str | None:
     found = meaning(header)
     concepts = found.concepts | {unit.dimension for unit in found.units}
     timed = concepts & _TIMELY

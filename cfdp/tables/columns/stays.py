@@ -17,16 +17,22 @@ _LONGEST_STAY, _MORNING = 180, 360
 class Verdict(Enum):
     DURATION = auto()
     LIKELY_DURATION = auto()  # Nothing but the size of the values says so.
-    OTHER = auto()  # Most often a time of day.
+    OTHER = auto()  # A time of day, or numbers in nobody knows which unit.
     EITHER = auto()
 
 
-def judge(header: str, cells: Sequence[str], headers: Sequence[str]) -> Verdict:
+def judge(
+    header: str, cells: Sequence[str], headers: Sequence[str], unit_given: bool = False
+) -> Verdict:
     """`cells` are those below `header` that are not blank, and `headers` the whole row."""
     found = meaning(header)
     # "Delivery time (h)" and "Lieferdauer (Tage)" speak of the order's whole way.
     at_stop = bool(found.concepts & {"loading", "unloading", "service", "handling"})
     if not at_stop and any(unit.size > 1 for unit in found.units):
+        return Verdict.OTHER
+    bare = [c for c in cells if c[0].isdigit() and not (looks_timed(c) or split_unit(c)[1])]
+    bare = [cell for cell in bare if clock_minutes(cell) is None]
+    if bare and not (found.units or unit_given or _like_minutes(bare, found.concepts)):
         return Verdict.OTHER
     if "duration" in found.concepts:
         return Verdict.DURATION
@@ -37,7 +43,7 @@ def judge(header: str, cells: Sequence[str], headers: Sequence[str]) -> Verdict:
     if not at_stop:
         return Verdict.EITHER if sizes and max(sizes) <= _LONGEST_STAY else Verdict.OTHER
     if not sizes:
-        return Verdict.DURATION if found.units else _by_numbers(cells, found.concepts)
+        return Verdict.DURATION
     if max(sizes) > _LONGEST_STAY and found.units and UNITS["h"] not in found.units:
         return Verdict.EITHER
     if max(sizes) <= _LONGEST_STAY and found.units:
@@ -56,12 +62,8 @@ def _hours_and_minutes(cell: str) -> Fraction | None:
     return Fraction(60 * int(whole[1])) if whole else clock_minutes(cell)
 
 
-def _by_numbers(cells: Sequence[str], concepts: frozenset[str]) -> Verdict:
-    """Beside "Loading time", a bare 8 or 0800 could be the hour."""
-    bare = [cell for cell in cells if not split_unit(cell)[1]]
-    if not bare or concepts & {"service", "handling"}:
-        return Verdict.DURATION
-    minutes = all(re.fullmatch(r"0|[1-9][0-9]{0,2}", cell) for cell in bare)
-    if minutes and 24 < max(map(int, bare)) <= _LONGEST_STAY:
-        return Verdict.DURATION
-    return Verdict.EITHER
+def _like_minutes(numbers: Sequence[str], concepts: frozenset[str]) -> bool:
+    """Less could be hours and more seconds. Under "Loading time", 8 or 0800 could be the hour."""
+    least = 5 if concepts & {"duration", "service", "handling"} else 25
+    whole = all(re.fullmatch(r"0|[1-9][0-9]{0,2}", number) for number in numbers)
+    return whole and least <= max(map(int, numbers)) <= _LONGEST_STAY

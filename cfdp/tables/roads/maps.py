@@ -8,7 +8,7 @@ from audit import limits
 from audit.formats.call import Map
 from audit.system.text import quoted
 from cfdp.tables.cells.measures import UNITS, in_unit
-from cfdp.tables.columns.matching import header_row, limit_warning
+from cfdp.tables.columns.matching import header_row, likely_limit
 from cfdp.tables.columns.schemas import MAP
 from cfdp.tables.files.decoding import Known
 from cfdp.tables.files.sheets import best_sheet, read_grids
@@ -78,7 +78,7 @@ def from_pairs(table: Table, *, questioned: bool = True) -> Map:
                 table.complain(row, "distance", f"an earlier row gives other values for {pair}")
     if questioned:
         bare = [table.title(c) for c in ("distance", time) if c in table and not table.units[c]]
-        bare += [header for header in table.unused if limit_warning(header, MAP)]
+        bare += [header for header in table.unused if likely_limit(header, MAP)]
         draft.question([] if unit or draft.converted else [*map(quoted, bare)])
     return draft.finish(may_mirror=not any((b, a) in draft.roads for a, b in closed))
 
