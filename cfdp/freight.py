@@ -84,6 +84,9 @@ class Truck:
         equipped = {*map(folded, order.needs)} <= {*map(folded, self.equipment)}
         return equipped and (self.haulier == order.haulier or not order.own_only)
 
+    def equipped_for(self, order: Order) -> bool:
+        return set(map(folded, order.needs)) <= set(map(folded, self.equipment))
+
     def holds(self, order: Order) -> bool:
         light = self.max_weight is None or order.weight <= self.max_weight
         return order.volume <= self.capacity and light and self.carries(order.goods_class)

@@ -130,15 +130,15 @@ def settlement(terms: Terms, accounts: Mapping[str, Account]) -> dict[str, Any]:
 
 def _true_reason(reason: str, order: Order, instance: Instance, settings: Settings) -> str:
     """The nodes see only rounded quantities; whoever has all the tables can tell what that cost."""
-    flag = reason != SAME_REGION and lost_to_rounding(order, instance.trucks, settings)
+    fleet = instance.of(order.haulier) if order.own_only else instance
+    trucks = [truck for truck in fleet.trucks if truck.equipped_for(order)]
+    flag = reason != SAME_REGION and lost_to_rounding(order, trucks, settings)
     return f"a truck holds it, but none does after rounding (see {flag})" if flag else reason
 
 
 def _ride(haulier: str, ride: Ride, clock: Clock | None) -> dict[str, Any]:
     entry: dict[str, Any] = {
-        "haulier": haulier,
-        "truck": ride.truck,
-        **_later_shift(ride),
+        **_whose(haulier, ride),
         "origin": ride.origin,
         "destination": ride.destination,
         "orders": [load.order for load in ride.loads],
@@ -151,9 +151,7 @@ def _ride(haulier: str, ride: Ride, clock: Clock | None) -> dict[str, Any]:
 
 def _stop(haulier: str, stop: Stop, clock: Clock | None) -> dict[str, Any]:
     entry: dict[str, Any] = {
-        "haulier": haulier,
-        "truck": stop.truck,
-        **_later_shift(stop),
+        **_whose(haulier, stop),
         "after_ride": stop.after_ride,
         "region": stop.region,
         "action": stop.action,
@@ -173,8 +171,9 @@ def _times(haulier: str, own: Placement, clock: Clock) -> dict[str, Any]:
     return entry
 
 
-def _later_shift(entry: Ride | Stop) -> dict[str, int]:
-    return {"shift": entry.shift} if entry.shift > 1 else {}
+def _whose(haulier: str, entry: Ride | Stop) -> dict[str, Any]:
+    later = {"shift": entry.shift} if entry.shift > 1 else {}
+    return {"haulier": haulier, "truck": entry.truck, **later}
 
 
 def _number(value: Fraction) -> int | float:

@@ -1,5 +1,7 @@
 """What an owner learns of its orders: why one is left, and when the others are handled."""
 
+from fractions import Fraction
+
 import pytest
 
 from audit.errors import Error
@@ -50,3 +52,14 @@ def test_the_reason_for_an_own_only_order_speaks_of_its_owners_trucks(status, wo
     rows = [status, 0, 0, 0, 0, 0], [parcels.TOO_LARGE, 0, 0, 0, 0, 0]
     own, other = told(*rows, day=changed(o1={"own_only": True}))[1].orders
     assert words in own.reason and "owner" not in other.reason
+
+
+@pytest.mark.parametrize(
+    ("change", "blamed"),
+    [({}, True), ({"own_only": True, "haulier": "G"}, False), ({"needs": ("lift",)}, False)],
+)
+def test_rounding_is_blamed_only_if_the_truck_could_otherwise_take_the_order(change, blamed):
+    terms, plan = told([parcels.TOO_LARGE, 0, 0, 0, 0, 0], [0, 0, 0, 900, 0, 900])
+    day = changed(o1={"volume": Fraction("10.2")} | change, T1={"capacity": Fraction("10.5")})
+    [left] = assemble(day, terms.settings, {"H": plan}, [2], {})["unassigned"]
+    assert ("after rounding" in left["reason"]) == blamed

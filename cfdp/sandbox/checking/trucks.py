@@ -151,7 +151,7 @@ class TouringTruck(DirectTruck):
             self._on_board.append(name)
             if order.own_only and order.haulier != self.truck.haulier:
                 yield "is for its owner's trucks only"
-            if set(map(folded, order.needs)) - set(map(folded, self.truck.equipment)):
+            if not self.truck.equipped_for(order):
                 yield "needs equipment that the truck lacks"
         elif name in self._on_board:
             self._on_board.remove(name)
