@@ -28,7 +28,9 @@ def most_steps(settings: Settings, rules: int, orders: int, trucks: int) -> int:
         tries = 1 + (districts + 1) * (1 + (settings.windows and settings.driving_limits))
         parts = min(orders, tiers * districts)
         return solves * (tiers + 2 * parts + tries * orders + 1 + settings.effort) + 1
-    return solves * (2 * settings.effort + 16 * (tiers + 2))
+    # A tier has its size, two packings and five passes; the own plans are one, and may be the
+    # start. Three turns of sweeps open three sizes each, and four totals follow them.
+    return solves * (8 * (tiers + 1) + 1 + 9 + settings.effort + 4) + 1
 
 
 def steps_allowed(start: Start, admission: Admission) -> int:

@@ -12,7 +12,7 @@ from audit.errors import require
 from audit.formats.call import Call, Security
 from audit.formats.network import Network
 
-RULES = 1  # the version of the rules of `tours` that runs of format 3 follow
+RULES = 2  # the version of the rules of `tours` that runs of format 3 follow
 TAGS = 2  # for each stored document; see audit.formats.tags
 TAG_BYTES = 4 * TAGS
 

@@ -5,7 +5,6 @@ submissions are fixed. A bad submission survives one combination with probabilit
 """
 
 from collections.abc import Awaitable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,19 +15,11 @@ from audit.formats.records import RefusalReason
 from cfdp.circuit.gadgets.numbers import Number
 from cfdp.circuit.gates import Consistent, Open, Opening, Random, Shared, Times, together
 from cfdp.circuit.keystream import Keystream
+from cfdp.circuit.submitted import Input
+from cfdp.circuit.tours import own_plans
 
 _COMBINATIONS = 3
 _SEED_ELEMENTS = 9
-
-
-@dataclass(frozen=True)
-class Input:
-    """One haulier's rows, laid out as in audit.formats.layout."""
-
-    haulier: int
-    orders: Shared
-    trucks: Shared
-    details: Shared
 
 
 async def admit(terms: Terms, inputs: Sequence[Input]) -> dict[int, RefusalReason]:
@@ -45,13 +36,15 @@ async def admit(terms: Terms, inputs: Sequence[Input]) -> dict[int, RefusalReaso
         i.haulier: "inconsistent-shares" for i, ok in zip(inputs, consistent, strict=True) if not ok
     }
     # Only shares that lie on a polynomial may be multiplied.
-    sound = [i for i in inputs if i.haulier not in refused]
-    faults = await together(*(_faults(terms, i) for i in sound))
-    # Safe to open: every fault of a good submission is zero, and so is their combination.
-    opened = await together(*(Open(Opening.WELL_FORMED, _combine(coins, f)) for f in faults))
-    for submitted, combinations in zip(sound, opened, strict=True):
-        if combinations.any():
-            refused[submitted.haulier] = "malformed-fields"
+    # The check of an own plan relies on the ranges of the fields, so it comes after theirs.
+    for check in (_faults, *[own_plans.faults] * terms.settings.own_plans):
+        sound = [i for i in inputs if i.haulier not in refused]
+        faults = await together(*(check(terms, i) for i in sound))
+        # Safe to open: every fault of a good submission is zero, and so is their combination.
+        opened = await together(*(Open(Opening.WELL_FORMED, _combine(coins, f)) for f in faults))
+        for submitted, combinations in zip(sound, opened, strict=True):
+            if combinations.any():
+                refused[submitted.haulier] = "malformed-fields"
     return refused
 
 
@@ -65,8 +58,9 @@ async def _faults(terms: Terms, submitted: Input) -> list[Shared]:
     """Values that are all zero exactly if every field is well formed and in range."""
     orders = order_layout(terms)
     route = orders.blocks(submitted.orders)
+    stays = Number(route["origin"]).equals
     return await together(
-        Number(route["origin"]).equals(Number(route["destination"])),
+        *([] if terms.settings.own_plans else [stays(Number(route["destination"]))]),
         *_field_faults(orders, submitted.orders),
         *_field_faults(truck_layout(terms), submitted.trucks),
     )

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from audit.formats.call import Terms
-from cfdp.circuit.tours.rules import Search, tick
+from cfdp.circuit.tours.parameters import PARAMETERS
+from cfdp.circuit.tours.rules import Rules
 
 # The largest runs of the benchmarks.
 _MEASURED_ORDERS = {"tours": 4_000, "packed": 10_000, "paper": 10_000}
@@ -25,18 +26,21 @@ def estimate(terms: Terms, orders: int, trucks: int) -> Estimate:
     if settings.strategy != "tours":
         in_view = min(orders, settings.batch_size)
         return Estimate(24 * orders + 9 * trucks, orders * (90 * in_view + 100 * trucks))
-    search, loads = Search.of(orders), 0.7 * orders
-    districts = max(-(-orders // settings.batch_size), 1)
-    clock = (settings.horizon / tick(terms, orders) / 200) ** (1 / 3)
-    a_place = 4 * (150 + 50 * search.reach + 200 * clock + 3 * regions)
+    loads, sweeps = 0.7 * orders, sum(n for _, n in PARAMETERS.phases(settings.effort, orders))
+    districts, taken = max(-(-orders // settings.batch_size), 1), min(PARAMETERS.taken, orders)
+    a_place = 4 * (250 + 250 * (_ticks(terms, orders) / 200) ** (1 / 3) + 3 * regions)
     rows = 2 * loads + min(trucks, 0.7 * loads)
     inserting = 1.4 * loads * (loads + trucks) / districts
-    a_sweep = search.taken * search.trials(round(rows)) * rows
-    solves = 2 if settings.rate else 1
+    a_sweep = taken * PARAMETERS.trials(max(round(rows), 1)) * rows
+    solves = 2 if settings.rate and not settings.own_plans else 1
     return Estimate(
-        solves * (1_300 * districts + 30 * loads + 100 * search.taken * settings.effort),
-        solves * a_place * (inserting + settings.effort * a_sweep),
+        solves * (3_000 + 70 * loads / districts + 220 * taken * sweeps),
+        solves * a_place * (inserting + sweeps * a_sweep),
     )
+
+
+def _ticks(terms: Terms, orders: int) -> float:
+    return terms.settings.horizon / Rules(terms, 1).coarse(orders).tick
 
 
 def warning(terms: Terms, orders: int, trucks: int) -> str | None:
@@ -49,7 +53,7 @@ def warning(terms: Terms, orders: int, trucks: int) -> str | None:
     ):
         return None
     # On a long clock the work within a node outgrows its messages.
-    slower = 1 + settings.horizon / tick(terms, orders) / 5_000
+    slower = 1 + _ticks(terms, orders) / 5_000
     minutes = slower * cost.bytes_sent / _BYTES_A_SECOND / 60
     return (
         f"This run is larger than any that was measured. As a rough estimate, each node sends "

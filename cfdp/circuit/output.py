@@ -9,13 +9,12 @@ from audit.crypto.field import Array
 from audit.formats.call import Terms
 from audit.formats.layout import order_layout, text_width
 from cfdp.circuit import submitted
-from cfdp.circuit.admission import Input
 from cfdp.circuit.direct.solver import assign
 from cfdp.circuit.gadgets import sorting
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Open, Opening, Shared, Shuffle, Times, together
 from cfdp.circuit.reasons import statuses
-from cfdp.circuit.submitted import stacked
+from cfdp.circuit.submitted import Input, stacked
 from cfdp.circuit.tours.freight import value
 from cfdp.circuit.tours.rules import Rules
 from cfdp.circuit.tours.solver import plan_tours
@@ -29,7 +28,7 @@ class HaulierShares:
     drives: Shared
     owned: Shared
     details: Shared
-    account: Shared | None = None  # With a rate, (1, 2): its distance, and its distance alone.
+    account: Shared | None = None  # With a rate, one row, as layout.account_width says.
 
 
 @dataclass(frozen=True)
@@ -43,16 +42,17 @@ class Outcome:
     slot_leaves: Shared  # by slot: the facts, the id, and the owner plus one
     order_sequence: Shared
     truck_sequence: Shared
-    distances: tuple[int, int] | None = None  # The sum of all accounts, which is public.
+    totals: list[int] | None = None  # The sum of all accounts, which is public.
 
 
 @dataclass(frozen=True)
 class _Planned:
-    orders: Table  # `index`, `ride` and `open`, in no useful order
+    orders: Table  # `index`, `ride`, `open` and perhaps `promise`, in no useful order
     drives: Shared
     order_sequence: Shared
     truck_sequence: Shared
     accounts: Shared | None = None
+    totals: list[int] | None = None
 
 
 async def solve(terms: Terms, inputs: Sequence[Input], *, alone: bool = False) -> Outcome:
@@ -64,7 +64,7 @@ async def solve(terms: Terms, inputs: Sequence[Input], *, alone: bool = False) -
     given, trucks = submitted.orders(terms, inputs), submitted.trucks(terms, inputs)
     hauliers = submitted.hauliers(inputs)
     planned = await _plan(terms, given, trucks, hauliers, alone)
-    orders = await sorting.arrange(planned.orders.only("ride", "open"), planned.orders["index"])
+    orders = await sorting.arrange(planned.orders.without("index"), planned.orders["index"])
     carrier = orders["ride"][:, :1]
     facts = shape.facts(stacked([i.orders for i in inputs], shape.width))
     slots = await sorting.shuffle(
@@ -88,17 +88,13 @@ async def solve(terms: Terms, inputs: Sequence[Input], *, alone: bool = False) -
     status = await statuses(rules, given.adding(open=orders["open"]), trucks, unassigned)
     disclosed = carrier * (settings.disclosure == "always")
     owned, leaves, slot_leaves, order_sequence, truck_sequence = await together(
-        _fresh(np.hstack([status, disclosed])),
+        _fresh(np.hstack([status, disclosed, *orders.only("promise").values()])),
         _fresh(np.hstack([facts, carrier, slot_of["slot"]])),
         _fresh(slots.only("facts", "owner").packed()),
         _fresh(planned.order_sequence),
         _fresh(planned.truck_sequence),
     )
-    accounts = distances = None
-    if planned.accounts is not None:
-        accounts = await _fresh(planned.accounts)
-        # Safe to open: the tally records both totals.
-        distances = tuple((await Open(Opening.TOTALS, accounts.sum(axis=0))).tolist())
+    accounts = None if planned.accounts is None else await _fresh(planned.accounts)
     ends = np.cumsum([len(i.orders) for i in inputs])
     outputs = [
         HaulierShares(
@@ -118,7 +114,7 @@ async def solve(terms: Terms, inputs: Sequence[Input], *, alone: bool = False) -
         slot_leaves,
         order_sequence,
         truck_sequence,
-        distances,
+        planned.totals,
     )
 
 
@@ -129,7 +125,8 @@ async def _plan(terms: Terms, orders: Table, trucks: Table, hauliers: int, alone
         return _Planned(rides, drives, result.order_sequence, result.truck_sequence)
     orders, trucks = await sorting.shuffle(orders), await sorting.shuffle(trucks)
     tours = await plan_tours(terms, orders, trucks, hauliers, alone=alone)
-    return _Planned(tours.orders, tours.drives, orders["index"], trucks["index"], tours.accounts)
+    sequences = (orders["index"], trucks["index"])
+    return _Planned(tours.orders, tours.drives, *sequences, tours.accounts, tours.totals)
 
 
 def _fresh(shares: Shared) -> Times:

@@ -9,10 +9,8 @@ from cfdp.circuit.gadgets import small, sorting
 from cfdp.circuit.gadgets.logic import all_of, some
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, Times, together
-from cfdp.circuit.tours import freight, public
+from cfdp.circuit.tours import freight, public, suiting
 from cfdp.circuit.tours.rules import Rules
-
-_PAIRS_AT_ONCE = 50_000
 
 
 async def statuses(rules: Rules, orders: Table, trucks: Table, unassigned: int) -> Shared:
@@ -24,7 +22,7 @@ async def statuses(rules: Rules, orders: Table, trucks: Table, unassigned: int) 
         freight.read_orders(rules, orders.at(np.s_[:unassigned])),
         freight.read_trucks(rules, trucks),
     )
-    step = max(1, _PAIRS_AT_ONCE // trucks.rows)
+    step = max(1, suiting.PAIRS_AT_ONCE // trucks.rows)
     found = [
         await _reasons(rules, left.at(np.s_[start : start + step]), starts)
         for start in range(0, unassigned, step)
@@ -34,25 +32,15 @@ async def statuses(rules: Rules, orders: Table, trucks: Table, unassigned: int) 
 
 
 async def _reasons(rules: Rules, orders: Table, trucks: Table) -> Shared:
-    settings = rules.settings
     tests: list[tuple[int, Awaitable[Shared]]] = []  # Each gives (orders, trucks) or (orders, 1).
-    if rules.zones > 1:
+    if rules.terms.map.islands:
         road = freight.connected(rules, orders["origin"], orders["destination"])
         tests.append((parcels.NO_ROAD, road))
-    if settings.classes:
-        tests.append((parcels.NO_CLASS, Dot(orders["class"], trucks["classes"].T)))
-    room = trucks["capacity"].T - orders["volume"]
-    tests.append((parcels.TOO_LARGE, small.not_negative(room, settings.volume_units + 1)))
-    if settings.weight_units:
-        payload, most = trucks["max_weight"].T - orders["weight"], settings.weight_units + 1
-        tests.append(
-            (parcels.TOO_HEAVY, small.not_negative_or(trucks["any_weight"].T, payload, most))
-        )
-    if rules.zones > 1:
-        tests.append(
-            (parcels.NO_ROAD, small.equal(orders["zone"], trucks["zone"].T, rules.zones - 1))
-        )
-    if {"pickup_until", "due"} & set(settings.columns):
+    pickups, _ = freight.stops_of(rules, orders)
+    tests += (
+        suiting.permits(rules, pickups, trucks) | suiting.room(rules, pickups, trucks)
+    ).items()
+    if {"pickup_until", "due"} & set(rules.settings.columns):
         tests.append((parcels.WINDOW, _keeps_window(rules, orders, trucks)))
     passed = [np.ones((orders.rows, trucks.rows), np.int64)]
     for bits in await together(*(test for _, test in tests)):
@@ -65,20 +53,21 @@ async def _reasons(rules: Rules, orders: Table, trucks: Table) -> Shared:
 
 
 async def _keeps_window(rules: Rules, orders: Table, trucks: Table) -> Shared:
-    """If it had nothing else to do. A window that ends with the horizon is open."""
-    horizon, span = rules.horizon, rules.time_span + 2 * rules.longest + 2 * public.BREAK
-    approach, (_, journey) = await together(
-        Dot(rules.roads.towards(orders["origin"])[:, 1], trucks["here"].T),
-        rules.roads.between(orders["origin"], orders["destination"]),
+    """If it had nothing else to do, and rested while it waited. An end at the horizon is open."""
+    horizon, roads = rules.horizon, rules.exact_roads
+    approach, [journey] = await together(
+        Dot(roads.towards(orders["origin"])[:, 0], trucks["here"].T),
+        roads.between(orders["origin"], orders["destination"]),
     )
-    driven = np.stack([approach, approach + journey[:, None]])
+    driven = np.stack([approach, journey[:, None] + 0 * approach, approach + journey[:, None]])
     if rules.pauses:
         pauses = await small.apply(public.breaks, driven, 2 * rules.longest)
         driven = driven + await Times(pauses, trucks["limited"].T)
-    arrives = trucks["opens"].T + driven[0]
-    start = await small.larger(arrives, orders["ready"], span)
-    delivers = start + freight.stay(rules, orders) + driven[1] - driven[0]
-    ends = np.stack([orders["pickup_until"], orders["due"]])
+    arrives, stay = trucks["opens"].T + driven[0], orders["loading_minutes"]
+    delivers = [orders["ready"] + driven[1], arrives + driven[1], trucks["opens"].T + driven[2]]
+    ends = np.stack([orders["pickup_until"], *[orders["due"]] * len(delivers)])
     open_ends = await small.is_zero(horizon - ends, horizon)
-    kept = await small.not_negative_or(open_ends, ends - np.stack([arrives, delivers]), span)
-    return await all_of([*kept, orders["viable"]])
+    # A beginning, a stay, and two roads; breaks make those at most a sixth longer.
+    span = horizon + rules.most_stay + 3 * rules.longest
+    slack = ends - np.stack([arrives, *(time + stay for time in delivers)])
+    return await all_of([*await small.not_negative_or(open_ends, slack, span), orders["viable"]])

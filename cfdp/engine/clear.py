@@ -1,8 +1,7 @@
 """The clear engine: the same circuit on plain values, for a haulier's own data and for tests."""
 
 import contextlib
-import os
-import secrets
+import random
 from collections.abc import Coroutine, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, cast
@@ -18,7 +17,9 @@ from cfdp.engine.base import Engine, OnRound, T, local_product, to_open, with_re
 class ClearEngine(Engine):
     every_gate = False  # Otherwise it looks up what the nodes must compute as polynomials.
 
-    def __init__(self) -> None:
+    def __init__(self, seed: int | None = None) -> None:
+        """With a `seed` every draw repeats. Nothing here is secret from whoever runs it."""
+        self._random = random.Random(seed)
         self.rounds: list[RoundEnded] = []
         self.stages: list[StageEnded] = []
 
@@ -49,14 +50,14 @@ class ClearEngine(Engine):
         return np.ones_like(value)
 
     async def shuffle(self, rows: Shared) -> Shared:
-        order = secrets.SystemRandom().sample(range(len(rows)), len(rows))
+        order = self._random.sample(range(len(rows)), len(rows))
         return rows[np.array(order, np.int64)] % P
 
     async def random(self, count: int) -> Shared:
-        return uniform(count, os.urandom)
+        return uniform(count, self._random.randbytes)
 
     async def random_places(self, count: int, size: int) -> Shared:
-        return np.eye(size, dtype=np.int64)[[secrets.randbelow(size) for _ in range(count)]]
+        return np.eye(size, dtype=np.int64)[[self._random.randrange(size) for _ in range(count)]]
 
 
 @dataclass
@@ -70,8 +71,8 @@ class Trace:
 class TracingEngine(ClearEngine):
     every_gate = True
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, seed: int | None = None) -> None:
+        super().__init__(seed)
         self.trace = Trace()
 
     async def evaluate(self, gates: list[Any], on_round: OnRound | None) -> Sequence[Any]:

@@ -7,38 +7,22 @@ from itertools import groupby
 from math import inf
 
 from audit.formats.call import Terms
-from cfdp.circuit.output import solve
-from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance, Order, Routes, Truck
 from cfdp.haulier.clock import BREAK, with_breaks
 from cfdp.haulier.plan import Ride, Schedule, read_schedule
 from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries
+from cfdp.haulier.submission.own_plan import plan_apart
 from cfdp.haulier.submission.rows import encode
 
 
 def plan_alone(terms: Terms, own: Instance) -> Schedule:
-    terms = _private(terms)
+    terms = _unranked(terms)
     encoded = encode(terms, own)
-    outcome = ClearEngine().compute(solve(terms, [encoded.input]))
-    return read_schedule(terms, encoded.memo, outcome.outputs[0])
+    return read_schedule(terms, encoded.memo, plan_apart(terms, [encoded]).outputs[0])
 
 
-def plan_each_alone(terms: Terms, whole: Instance) -> dict[str, Schedule]:
-    """`tours` plans all hauliers apart in one pass, which is far quicker than one for each."""
-    if terms.settings.strategy != "tours":
-        return {name: plan_alone(terms, whole.of(name)) for name in whole.hauliers}
-    terms = _private(terms)
-    encoded = [encode(terms, whole.of(name), index) for index, name in enumerate(whole.hauliers)]
-    outcome = ClearEngine().compute(solve(terms, [own.input for own in encoded], alone=True))
-    return {
-        name: read_schedule(terms, own.memo, rows)
-        for name, own, rows in zip(whole.hauliers, encoded, outcome.outputs, strict=True)
-    }
-
-
-def _private(terms: Terms) -> Terms:
-    changes = {"disclosure": "dispute", "ranks": 0, "rate": None, "currency": None}
-    return Terms(map=terms.map, settings=terms.settings.model_copy(update=changes))
+def _unranked(terms: Terms) -> Terms:
+    return Terms(map=terms.map, settings=terms.settings.model_copy(update={"ranks": 0}))
 
 
 @dataclass(frozen=True)

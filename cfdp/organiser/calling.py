@@ -70,6 +70,7 @@ def make_terms(
         more |= {"priorities": 0, "batch_size": options.batch_size or limits.BATCH}
     if options.strategy == "packed" and more.get("priorities") and more.get("driving_limits"):
         more["urgent_first"] = True
+    more["own_plans"] = options.strategy == "tours"
     if options.strategy == "tours" and options.effort is None:
         more["effort"] = DEFAULT_EFFORT
     if options.rate:

@@ -8,7 +8,7 @@ from typing import Any
 from audit.formats.call import Terms
 from audit.formats.settlement import Account
 from audit.system import files
-from cfdp.haulier.in_house import plan_each_alone
+from cfdp.haulier.in_house import plan_alone
 from cfdp.organiser.fitting import Prepared
 from cfdp.sandbox.pool import Pool, Run
 from cfdp.sandbox.solution import assemble, quality, settlement
@@ -26,16 +26,19 @@ def solve_in(space: Workspace, prepared: Prepared, arithmetic: str = "int64") ->
     terms, instance, folder = prepared.terms, prepared.instance, space.folder
     pool = Pool(space.cluster, folder, instance.hauliers)
     call = pool.call(terms, "Local run")
-    pool.begin(call, instance, folder, arithmetic)
+    alone = pool.begin(call, instance, folder, arithmetic)
     settings, several = terms.settings, len(instance.hauliers) > 1
-    # With a rate the nodes plan each haulier alone. Otherwise this process does, meanwhile.
-    alone = plan_each_alone(terms, instance) if several and not settings.rate else {}
+    if several and not alone:  # While the nodes work.
+        alone = {name: plan_alone(terms, instance.of(name)) for name in instance.hauliers}
     run = pool.finish(call, folder)
     for haulier, plan in run.plans.items():
         plan.save(pool.homes[haulier] / "plan.json", secret=True)
     files.write(folder / "transcript.jsonl", run.transcript.encode())
     solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, prepared.loads)
-    solution |= {"alone": asdict(quality(instance, alone or run.plans)), "node": asdict(run.cost)}
+    solution |= {
+        "alone": asdict(quality(instance, alone if several else run.plans)),
+        "node": asdict(run.cost),
+    }
     if settings.rate:
         solution |= _money(terms, run, solution["pooled"])
     text = json.dumps(solution, indent=1, ensure_ascii=False) + "\n"
@@ -44,7 +47,7 @@ def solve_in(space: Workspace, prepared: Prepared, arithmetic: str = "int64") ->
 
 
 def _money(terms: Terms, run: Run, pooled: dict[str, Any]) -> dict[str, Any]:
-    """Of the plans alone, the nodes keep only the distances."""
+    """The distance alone is that of the accounts, which cover just the orders that were placed."""
     unit = Fraction(terms.map.distance_unit)
     accounts = {
         haulier: Account(Fraction(s.distance) // unit, Fraction(s.alone_distance) // unit, s.stake)

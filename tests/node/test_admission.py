@@ -18,7 +18,8 @@ from audit.formats.layout import order_layout, truck_layout
 from audit.formats.parcels import Details, InputParcel, InputShares
 from audit.formats.records import Admission
 from audit.formats.submission import Body, Header
-from cfdp.circuit.admission import Input, admit
+from cfdp.circuit.admission import admit
+from cfdp.circuit.submitted import Input
 from cfdp.cli.main import app
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance

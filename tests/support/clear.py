@@ -7,6 +7,7 @@ from audit.formats.settlement import Account
 from cfdp.circuit.output import Outcome, solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.haulier.plan import read_schedule
+from cfdp.haulier.submission.own_plan import with_own_plans
 from cfdp.haulier.submission.rows import encode
 from cfdp.organiser.calling import Options
 from cfdp.organiser.fitting import prepare
@@ -28,12 +29,15 @@ class ClearRun:
     schedules: dict
     solution: dict
     stages: list = field(default_factory=list)
+    own_plans: list = field(default_factory=list)
 
 
-def solve_clear(instance, options=PACKED, engine=None, terms=None):
-    prepared, engine = prepare(instance, options), engine or ClearEngine()
+def solve_clear(instance, options=PACKED, engine=None, terms=None, seed=0):
+    """`seed` fixes the own plans, and without an `engine` the shuffle. None draws both anew."""
+    prepared, engine = prepare(instance, options), engine or ClearEngine(seed)
     terms, whole, names = terms or prepared.terms, prepared.instance, instance.hauliers
     encoded = [encode(terms, whole.of(name), index, whole) for index, name in enumerate(names)]
+    encoded, own_plans = with_own_plans(terms, encoded, seed)
     inputs = [own.input for own in encoded]
     outcome = engine.compute(solve(terms, inputs))
     schedules = {
@@ -47,7 +51,7 @@ def solve_clear(instance, options=PACKED, engine=None, terms=None):
     if terms.settings.rate:
         accounts = [Account(*rows.account[0].tolist()) for rows in outcome.outputs]
         solution |= settlement(terms, dict(zip(names, accounts, strict=True)))
-    return ClearRun(terms, inputs, outcome, engine.rounds, schedules, solution, stages)
+    return ClearRun(terms, inputs, outcome, engine.rounds, schedules, solution, stages, own_plans)
 
 
 def faults(instance, solution):
@@ -57,7 +61,9 @@ def faults(instance, solution):
 def objections(instance, options, solution):
     """What the independent dispatcher finds wrong with a `tours` solution and its settlement."""
     day = dispatcher.day_of(instance)
-    found = dispatcher.objections(day, solution, options.handling_minutes)
+    found = dispatcher.objections(
+        day, solution, options.handling_minutes, options.unloading_minutes
+    )
     return found or (
         dispatcher.money_objections(day, solution, options.rate) if options.rate else []
     )

@@ -157,7 +157,7 @@ class Run:
                     for h in range(len(inputs))
                 ],
                 unassigned=orders.count(None),
-                **dict(zip(TOTALS, outcome.distances or (), strict=False)),
+                **dict(zip(TOTALS, outcome.totals or (), strict=False)),
             ),
             document("commitments", nodes=[e.commitment().model_dump() for e in self.evidence]),
             *[document("tags", seed=self.seed, nodes=self.tags)] * (self.format > 1),

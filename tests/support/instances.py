@@ -7,11 +7,12 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 from audit.formats.call import Map
-from audit.formats.columns import TOUR_COLUMNS
+from audit.formats.columns import STAYS, TOUR_COLUMNS
 from cfdp.freight import Instance, Order, Truck
 from cfdp.organiser.calling import Options
 
 CLASSES = ("chilled", "fragile")
+EQUIPMENT = ("crane", "tail lift")
 MIDNIGHT = datetime(2027, 3, 1, tzinfo=UTC)
 
 
@@ -99,7 +100,11 @@ def tour_problems(draw, most_orders=12, rate=None):
     """
     instance = draw(instances(extended=True))
     size, timed = len(instance.map.regions), draw(st.sampled_from([True, True, True, False]))
-    columns = {name for name in TOUR_COLUMNS if (timed or name == "home") and draw(st.booleans())}
+    columns = {
+        name
+        for name in TOUR_COLUMNS
+        if (timed or name in ("home", "own_only")) and draw(st.booleans())
+    }
     map = road_map(
         draw(matrices(size, draw(st.sampled_from([3, 300])))),
         draw(matrices(size, 300)) if timed else instance.map.minutes,
@@ -116,12 +121,32 @@ def tour_problems(draw, most_orders=12, rate=None):
     def home():
         return draw(st.sampled_from([*map.regions, None])) if "home" in columns else None
 
+    equipped = draw(st.integers(0, 3)) == 3
+
+    def pieces():
+        return tuple(sorted(draw(st.sets(st.sampled_from(EQUIPMENT))))) if equipped else ()
+
+    def more(o):
+        stays = (name for name in STAYS if name in columns)
+        return {name: draw(st.sampled_from([None, 0, 7, 60])) for name in stays} | {
+            "own_only": "own_only" in columns and draw(st.integers(0, 2)) == 2,
+            "needs": pieces(),
+            "destination": o.origin if draw(st.integers(0, 9)) == 9 else o.destination,
+        }
+
     orders = [
-        replace(o, **window("ready", "pickup_until", 360), **window("delivery_from", "due", 540))
+        replace(
+            o,
+            **window("ready", "pickup_until", 360),
+            **window("delivery_from", "due", 540),
+            **more(o),
+        )
         for o in instance.orders[:most_orders]
     ]
     trucks = [
-        replace(t, home=home(), **window("available_from", "available_until", 240))
+        replace(
+            t, home=home(), equipment=pieces(), **window("available_from", "available_until", 240)
+        )
         for t in instance.trucks
     ]
     options = Options(
@@ -131,7 +156,9 @@ def tour_problems(draw, most_orders=12, rate=None):
         handling_minutes=draw(st.sampled_from([0, 10, 45])) if map.minutes else 0,
         batch_size=draw(st.sampled_from([None, None, 3, 7])),
         disclosure=draw(st.sampled_from(["dispute", "always"])),
-        rate=rate or draw(st.sampled_from([None, None, Fraction("1.37")])),
+        rate=(rate := rate or draw(st.sampled_from([None, Fraction("1.37")]))),
+        sharing=draw(st.sampled_from(["equal", "exchange"])) if rate else None,
+        unloading_minutes=draw(st.sampled_from([0, 20])) if map.minutes else 0,
     )
     return Instance(map, tuple(orders), tuple(trucks)), options
 

@@ -1,6 +1,6 @@
 """The verifier's plain solver on what a clear run was given, compared with what that run did."""
 
-from audit.formats.layout import order_layout, truck_layout
+from audit.formats.layout import account_width, order_layout, truck_layout
 from verifier.replay.comparison import recompute
 
 
@@ -26,8 +26,9 @@ def assert_replays(run):
     counts = [(r.batch, r.loaded, r.empty_drives) for r in run.rounds]
     assert counts + [(stage.phase, stage.counts) for stage in run.stages] == expected.counts
     by_slot = outcome.leaves[:, -1].argsort().tolist()
-    statuses = [status for rows in outcome.outputs for status, _ in rows.owned.tolist()]
-    assert statuses == [expected.statuses.get(n, 0) for n in range(len(orders))]
+    owned = [row for rows in outcome.outputs for row in rows.owned.tolist()]
+    assert [row[0] for row in owned] == [expected.statuses.get(n, 0) for n in range(len(orders))]
+    assert {n: tuple(row[2:]) for n, row in enumerate(owned) if any(row[2:])} == expected.promises
     for own, rows in zip(run.inputs, outcome.outputs, strict=True):
         tags = [expected.tags[n] for n in by_slot if n in expected.tags]
         tags = [list(tag[1:]) for tag in tags if tag[0] == own.haulier]
@@ -35,4 +36,5 @@ def assert_replays(run):
         drives = [list(drive[1:]) for drive in expected.drives if drive[0] == own.haulier]
         assert sorted(rows.drives.tolist()) == sorted(drives)
         if run.terms.settings.rate:
-            assert rows.account.tolist() == [expected.accounts.get(own.haulier, [0, 0])]
+            nothing = [0] * account_width(run.terms)
+            assert rows.account.tolist() == [expected.accounts.get(own.haulier, nothing)]

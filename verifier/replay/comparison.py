@@ -3,16 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 
 import numpy as np
 
 from audit.checks import Check
 from audit.crypto.field import Array
-from audit.errors import require
+from audit.errors import CheckFailed, require
 from audit.formats.call import Call, Terms
-from audit.formats.layout import Layout, order_layout, truck_layout
+from audit.formats.layout import Layout, account_width, order_layout, owned_width, truck_layout
 from audit.formats.parcels import NO_TIME, NO_TRUCK, PLACED
 from audit.formats.records import Tally
 from audit.formats.transcript import Transcript
@@ -20,6 +20,8 @@ from verifier.replay import plain
 from verifier.replay.releases import HaulierData, RunData
 from verifier.replay.rules1 import inputs, solver
 from verifier.replay.rules1.reasons import reason
+from verifier.replay.rules2 import solver as second
+from verifier.replay.rules2.own_plans import BadPlan
 
 Row = dict[str, int]
 
@@ -33,17 +35,22 @@ class Expected:
     drives: Sequence[tuple[int, ...]]
     statuses: Mapping[int, int]  # of the unassigned orders
     accounts: Mapping[int, list[int]]
+    promises: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
 
 
 def replay(data: RunData, transcript: Transcript) -> None:
     call, tally = transcript.call, transcript.the(Tally)
     orders, trucks = _instance(data, call)
-    expected = recompute(
-        call,
-        {n: orders[n] for n in _sequence(data.order_sequence, orders, call, "orders")},
-        [trucks[n] for n in _sequence(data.truck_sequence, trucks, call, "trucks")],
-        transcript.start.format,
-    )
+    try:
+        expected = recompute(
+            call,
+            {n: orders[n] for n in _sequence(data.order_sequence, orders, call, "orders")},
+            [trucks[n] for n in _sequence(data.truck_sequence, trucks, call, "trucks")],
+            transcript.start.format,
+        )
+    except BadPlan as bad:
+        detail = f"{call.hauliers[bad.haulier].name} was admitted with an own plan that fails"
+        raise CheckFailed(Check.REPLAY_INPUTS, detail) from None
     recorded: list[object] = [(r.batch, r.loaded, r.empty_drives) for r in transcript.rounds]
     recorded += [(stage.phase, stage.counts) for stage in transcript.stages]
     step = "stage" if transcript.stages else "round"
@@ -61,14 +68,19 @@ def replay(data: RunData, transcript: Transcript) -> None:
             f"{haulier.entry.card.name} was sent another plan",
         )
     if call.settings.rate:
-        _check_accounts(data, expected, tally)
+        _check_accounts(data, expected, tally, account_width(call))
 
 
 def recompute(
-    terms: Terms, orders: Mapping[int, Row], trucks: Sequence[Row], format: int = 2
+    terms: Terms, orders: Mapping[int, Row], trucks: Sequence[Row], format: int = 3
 ) -> Expected:
     """`orders` are by number. Both come as the solver took them."""
     settings = terms.settings
+    if settings.strategy == "tours" and format > 2:
+        found = second.solve(terms, orders, trucks)
+        return Expected(
+            found.stages, found.tags, found.drives, found.statuses, found.accounts, found.promises
+        )
     loads = [inputs.order(number, row, settings) for number, row in orders.items()]
     fleet = [inputs.truck(row, settings) for row in trucks]
 
@@ -102,7 +114,9 @@ def _instance(data: RunData, call: Call) -> tuple[list[Row], list[Row]]:
             for number, row in enumerate(_rows(haulier.trucks, truck_layout(call), name))
         ]
     travels = all(order["origin"] != order["destination"] for order in orders)
-    require(travels, Check.REPLAY_INPUTS, "an order stays within one region")
+    require(
+        travels or call.settings.own_plans, Check.REPLAY_INPUTS, "an order stays within one region"
+    )
     return orders, trucks
 
 
@@ -173,22 +187,25 @@ def _is_expected(
     carried = [[*tags[n][1:], *facts[n]] for n in by_slot if n in tags and tags[n][0] == haulier]
     drives = sorted(list(drive[1:]) for drive in result.drives if drive[0] == haulier)
     disclosed = call.settings.disclosure == "always"
+    untold = [0] * (owned_width(call) - 1)
     owned = [
-        [PLACED, (tags[n][0] + 1) * disclosed] if n in tags else [result.statuses[n], 0]
+        [PLACED, (tags[n][0] + 1) * disclosed, *result.promises.get(n, ())]
+        if n in tags
+        else [result.statuses[n], *untold]
         for n in data.entry.orders
     ]
     sent = (data.carried.tolist(), sorted(data.drives.tolist()), data.owned.tolist())
     return sent == (carried, drives, owned)
 
 
-def _check_accounts(data: RunData, expected: Expected, tally: Tally) -> None:
+def _check_accounts(data: RunData, expected: Expected, tally: Tally, width: int) -> None:
     for haulier in data.hauliers:
-        account = expected.accounts.get(haulier.entry.haulier, [0, 0])
+        account = expected.accounts.get(haulier.entry.haulier, [0] * width)
         require(
             haulier.account is not None and haulier.account.tolist() == [account],
             Check.REPLAY_ACCOUNTS,
             f"{haulier.entry.card.name} was sent another account",
         )
-    totals = [sum(account[i] for account in expected.accounts.values()) for i in (0, 1)]
-    same = totals == [tally.distance, tally.alone_distance]
+    totals = [sum(account[i] for account in expected.accounts.values()) for i in range(width)]
+    same = totals == [tally.distance, tally.alone_distance, tally.stakes][:width]
     require(same, Check.REPLAY_ACCOUNTS, "the tally's distances are not the accounts' sums")

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from audit.formats import layout
+from cfdp.circuit.gadgets import small
 from cfdp.circuit.gadgets.logic import every, prefix_levels, widened
 from cfdp.circuit.gates import Shared, Times
 
@@ -88,6 +89,17 @@ async def subtract(a: Shared, b: Shared) -> tuple[Shared, Shared]:
     """a - b, and 1 where that fell below zero and wrapped."""
     total = await add(1 - a, b)
     return 1 - total[..., :-1], total[..., -1]
+
+
+async def sum_not_negative(digits: Shared, most: int) -> Shared:
+    """Whether the sum of digits[..., k] * 2^k is at least zero, however large it is.
+
+    Each digit lies from -most to most, and so does each carry.
+    """
+    carry = np.zeros_like(digits[..., 0])
+    for digit in np.moveaxis(digits, -1, 0):
+        carry = await small.apply(lambda v: v // 2, carry + digit + 2 * most, 4 * most) - most
+    return await small.not_negative(carry, most)
 
 
 async def earliest_minimum(keys: Shared) -> Shared:

@@ -56,15 +56,24 @@ async def anywhere(first: Shared, bits: Shared) -> Shared:
 
 async def running_maximum(first: Shared, values: Shared, bound: int) -> Shared:
     """(..., rows). Within a run, values differ by at most `bound`."""
-    values, joined = values.copy(), 1 - first
+    return -(await running_least(first, -values[..., None], bound))[..., 0]
+
+
+async def running_least(first: Shared, values: Shared, bound: int) -> Shared:
+    """(..., rows, width): for each row, the last row so far of its run with the least first column.
+
+    Within a run, that column's values differ by at most `bound`.
+    """
+    both = np.concatenate([values, 1 - first[..., None]], axis=-1)
     for targets, sources in prefix_levels(first.shape[-1]):
-        lead = values[..., sources] - values[..., targets]
-        leads, (gain, joined[..., targets]) = await together(
-            small.not_negative(lead, bound),
-            Times(joined[..., targets], np.stack([lead, joined[..., sources]])),
+        change = both[..., sources, :]
+        change[..., :-1] -= both[..., targets, :-1]
+        stays, carried = await together(
+            small.not_negative(change[..., :1], bound), Times(both[..., targets, -1:], change)
         )
-        values[..., targets] += await Times(leads, gain)
-    return values
+        both[..., targets, :-1] += await Times(1 - stays, carried[..., :-1])
+        both[..., targets, -1] = carried[..., -1]
+    return both[..., :-1]
 
 
 async def _running_or(first: Shared, bits: Shared) -> Shared:

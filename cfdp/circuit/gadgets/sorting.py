@@ -10,6 +10,10 @@ from cfdp.circuit.gates import Open, Opening, Shared, Shuffle, Times
 _DIGIT = 6
 
 
+class NoPermutation(Error):
+    """Two rows claim one place, or a row claims none."""
+
+
 def numbered(count: int) -> Shared:
     return np.arange(count)[:, None]
 
@@ -25,8 +29,13 @@ async def arrange(table: Table, places: Shared) -> Table:
     opened = await Open(Opening.PERMUTATION, mixed[:, 0])
     order = np.argsort(opened)
     if not np.array_equal(opened[order], np.arange(len(order))):
-        raise Error("the opened places are not a permutation")
+        raise NoPermutation("the opened places are not a permutation")
     return table.unpack(mixed[order, 1:])
+
+
+async def places_of(sources: Shared) -> Shared:
+    """(rows, 1): where each row goes, if `sources` names the row that comes to each place."""
+    return (await arrange(Table(place=numbered(len(sources))), sources))["place"]
 
 
 async def sort(table: Table, key: Shared) -> Table:

@@ -21,6 +21,13 @@ class Table(dict[str, Shared]):
         return cls({name: np.concatenate([t[name] for t in tables], -2) for name in tables[0]})
 
     @classmethod
+    def stacked(cls, tables: Sequence["Table"]) -> "Table":
+        """`joined`, with zeros where a table lacks a block."""
+        widths = {name: block.shape[1] for table in tables for name, block in table.items()}
+        blank = ({n: np.zeros((t.rows, w), np.int64) for n, w in widths.items()} for t in tables)
+        return cls.joined([cls(zeros | table) for zeros, table in zip(blank, tables, strict=True)])
+
+    @classmethod
     def of(cls, **columns: Shared) -> "Table":
         """From single columns, (..., rows) each, which are broadcast to one shape."""
         spread = np.broadcast_arrays(*columns.values())
@@ -36,6 +43,13 @@ class Table(dict[str, Shared]):
     def at(self, index: Any) -> "Table":
         """Every block under one public index, which leaves the last axis alone."""
         return Table({name: block[index] for name, block in self.items()})
+
+    def padded(self, count: int, **ones: int) -> "Table":
+        """With `count` more rows: zeros, but in the blocks that are named."""
+        return Table(
+            (name, np.pad(block, ((0, count), (0, 0)), constant_values=ones.get(name, 0)))
+            for name, block in self.items()
+        )
 
     def only(self, *names: str) -> "Table":
         """Those of the named blocks that it has."""

@@ -1,39 +1,25 @@
-"""From submitted bits to orders, trucks and the rows of the tours' table.
-
-Every row of that table has these blocks, as far as the call uses them:
-
-    here (R)                  one-hot
-    first, pickup             1 for a truck's start; 1 for a pickup
-    load                      the id of the load
-    opens, closes, stay       its window, and the minutes of loading; for a start, the shift
-    volume, weight, class     what comes aboard; negative for a drop
-    zone                      as Rules.zones
-
-and those of TRUCK, which count only in a start's row.
-"""
+"""From submitted bits to orders, and to the rows of trucks and stops."""
 
 from collections.abc import Awaitable
 
 import numpy as np
 
-from audit.crypto.field import Array, matmul
-from audit.formats.columns import ORDER_TIMES, TRUCK_TIMES
+from audit import limits
+from audit.crypto.field import matmul
+from audit.formats.columns import ORDER_TIMES, STAYS, TRUCK_TIMES
 from cfdp.circuit.gadgets import small
 from cfdp.circuit.gadgets.choosing import known
 from cfdp.circuit.gadgets.logic import all_of, one_hot
 from cfdp.circuit.gadgets.numbers import Number
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times, together
-from cfdp.circuit.tours import public
+from cfdp.circuit.tours import public, timing
+from cfdp.circuit.tours.parameters import PARAMETERS
+from cfdp.circuit.tours.rows import CARGO, KIND, WINDOW, with_trucks
 from cfdp.circuit.tours.rules import Roads, Rules
 
-TRUCK = (
-    *("capacity", "max_weight", "any_weight", "classes", "home"),
-    "tag",  # (2) its haulier plus one, and its number among that haulier's
-    "size",  # its capacity in quarters of the largest
-    *("limit", "limited", "pause"),  # minutes of driving, 1 if it has such a limit, and of breaks
-    "able",  # 0 if it cannot even get home, and so stays where it is
-)
+# An order's blocks for the WINDOW of its pickup, and of its drop.
+ENDS = (("ready", "pickup_until", STAYS[0]), ("delivery_from", "due", STAYS[1]))
 
 
 def value(bits: Shared) -> Shared:
@@ -42,52 +28,68 @@ def value(bits: Shared) -> Shared:
 
 
 async def read_orders(rules: Rules, rows: Table) -> Table:
-    """The numbers of each order, and:
+    """The numbers of each order, the blocks of KIND, and:
 
-    viable       0 if no road joins its ends, or a window closes before it opens
+    viable       0 if no road joins its ends, a window closes before it opens, or a stay is
+                 longer than the horizon; such a stay is cut to that
     last (B)     the bits that decide its place among the orders of its lane
     """
     settings, regions = rules.settings, len(rules.terms.map.regions)
     orders = await Table.gather({n: one_hot(rows[n], regions) for n in ("origin", "destination")})
-    orders |= rows.only("class", "priority", "owner", "index")
+    orders |= rows.only("class", "priority", "owner", "index", "needs", "planned")
     orders |= {name: value(rows[name]) for name in rows.only("volume", "weight")}
+    orders |= {n: value(rows[n]) + rows["own_offset"] for n in rows.only("own_pickup", "own_drop")}
     orders["last"] = rows["due"] if "due" in rows else 1 - rows["volume"]
-    orders["count"] = np.ones_like(orders["volume"])
-    orders["zone"] = _zone(rules, orders["origin"], value(rows["owner"]))
+    ones = np.ones_like(orders["volume"])
+    if rules.locks:
+        orders["locked"] = ones if rules.alone else rows["own_only"]
+        orders["keeper"] = await Times(orders["locked"], value(rows["owner"]) + 1)
+    tests: list[Awaitable[Shared]] = [connected(rules, orders["origin"], orders["destination"])]
     if settings.windows:
         for name in ORDER_TIMES:
-            unused = settings.horizon * (name in ("pickup_until", "due")) * orders["count"]
+            unused = settings.horizon * (name in ("pickup_until", "due")) * ones
             orders[name] = value(rows[name]) if name in rows else unused
-    tests = [connected(rules, orders["origin"], orders["destination"]), *workable(rules, orders)]
+        for name, usual in settings.stays.items():
+            if name in rows:
+                short = await small.not_negative(
+                    rules.horizon - value(rows[name]), max(rules.horizon, limits.MINUTES)
+                )
+                orders[name] = rules.horizon + await Times(short, value(rows[name]) - rules.horizon)
+            else:
+                short, orders[name] = (
+                    ones * (usual <= rules.horizon),
+                    ones * min(usual, rules.horizon),
+                )
+            tests.append(known(short))
+        tests += workable(rules, orders)
     orders["viable"] = await all_of(await together(*tests))
     return orders
 
 
 def workable(rules: Rules, loads: Table) -> list[Awaitable[Shared]]:
-    """The tests that neither window closes before it opens."""
-    columns, margins = rules.settings.columns, []
-    if "pickup_until" in columns:
-        margins.append(_last_start(rules, loads) - loads["ready"])
-    if {"delivery_from", "due"} <= set(columns):
-        margins.append(loads["due"] - loads["delivery_from"])
-    return [small.not_negative(margin, rules.time_span) for margin in margins]
+    """The tests that neither window closes before it opens. Packing moves an end by one stay."""
+    return [
+        small.not_negative(loads[closes] - loads[opens], rules.horizon + rules.most_stay)
+        for opens, closes, _ in ENDS
+        if closes in rules.settings.columns
+    ]
 
 
 async def read_trucks(rules: Rules, rows: Table) -> Table:
     """The rows of the trucks' starts."""
     settings, regions = rules.settings, len(rules.terms.map.regions)
     ones, capacity = np.ones((rows.rows, 1), np.int64), value(rows["capacity"])
-    units = settings.volume_units
+    units, scale = settings.volume_units, PARAMETERS.size_scale
     parts: dict[str, Awaitable[Shared]] = {
         "here": one_hot(rows["position"], regions),
-        "size": small.apply(lambda v: 4 * v // (units + 1), capacity, units),
+        "size": small.apply(lambda v: scale * v // (units + 1), capacity, units),
     }
     if "home" in rows:
         parts["home"] = one_hot(rows["home"], regions)
     trucks = await Table.gather(parts)
-    trucks |= {"first": ones, "capacity": capacity, "tag": rows["tag"]}
+    trucks |= {"first": ones, "able": ones, "capacity": capacity, **rows.only("equipment")}
+    trucks |= {"haulier": rows["tag"][:, :1], "number": rows["tag"][:, 1:]}
     trucks |= dict.fromkeys(("pickup", "load", "volume"), 0 * ones)
-    trucks["zone"] = _zone(rules, trucks["here"], rows["tag"][:, :1] - 1)
     if settings.weight_units:
         trucks |= {"weight": 0 * ones, "any_weight": rows["any_weight"]}
         trucks["max_weight"] = value(rows["max_weight"])
@@ -101,36 +103,29 @@ async def read_trucks(rules: Rules, rows: Table) -> Table:
                 trucks[name] = value(rows[column])
     if settings.driving_limits:
         trucks |= await _driving(rules, rows)
-    trucks["able"] = ones
-    if "home" in rows:
-        bound = 1 - rows["any_home"]
-        trucks["able"] = 1 - await Times(bound, 1 - await _gets_home(rules, trucks))
-        trucks["home"] = await all_of([bound, trucks["able"], trucks["home"]])
+    if "home" in rows or settings.windows:
+        trucks |= await _able(rules, trucks, rows)
     return trucks
 
 
-def stops_of(rules: Rules, loads: Table) -> tuple[Table, Table]:
-    """The rows of the loads' pickups and drops, without the blocks of TRUCK."""
-    ones, cargo = np.ones_like(loads["volume"]), loads.only("volume", "weight", "class")
-    common = loads.only("load", "zone").adding(first=0 * ones)
-    pickups = common.adding(here=loads["origin"], pickup=ones, **cargo)
-    drops = common.adding(here=loads["destination"], pickup=0 * ones)
+def stops_of(rules: Rules, orders: Table) -> tuple[Table, Table]:
+    """The rows of the orders' pickups and drops, without the blocks of TRUCK."""
+    ones, cargo = np.ones_like(orders["volume"]), orders.only(*CARGO)
+    common = orders.only("load", *KIND).adding(first=0 * ones)
+    pickups = common.adding(here=orders["origin"], pickup=ones, **cargo)
+    drops = common.adding(here=orders["destination"], pickup=0 * ones)
     drops |= {name: -block for name, block in cargo.items()}
     if rules.settings.windows:
-        timed = "pickup_until" in rules.settings.columns
-        pickups["closes"] = _last_start(rules, loads) if timed else loads["pickup_until"]
-        pickups |= {"opens": loads["ready"], "stay": stay(rules, loads)}
-        drops |= {"opens": loads["delivery_from"], "closes": loads["due"], "stay": 0 * ones}
+        for stops, names in zip((pickups, drops), ENDS, strict=True):
+            stops |= {block: orders[name] for block, name in zip(WINDOW, names, strict=True)}
     return pickups, drops
 
 
-def stay(rules: Rules, loads: Table) -> Shared:
-    return rules.settings.handling_minutes * loads["count"]
-
-
-def _last_start(rules: Rules, loads: Table) -> Shared:
-    """When loading must begin, so that it begins in time for the load's last order too."""
-    return loads["pickup_until"] - stay(rules, loads) + rules.settings.handling_minutes
+async def connected(rules: Rules, origins: Shared, destinations: Shared) -> Shared:
+    if not rules.terms.map.islands:
+        return np.ones_like(origins[:, :1])
+    joined = Roads((rules.islands == rules.islands.T).astype(np.int64))
+    return (await joined.between(origins, destinations)).T
 
 
 async def _driving(rules: Rules, rows: Table) -> Table:
@@ -144,31 +139,18 @@ async def _driving(rules: Rules, rows: Table) -> Table:
     return Table(limit=limit, limited=limited, pause=pause)
 
 
-async def _gets_home(rules: Rules, trucks: Table) -> Shared:
-    roads = Roads(rules.times, public.breaks(rules.times))
-    way, pause = (await roads.between(trucks["here"], trucks["home"]))[..., None]
-    tests = [connected(rules, trucks["here"], trucks["home"])]
-    if "limit" in trucks:
-        too_far = 1 - await small.not_negative(
-            trucks["limit"] - way, max(rules.most_driving, rules.longest)
+async def _able(rules: Rules, trucks: Table, rows: Table) -> Table:
+    """A truck is able if it could spend the day without orders. Else it has no home to go to."""
+    found, tests = Table(), []
+    if "home" in rows:
+        bound = 1 - rows["any_home"]
+        found["home"], road = await together(
+            Times(bound, trucks["home"]), connected(rules, trucks["here"], trucks["home"])
         )
-        too_far, pause = await Times(trucks["limited"], np.stack([too_far, pause]))
-        tests.append(known(1 - too_far))
-        way = way + pause
-    if rules.settings.windows:
-        tests.append(small.not_negative(trucks["closes"] - trucks["opens"] - way, rules.time_span))
-    return await all_of(await together(*tests))
-
-
-async def connected(rules: Rules, origins: Shared, destinations: Shared) -> Shared:
-    islands: Array = np.array(rules.terms.map.islands)
-    if not len(islands):
-        return np.ones_like(origins[:, :1])
-    joined = Roads((islands[:, None] == islands).astype(np.int64))
-    return (await joined.between(origins, destinations)).T
-
-
-def _zone(rules: Rules, regions: Shared, haulier: Shared) -> Shared:
-    islands = np.array(rules.terms.map.islands or [0] * regions.shape[1])
-    island = matmul(regions, islands[:, None])
-    return island * rules.hauliers + haulier if rules.alone else island
+        tests.append(1 - await Times(bound, 1 - road))
+    apart = trucks.adding(**found).at(np.s_[:, None])  # Tours of one row need no scan.
+    times = await timing.timed(rules, await with_trucks(apart), breaks=True)
+    found["able"] = await all_of([*tests, times.column("sound")])
+    if "home" in rows:
+        found["home"] = await Times(found["able"], found["home"])
+    return found

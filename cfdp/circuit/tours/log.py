@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from audit.errors import Error
+from cfdp.circuit.gadgets import small
 from cfdp.circuit.gates import Open, Opening, Shared, StageEnded
 
 
@@ -12,7 +15,7 @@ class Log:
 
     orders: int
     solves: int
-    effort: int
+    sweeps: int
     prefix: str = ""
     _solved: int = 0
     _done: float = 0.0
@@ -20,25 +23,25 @@ class Log:
     @property
     def sweep(self) -> float:
         """The work of a sweep, in orders inserted."""
-        return self.orders / 8
+        return self.orders / 4
 
     def begin_alone(self) -> None:
         self.prefix, self._solved, self._done = "alone-", 1, 0.0
 
-    def skip(self, orders: int) -> None:
-        """They travel in other orders' loads."""
-        self._done += orders
-
     async def stage(self, phase: str, work: float = 0, **counts: int) -> None:
         self._done += work
-        part = min(self._done / max(self.orders + self.effort * self.sweep, 1), 1)
+        part = min(self._done / max(self.orders + self.sweeps * self.sweep, 1), 1)
         done = round(self.orders * (self._solved + part) / self.solves)
         await StageEnded(self.prefix + phase, counts, done, self.orders)
 
-    async def count(self, phase: str, name: str, bits: Shared) -> int:
-        """Open how many of the bits are set. That is safe, as the transcript records it."""
-        [count] = (await Open(Opening.COUNTS, bits.sum().reshape(1))).tolist()
-        if count > bits.size:
+    async def count(self, phase: str, name: str, count: Shared, most: int, step: int = 1) -> int:
+        """Open a count, rounded up to a multiple of `step` or to `most`, and record it."""
+        count = count.reshape(1)
+        if step > 1:
+            count = await small.apply(lambda v: np.minimum(v + -v % step, most), count, most)
+        # Safe to open: the transcript records it.
+        [opened] = (await Open(Opening.COUNTS, count)).tolist()
+        if opened > most:
             raise Error("a count was opened that cannot be")
-        await self.stage(phase, **{name: count})
-        return int(count)
+        await self.stage(phase, opened * (name == "placed"), **{name: opened})
+        return int(opened)

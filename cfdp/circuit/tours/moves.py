@@ -10,19 +10,18 @@ from cfdp.circuit.tours.legs import OF_END, OF_STOP, OF_TRUCK
 
 
 class Moves:
-    """Where the rows go when new ones come between them: each moves on by 0 to 2 * count rows."""
+    """Where the rows go when new ones come between them: each moves on by 0 to 2B rows."""
 
     def __init__(self, shifts: Shared, news: Shared, size: int) -> None:
-        self._shifts = (
-            shifts  # (..., M + 1, S) one-hot: the new rows ahead of each row, and of the end
-        )
+        # (..., M + 1, S) one-hot: the new rows ahead of each row, and of the end
+        self._shifts = shifts
         self._news = news  # (..., size, 2B): which new stop each row is
         self._size = size
 
     @classmethod
-    async def of(cls, pickup: Shared, drop: Shared, count: int) -> "Moves":
-        """`pickup` and `drop` (..., B, M) mark the legs that `count` loads split."""
-        splits = (pickup + drop).sum(axis=-2)
+    async def of(cls, pickup: Shared, drop: Shared) -> "Moves":
+        """`pickup` and `drop` (..., B, M) mark the legs that are split. Spare rows stay zero."""
+        count, splits = pickup.shape[-2], (pickup + drop).sum(axis=-2)
         passed = np.concatenate([0 * splits[..., :1], splits.cumsum(axis=-1)], axis=-1)
         shifts, nested = await together(small.one_hot(passed, 2 * count + 1), Times(pickup, drop))
         size = splits.shape[-1] + 2 * count
@@ -31,6 +30,10 @@ class Moves:
         pickups, across, within = np.split(moved.mT, 3, axis=-2)
         news = np.concatenate([ahead(pickups, -1), ahead(across, -1) + ahead(within, -2)], axis=-2)
         return cls(shifts, news.mT, size)
+
+    async def at_pickups(self, values: Shared) -> Shared:
+        """(..., size, 1) -> (..., B): the value in each new pickup's row."""
+        return await Times(self._news[..., : self._news.shape[-1] // 2], values, axis=-2)
 
     async def apply(self, legs: Table, fresh: Table) -> Table:
         """A leg that is split gives its stop to the first part, and its end to the last."""

@@ -1,145 +1,103 @@
-"""The course of one solve: priorities and districts, packing, inserting and rebuilding."""
+"""The course of one solve: who enters, the passes for each tier of orders, and the sweeps."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from audit.crypto.field import Array, matmul
 from audit.errors import Error
-from audit.formats import layout
-from audit.formats.call import equal_parts
 from cfdp.circuit.gadgets import sorting
 from cfdp.circuit.gadgets.logic import one_hot
-from cfdp.circuit.gadgets.roads import Lookup
+from cfdp.circuit.gadgets.numbers import sum_not_negative
 from cfdp.circuit.gadgets.table import Table
-from cfdp.circuit.gates import Dot, Open, Opening, Shared, Times, together
-from cfdp.circuit.tours import public
-from cfdp.circuit.tours.district import District
-from cfdp.circuit.tours.freight import read_orders, read_trucks
+from cfdp.circuit.gates import Open, Opening, Shared, Times, together
+from cfdp.circuit.tours import own_plans, suiting
+from cfdp.circuit.tours.distances import digits
+from cfdp.circuit.tours.freight import read_orders, read_trucks, stops_of
 from cfdp.circuit.tours.log import Log
-from cfdp.circuit.tours.packing import lined_up, pack
+from cfdp.circuit.tours.parameters import PARAMETERS, Pass
+from cfdp.circuit.tours.passes import Plan, insert
 from cfdp.circuit.tours.rebuilding import rebuild
-from cfdp.circuit.tours.rules import Rules, Search, tick
+from cfdp.circuit.tours.rows import with_trucks
+from cfdp.circuit.tours.rules import Rules
 
 
-@dataclass
-class Batch:
-    """Orders that were packed together. Their ids count on from the batch before, and from 1."""
-
-    index: Shared  # (orders, 1) their numbers in the run
-    leaders: Shared  # as `pack` gives them; an order of a dissolved load leads itself
-
-    @property
-    def leads(self) -> Shared:
-        return np.diagonal(self.leaders, axis1=1, axis2=2).ravel()[: len(self.index)]
-
-    def chunked(self, values: Shared) -> Shared:
-        chunks, size, _ = self.leaders.shape
-        padded = np.pad(values, ((0, chunks * size - len(values)), (0, 0)))
-        return padded.reshape(chunks, size, -1)
-
-    async def from_leaders(self, values: Shared) -> Shared:
-        """(orders, width): give each order the values of its load's leader."""
-        spread = await Dot(self.leaders, self.chunked(values))
-        return spread.reshape(-1, values.shape[1])[: len(values)]
+@dataclass(frozen=True)
+class Planned:
+    orders: Table  # all of them, in the order of their ids, which count from 1
+    rows: Table  # the tours
+    left: Table  # the orders that they lack
+    own: Table | None  # the own plans' tours, if the call has any
 
 
-class Planner:
-    """Afterwards `tours` has all trucks, and `left` the orders that found no place."""
+async def plan(rules: Rules, given: Table, trucks: Table, log: Log) -> Planned:
+    """Both are submitted rows, in the order of the shuffle. There is a truck."""
+    orders, starts = await together(read_orders(rules, given), read_trucks(rules, trucks))
+    sizes = [0] * (rules.settings.priorities + 2)
+    if orders.rows:
+        orders, sizes = await _in_tiers(rules, orders, starts, 1 - trucks["capacity"])
+    orders["load"] = 1 + sorting.numbered(orders.rows)
+    rows = Table.stacked([starts, stops_of(rules, orders.at(np.s_[:0]))[0]])
+    own = None
+    if rules.settings.own_plans:
+        own = (await own_plans.tours(rules, orders, starts, trucks, sizes[0])).only(*rows)
+    entering, left = sum(sizes), [orders.at(np.s_[:0])]
+    rules, made = rules.coarse(entering), Plan(rows, starts.rows, left[0])
+    passes = [how for how in PARAMETERS.passes if rules.pauses or how.breaks != "idle"]
+    for tier, size in enumerate(sizes):
+        if size:
+            await log.stage("tier", tier=tier, orders=size)
+            waiting = orders.at(np.s_[sum(sizes[:tier]) : sum(sizes[: tier + 1])])
+            made = await _passes(rules, passes, replace(made, waiting=waiting), log)
+            if own and not tier and await _falls_short(rules, made, own, log):
+                made = Plan(own, starts.rows, left[0])
+            left.append(made.waiting)
+    made = replace(made, waiting=Table.joined(left))
+    if rules.settings.effort and made.waiting.rows < entering:
+        any_waited = made.waiting.rows
+        made = await rebuild(rules, made, log)
+        if any_waited:
+            made = await _passes(rules, [how for how in passes if not how.packed], made, log)
+    return Planned(
+        orders, made.rows, Table.joined([made.waiting, orders.at(np.s_[entering:])]), own
+    )
 
-    def __init__(self, rules: Rules, orders: int, log: Log) -> None:
-        self.search = Search.of(orders)
-        self.exact = replace(rules, reach=self.search.reach)
-        self.coarse = replace(self.exact, tick=tick(rules.terms, orders))
-        self.careful = [self.exact, *[replace(rules, dedicated=True)] * rules.pauses]
-        self.settings, self.log = rules.settings, log
-        self.line = public.line(np.array(rules.terms.map.distances))
-        self.batches: list[Batch] = []
-        self.left: list[Table] = []
-        self.tours: District
 
-    async def plan(self, orders: Table, trucks: Table) -> None:
-        """Both are submitted rows, in the order of the shuffle."""
-        count = min(max(-(-orders.rows // self.settings.batch_size), 1), trucks.rows)
-        orders, starts = await together(
-            read_orders(self.exact, orders), self._districts(trucks, count)
+async def _in_tiers(
+    rules: Rules, orders: Table, starts: Table, smallness: Shared
+) -> tuple[Table, list[int]]:
+    """Those of the own plans, then those of each priority, and last those that no truck holds."""
+    largest = await suiting.largest_truck(rules, stops_of(rules, orders)[0], starts, smallness)
+    enters = await Times(largest.pop("able"), orders["viable"])
+    planned, count = orders.get("planned", 0 * enters), rules.settings.priorities + 1
+    priorities = await one_hot(orders["priority"], count) if count > 1 else 1 + 0 * enters
+    tiers = np.hstack([planned, await Times(priorities, enters - planned)])
+    # Safe to open: the transcript records them.
+    sizes = (await Open(Opening.COUNTS, tiers.sum(axis=0))).tolist()
+    if sum(sizes) > orders.rows:
+        raise Error("the opened tiers do not add up")
+    return await sorting.by_digit(orders.adding(**largest), np.hstack([tiers, 1 - enters])), sizes
+
+
+async def _passes(rules: Rules, passes: list[Pass], made: Plan, log: Log) -> Plan:
+    for how in passes:
+        made = await insert(rules, how, made, log)
+    return made
+
+
+async def _falls_short(rules: Rules, made: Plan, own: Table, log: Log) -> bool:
+    """Whether the insertion lost an order of the own plans, or is longer than they are."""
+    if made.waiting.rows:
+        await log.stage("start", own=1)
+        return True
+    pooled, alone = await together(*(_length(rules, rows) for rows in (made.rows, own)))
+    return bool(
+        await log.count(
+            "start", "own", 1 - await sum_not_negative((alone - pooled)[None], own.rows), 1
         )
-        districts = [District(rows, rows.rows) for rows in starts]
-        for tier in await self._tiers(orders, count):
-            singles = [
-                await self._place(tier.at(part), district, rows)
-                for part, district, rows in zip(
-                    equal_parts(tier.rows, count), districts, starts, strict=True
-                )
-                if part.start < part.stop
-            ]
-            self.left.append(await self._carefully(Table.joined(singles), districts))
-        self.tours = District(Table.joined([d.rows for d in districts]), trucks.rows)
-        if self.settings.effort and self.tours.stops:
-            await rebuild(self.coarse, self.search, self.tours, self.log)
-            self.left = [await self._carefully(tier, [self.tours]) for tier in self.left]
-
-    async def _districts(self, trucks: Table, count: int) -> list[Table]:
-        """The starts of each district, the largest truck first."""
-        starts = (await read_trucks(self.exact, trucks)).adding(smallness=1 - trucks["capacity"])
-        if count > 1:
-            starts = await sorting.sort(starts, matmul(starts["here"], _bits(self.line)))
-        parts = (starts.at(part) for part in equal_parts(starts.rows, count))
-        return [await sorting.sort(p.without("smallness"), p["smallness"]) for p in parts]
-
-    async def _tiers(self, orders: Table, districts: int) -> list[Table]:
-        """The orders of each priority, the most urgent first."""
-        if not orders.rows:
-            return []
-        if districts > 1:
-            middles = self.line[:, None] + self.line
-            roads = Lookup(middles, int(middles.max()).bit_length())
-            orders = await sorting.sort(
-                orders, await roads.between(orders["origin"], orders["destination"])
-            )
-        if not self.settings.priorities:
-            return [orders]
-        priorities = await one_hot(orders["priority"], self.settings.priorities + 1)
-        # Safe to open: the transcript records them.
-        sizes = (await Open(Opening.COUNTS, priorities.sum(axis=0))).tolist()
-        if sum(sizes) != orders.rows:
-            raise Error("the opened priorities do not add up")
-        orders, tiers, start = await sorting.by_digit(orders, priorities), [], 0
-        for priority, size in enumerate(sizes, 1):
-            if size:
-                await self.log.stage("priority", priority=priority, orders=size)
-                tiers.append(orders.at(np.s_[start : start + size]))
-                start += size
-        return tiers
-
-    async def _place(self, orders: Table, district: District, starts: Table) -> Table:
-        """Pack the orders, and insert their loads. Return the orders of those that failed."""
-        first_id = 1 + sum(len(batch.index) for batch in self.batches)
-        orders = await lined_up(self.exact, orders)
-        orders["load"] = first_id + sorting.numbered(orders.rows)
-        packed, leaders = await pack(self.exact, orders, starts)
-        self.batches.append(batch := Batch(orders["index"], leaders))
-        count = await self.log.count("pack", "loads", batch.leads)
-        packed = await sorting.partition(packed, batch.leads)
-        failed, placed = await district.take(self.coarse, packed.at(np.s_[:count]), self.log)
-        self.log.skip(orders.rows - count)
-        if not failed.rows:
-            return failed
-        flags = Table(failed=np.pad(1 - placed, (0, orders.rows - count))[:, None])
-        flags = await sorting.arrange(flags, packed["load"] - first_id)
-        loose = await batch.from_leaders(flags["failed"])
-        own = np.eye(leaders.shape[1], dtype=np.int64)
-        batch.leaders = leaders + await Times(batch.chunked(loose), own - leaders)
-        count = await self.log.count("dissolve", "orders", loose)
-        return (await sorting.partition(orders, loose[:, 0])).at(np.s_[:count])
-
-    async def _carefully(self, orders: Table, districts: list[District]) -> Table:
-        for rules in self.careful:
-            for district in districts:
-                if orders.rows:
-                    orders, _ = await district.take(rules, orders, self.log)
-        return orders
+    )
 
 
-def _bits(values: Array) -> Array:
-    return layout.bits(values, int(values.max()).bit_length())
+async def _length(rules: Rules, rows: Table) -> Shared:
+    rows = await with_trucks(rows)
+    length: Shared = (await digits(rules, rows["here"], rows["to"])).sum(axis=0)
+    return length

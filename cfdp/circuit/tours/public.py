@@ -47,18 +47,26 @@ def line(distances: Array) -> Array:
 
 def lane_ranks(distances: Array) -> Array:
     """(R, R): the longest lane has 0. The lowest bit is the direction."""
-    lower, upper = np.triu_indices(len(distances), 1)
+    lower, upper = np.triu_indices(len(distances))
     ranks = np.zeros_like(distances)
-    ranks[lower, upper] = 2 * order_of(order_of(-(distances + distances.T)[lower, upper]))
-    ranks[upper, lower] = ranks[lower, upper] + 1
+    ranks[upper, lower] = 2 * order_of(order_of(-(distances + distances.T)[lower, upper])) + 1
+    ranks[lower, upper] = ranks[upper, lower] - 1
     return ranks
 
 
 def coins(sweep: int, purpose: str, count: int) -> Array:
     """They need not be secret or fresh, as the rows that they act on were secretly shuffled."""
-    stream = hashlib.shake_128(f"cfdp tours {sweep} {purpose}".encode()).digest(4 * count)
-    return np.frombuffer(stream, "<u4").astype(np.int64)
+    return np.frombuffer(_stream(sweep, purpose, 4 * count), "<u4").astype(np.int64)
+
+
+def noise(sweep: int, purpose: str, count: int, most: int) -> Array:
+    """From 0 to `most`, a byte each."""
+    return np.frombuffer(_stream(sweep, purpose, count), np.uint8).astype(np.int64) % (most + 1)
 
 
 def order_of(keys: Array) -> Array:
     return np.argsort(keys, axis=-1, kind="stable")
+
+
+def _stream(sweep: int, purpose: str, size: int) -> bytes:
+    return hashlib.shake_128(f"cfdp tours {sweep} {purpose}".encode()).digest(size)

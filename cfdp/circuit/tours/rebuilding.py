@@ -1,189 +1,156 @@
 """Ruin and recreate. A sweep sorts related tours together, and cuts the table into equal groups.
 
-In each group, several trials take loads out and insert them again; the best one replaces the group.
-All groups and trials go in step, so a sweep takes the same exchanges on a day of any size. Nothing
-is opened but the permutations of the sorting.
+In each group, the best of several trials replaces what was there. The sweeps come in phases, on
+loads and on single orders. Only a phase's sizes are opened, rounded up.
 """
 
 import numpy as np
 
-from audit.crypto.field import Array
 from cfdp.circuit.gadgets import segments, small, sorting
 from cfdp.circuit.gadgets.choosing import cheapest, known
-from cfdp.circuit.gadgets.logic import at_least, every
+from cfdp.circuit.gadgets.logic import at_least, some
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, Times, together
-from cfdp.circuit.tours import legs as of_legs
-from cfdp.circuit.tours import public
-from cfdp.circuit.tours.district import District
-from cfdp.circuit.tours.insertion import Insertion
+from cfdp.circuit.tours import grouping, public, timing
+from cfdp.circuit.tours.bundles import Bundles, first_places, heads_of
+from cfdp.circuit.tours.freight import stops_of
+from cfdp.circuit.tours.grouping import Groups
+from cfdp.circuit.tours.legs import with_ticks
 from cfdp.circuit.tours.log import Log
-from cfdp.circuit.tours.public import coins, order_of
-from cfdp.circuit.tours.rules import Roads, Rules, Search
+from cfdp.circuit.tours.parameters import PARAMETERS
+from cfdp.circuit.tours.passes import Plan
+from cfdp.circuit.tours.rows import idle, whole_tours, with_trucks
+from cfdp.circuit.tours.rules import Roads, Rules
+from cfdp.circuit.tours.trials import Trials, Tried
 
-_FINE_SCALE = 255
-_TIES = 8
+_ELEMENTS_AT_ONCE = 1 << 21
 
 
-async def rebuild(rules: Rules, search: Search, district: District, log: Log) -> None:
-    """The loads' ids go from 1 to at most `log.orders`."""
-    rows = await rules.in_ticks(district.rows)
-    legs, resting = await together(district.legs(rules, rows), of_legs.idle(rows))
-    working = await log.count("fleet", "working", rows.column("first") - resting)
-    rows = rows.adding(able=legs["able"], place=sorting.numbered(rows.rows))
-    sweeps = _Sweeps(rules, search, district, working, log.orders)
-    for number in range(1, rules.settings.effort + 1):
-        rows = await sweeps.sweep(await sweeps.sort(rows, number), number)
-        await log.stage("rebuild", log.sweep, sweep=number)
-    await district.rearrange(rows["place"])
+async def rebuild(rules: Rules, plan: Plan, log: Log) -> Plan:
+    """The ids of the placed and the waiting orders go from 1 to their number."""
+    waiting, placed = plan.waiting, (plan.rows.rows - plan.trucks) // 2
+    pickups, drops = stops_of(rules, waiting)
+    pairs = Table.joined([pickups.adding(first=pickups["pickup"]), drops])
+    rows = Table.stacked([plan.rows, pairs.at(np.arange(pairs.rows).reshape(2, -1).T.ravel())])
+    rows["row"] = sorting.numbered(rows.rows)
+    sweeps = _Sweeps(rules, plan.trucks, placed + waiting.rows, waiting.rows, log)
+    for bundled, count in sweeps.phases:
+        rows = await sweeps.phase(rows, bundled, count)
+    numbers = rows.pop("row")
+    if not waiting.rows:
+        return Plan(rows, plan.trucks, waiting)
+    waits = await Times(rows["first"], rows["pickup"])
+    still = (await sorting.arrange(Table(waits=waits), numbers)).column("waits")[
+        plan.rows.rows :: 2
+    ]
+    more = await log.count("insert", "placed", (1 - still).sum(), waiting.rows)
+    rows, waiting = await together(
+        sorting.partition(rows, 1 - waits[:, 0] - segments.ahead(waits[:, 0], -1)),
+        sorting.partition(waiting, still),
+    )
+    rows = rows.at(np.s_[: plan.rows.rows + 2 * more])
+    return Plan(rows, plan.trucks, waiting.at(np.s_[: waiting.rows - more]))
 
 
 class _Sweeps:
-    """G groups of `size` rows, and X trials in each, which take Q loads out."""
+    def __init__(self, rules: Rules, trucks: int, orders: int, waiting: int, log: Log) -> None:
+        self.rules, self.log = rules, log
+        self.trucks, self.orders, self.waiting = trucks, orders, waiting
+        self.phases = PARAMETERS.phases(rules.settings.effort, orders)
+        self.number, self.last = 0, sum(count for _, count in self.phases)
+        self.lengths = public.scaled(rules.terms.map.distances, PARAMETERS.length_scale)
+        self.roads = Roads(self.lengths)
 
-    def __init__(
-        self, rules: Rules, search: Search, district: District, working: int, ids: int
-    ) -> None:
-        self.rules, self.trucks, stops = rules, district.trucks, district.stops
-        self.resting = district.trucks - working
-        self.invited = min(self.resting, max(4, -(-working // 2)))
-        rows = stops + working + self.invited
-        self.groups = max(1, (2 * working + search.working) // (2 * search.working))
-        self.size = min(-(-rows // self.groups), district.rows.rows // self.groups)
-        self.taken = min(
-            search.taken, stops // 2 if self.groups == 1 else -(-stops // (3 * self.groups))
+    async def phase(self, stops: Table, bundled: bool, count: int) -> Table:
+        rules, p, heads = self.rules, PARAMETERS, None
+        loads = fewest = self.orders
+        if bundled:
+            heads = await heads_of(rules, stops, self.orders)
+            leaders = await Dot(heads, stops.column("pickup"))
+            loads = await self.log.count("bundle", "loads", leaders, self.orders, p.loads_step)
+            fewest = loads - p.loads_step + 1
+        bundles = await Bundles.of(rules, stops.without("row"), heads, self.trucks + 2 * loads)
+        rows = await with_ticks(rules, bundles.rows.without("count"))
+        if bundled and rules.pauses:  # A tour whose break lies within a load is left as it is.
+            broken = await timing.broken(rules, await with_trucks(rows))
+            rows["able"] = await Times(rows["able"], 1 - broken)
+        at_work = await Dot(rows.column("able"), 1 - await idle(rows))
+        working = await self.log.count("fleet", "working", at_work, self.trucks, p.trucks_step)
+        groups = Groups.of(self.trucks, working, loads, fewest, self.waiting)
+        rows["place"] = sorting.numbered(rows.rows)
+        for _ in range(count):
+            self.number += 1
+            rows = await grouping.sort(rules, groups, self.lengths, rows, self.number)
+            rows = await self._sweep(groups, rows)
+            await self.log.stage("rebuild", self.log.sweep, sweep=self.number)
+        starts, firsts = await together(
+            first_places(bundles.rows["count"], rows["place"]),
+            sorting.arrange(rows.only("first"), rows["place"]),
         )
-        self.trials = search.trials(rows)
-        self.ids = ids
-        self.fine = public.scaled(rules.terms.map.distances, _FINE_SCALE)
-        self.roads = Roads(self.fine)
+        moved = await bundles.undone(firsts.adding(place=starts))
+        return await sorting.arrange(stops.adding(first=moved["first"]), moved["place"])
 
-    async def sort(self, rows: Table, sweep: int) -> Table:
-        """By the most remote of a tour's regions, as seen from a random one.
+    async def _sweep(self, groups: Groups, rows: Table) -> Table:
+        """Large days take a few groups at a time, to bound memory."""
+        whole, fell = rows.packed(), np.zeros(rows.rows, np.int64)
+        each = groups.trials * groups.size * (groups.size + 2 * whole.shape[1])
+        step = max(1, _ELEMENTS_AT_ONCE // each)
+        for start in range(0, groups.count, step):
+            numbers = range(start, min(start + step, groups.count))
+            cut = np.array(numbers)[:, None] * groups.size + np.arange(groups.size)
+            better = await self._improved(groups, numbers, rows, cut)
+            fell[cut] = better.pop("fell")[..., 0]
+            whole[cut] = better.packed()
+        rows = rows.unpack(whole)
+        # An order that still waits has gone to its group's end, which may be within a tour.
+        return await sorting.partition(rows, 1 - fell) if groups.waiting else rows
 
-        A few idle trucks take part, and the others go to the end.
-        """
-        first, regions = rows.column("first"), len(self.fine)
-        centre, *noise = coins(sweep, "regions", regions + 1)
-        by_rank = order_of((self.fine[centre % regions] + 1) * (1024 + np.array(noise) % 1024))
-        ties = np.eye(_TIES, dtype=np.int64)[coins(sweep, "ties", self.trucks) % _TIES]
-        reached, tie, left_out = await together(
-            segments.anywhere(first, at_least(rows["here"][:, by_rank])),
-            small.look_up(first.cumsum() - 1, ties),
-            self._left_out(rows, sweep),
-        )
-        remotest = reached - segments.ahead(reached)
-        key = await Times(remotest[:, :, None], (await Times(tie, 1 - left_out))[:, None, :])
-        rows = rows.adding(left_out=left_out)
-        rows = await sorting.by_digit(rows, np.hstack([key.reshape(rows.rows, -1), left_out]))
-        left_out = rows.pop("left_out")
-        if self.rules.alone:
-            owner = await segments.spread(rows.column("first"), rows["tag"][:, :1] - 1)
-            key = await Times(await small.one_hot(owner[:, 0], self.rules.hauliers), 1 - left_out)
-            rows = await sorting.by_digit(rows, np.hstack([key, left_out]))
-        return rows
+    async def _improved(self, groups: Groups, numbers: range, rows: Table, cut: Shared) -> Table:
+        """The groups' rows in their new order, and `fell` for those that found no place."""
+        places = np.arange(groups.size)
+        source = np.broadcast_to(places[:, None], (*cut.shape, 1))
+        parts, tours = rows.at(cut), await whole_tours(rows.without("place"), cut)
+        trials = Trials(self.rules, groups, self.number, numbers, self.orders)
+        tried = await trials.run(parts.adding(source=source), tours.adding(source=source))
+        best = await self._best(groups, tours, tried)
+        changes = [tried.legs.column("source") - places]
+        if groups.waiting:
+            fallen = at_least(await small.one_hot(tried.fell, groups.taken + 1))[..., :0:-1]
+            changes.append(tried.legs.column("first") - parts.column("first")[:, None])
+            padding = ((0, 0), (0, 0), (groups.size - 2 * groups.taken, 0))
+            changes.append(np.pad(fallen.repeat(2, axis=-1), padding))
+        moves, *marks = await Times(np.stack(changes), best[..., None], axis=2)
+        packed = await Dot(await small.one_hot(places + moves, groups.size), parts.packed())
+        better = parts.unpack(packed).adding(fell=0 * source)
+        if marks:
+            better |= Table.of(first=parts.column("first") + marks[0], fell=marks[1])
+        return better
 
-    async def _left_out(self, rows: Table, sweep: int) -> Shared:
-        stays_out = np.ones(self.trucks + 1, np.int64)
-        stays_out[1 + order_of(coins(sweep, "idle", self.resting))[: self.invited]] = 0
-        resting = await of_legs.idle(rows)
-        return (await Times(resting, await small.look_up(resting.cumsum(), stays_out)))[:, None]
-
-    async def sweep(self, rows: Table, sweep: int) -> Table:
-        cut = np.arange(self.groups * self.size).reshape(self.groups, self.size)
-        groups = rows.at(cut)
-        tours = await self._whole_tours(groups, segments.lasts(rows.column("first"))[cut])
-        (legs, valid), ends = await together(self._trials(tours, sweep), of_legs.ends(tours))
-        scores, score = await together(self._score(legs), self._score(tours.adding(to=ends)))
+    async def _best(self, groups: Groups, tours: Table, tried: Tried) -> Shared:
+        """(G, X): the trial that places the most waiting orders, and scores least; or none."""
+        p = PARAMETERS
+        scores, score = await together(self._score(tried.legs), self._score(tours))
         # Far from the end, a trial may be a little longer than what it replaces.
-        allowance = 4 * min(max(self.rules.settings.effort - sweep - 32, 0), 32)
-        scores = np.hstack([scores, score[:, None] + allowance])
-        bound = (4 * int(self.fine.max()) + 3) * min(self.size, 12 * self.taken) + allowance
-        able = np.pad(valid, ((0, 0), (0, 1)), constant_values=1)
-        best = await cheapest(scores, known(able), bound)
-        moves = legs.column("source") - np.arange(self.size)
-        sources = np.arange(self.size) + await Times(moves, best[:, :-1, None], axis=1)
-        whole = rows.packed()
-        whole[cut] = await Dot(await small.one_hot(sources, self.size), groups.packed())
-        return rows.unpack(whole)
-
-    async def _whole_tours(self, groups: Table, last: Shared) -> Table:
-        """A tour that a group's bounds cut is not `able`, and its freight does not count."""
-        tours, ends_here = await together(
-            of_legs.with_trucks(groups),
-            segments.spread_back(groups.column("first"), last[..., None]),
-        )
-        tours["able"] = await Times(tours["able"], ends_here)
-        cargo = tours.only("pickup", "volume", "weight", "class")
-        tours |= cargo.unpack(await Times(cargo.packed(), tours["able"]))
-        tours["source"] = np.broadcast_to(sorting.numbered(self.size), tours["able"].shape)
-        return Table(tours).without("tag", "place")
-
-    async def _trials(self, tours: Table, sweep: int) -> tuple[Table, Shared]:
-        """The legs (G, X, size) after each trial, and (G, X) 1 if it placed all that it took."""
-        rules, size = self.rules, self.size
-        marks, enough = await self._choose(tours, sweep)
-        loads = tours.only("here", "opens", "closes", "stay", "volume", "weight", "class", "zone")
-        loads |= tours.only("first", "source")
-        taken, kept = await together(
-            Dot(marks.reshape(self.groups, -1, size), loads.packed()),
-            self._without(tours, marks.sum(axis=(2, 3))),
-        )
-        taken = loads.unpack(taken.reshape(*marks.shape[:-1], -1))  # (G, X, 2, Q)
-        excess = 2 * self.taken * rules.time_short_cut + 1
-        legs = await of_legs.survey(rules, kept, excess)
-        (legs, found), faults = await together(
-            self._recreate(legs, taken), of_legs.faults(rules, legs, excess)
-        )
-        return legs, await every(np.concatenate([enough[..., None], 1 - faults, found], axis=-1))
-
-    async def _choose(self, tours: Table, sweep: int) -> tuple[Shared, Shared]:
-        """(G, X, 2, Q, size): the rows of the pickups and drops to take out, in turn."""
-        size, shape = self.size, (self.groups, self.trials, -1)
-        names = (f"trial {g} {x}" for g in range(self.groups) for x in range(self.trials))
-        drawn = np.array([coins(sweep, name, size + self.taken) for name in names]).reshape(shape)
-        seen: Array = order_of(drawn[..., :size])
-        seen[:, 1::2] = (drawn[:, 1::2, :1] + np.arange(size)) % size
-        pickup = tours.column("pickup")[:, None]
-        in_turn = np.take_along_axis(pickup, seen, axis=-1)
-        ranks = np.take_along_axis(in_turn.cumsum(axis=-1) - in_turn, order_of(seen), axis=-1)
-        ranked = (await small.one_hot(ranks, self.taken, size)).mT
-        turns = order_of(drawn[..., size:])[..., None]
-        pickups = await Times(np.take_along_axis(ranked, turns, axis=2), pickup[:, :, None])
-        ids = tours["load"][:, None]
-        both, enough = await together(
-            small.equal(await Dot(pickups, ids), ids.mT, self.ids), every(pickups.sum(axis=-1))
-        )
-        return np.stack([pickups, both - pickups], axis=2), enough
-
-    async def _without(self, tours: Table, removed: Shared) -> Table:
-        """(G, X, size - 2Q): the rows that stay, moved up."""
-        gone = 2 * self.taken
-        shifts = await small.one_hot(removed.cumsum(axis=-1), gone + 1)
-        shifts = await Times(shifts, 1 - removed[..., None])
-        rows, steps = np.arange(self.size - gone)[:, None], np.arange(gone + 1)
-        moves = np.zeros((*removed.shape[:-1], len(rows), self.size), np.int64)
-        moves[..., rows, rows + steps] = shifts[..., rows + steps, steps]
-        kept = await Dot(moves.reshape(self.groups, -1, self.size), tours.packed())
-        return tours.unpack(kept.reshape(*moves.shape[:-1], -1))
-
-    async def _recreate(self, legs: Table, taken: Table) -> tuple[Table, Shared]:
-        found = []
-        for turn in range(self.taken):
-            pickups, drops = (taken.at(np.s_[:, :, end, turn : turn + 1]) for end in (0, 1))
-            trucks, final = min(self.trucks, legs.rows), turn == self.taken - 1
-            insertion = await Insertion.find(
-                self.rules, legs, (pickups, drops), trucks, final=final
-            )
-            found.append(insertion.placed)
-            legs = await insertion.carry_out(1)
-        return legs, np.concatenate(found, axis=-1)
+        warmth = min(max(self.last - self.number - p.cold_sweeps, 0), p.warm_sweeps)
+        scores = np.hstack([scores, score[:, None] + p.allowance * warmth])
+        able = np.pad(tried.valid, ((0, 0), (0, 1)), constant_values=1)
+        if groups.waiting:
+            gains = await small.one_hot(np.pad(tried.gained, ((0, 0), (0, 1))), groups.taken + 1)
+            gains = await Times(gains, able[..., None])
+            reached = await some(at_least(gains).mT)
+            able = await Times(gains, (reached - segments.ahead(reached))[:, None], axis=-1)
+        # Moving a load changes at most six legs, in each of two trials.
+        legs = min(groups.size, 12 * groups.taken)
+        bound = p.size_scale * (int(self.lengths.max()) + 1) * legs + p.allowance * warmth
+        return (await cheapest(scores, known(able), bound))[:, :-1]
 
     async def _score(self, legs: Table) -> Shared:
-        """The distance; and a little for each truck at work, the more the larger it is."""
+        """The length; and a little for each truck at work, the more the larger it is."""
         first = legs.column("first")
         [lengths], working = await together(
             self.roads.between(legs["here"], legs["to"]), Times(first, 1 - segments.lasts(first))
         )
-        distance: Shared = lengths.sum(axis=-1)
-        return 4 * distance + await Times(working, legs.column("size"), axis=-1)
+        counted = np.stack([lengths, await Times(working, legs.column("size"))])
+        length, sizes = await Times(counted, legs.column("able"), axis=-1)
+        score: Shared = PARAMETERS.size_scale * length + sizes
+        return score

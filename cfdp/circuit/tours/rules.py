@@ -1,6 +1,6 @@
 """The public rules under which loads are inserted, and the ranges that follow from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +8,11 @@ import numpy as np
 from audit import limits
 from audit.crypto.field import Array, Matrix, matmul
 from audit.formats.call import Settings, Terms
+from audit.formats.columns import STAYS
 from cfdp.circuit.gadgets import small
-from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times
 from cfdp.circuit.tours import public
-
-CHUNK = 32  # The most orders in a load.
-_COST_SCALE = 80
+from cfdp.circuit.tours.parameters import PARAMETERS
 
 
 class Roads:
@@ -39,51 +37,37 @@ class Roads:
 
 
 @dataclass(frozen=True)
-class Search:
-    """How widely a solve looks. A small day can afford more."""
-
-    reach: int  # as in Rules
-    working: int  # trucks in a group of a sweep
-    taken: int  # loads that a trial takes out
-    work: int  # rows in all of a sweep's trials
-
-    @classmethod
-    def of(cls, orders: int) -> "Search":
-        return cls(3, 6, 8, 3600) if orders < 320 else cls(1, 5, 6, 2400)
-
-    def trials(self, rows: int) -> int:
-        return min(16, max(3, self.work // max(rows, 1)))
-
-
-def tick(terms: Terms, orders: int) -> int:
-    """Comparisons cost less on a coarse clock, and long journeys lose little by it."""
-    minutes = np.sort(np.array(terms.map.minutes or 0), axis=None)
-    return max(1, min(int(minutes[len(minutes) // 2]) // 40, orders // 80, 5))
-
-
-@dataclass(frozen=True)
 class Rules:
-    """Times count in ticks of `tick` minutes, always rounded to the safe side.
+    """Places are sought on a clock that counts in ticks of `tick` minutes, and checked in minutes.
 
-    A load's drop may come up to `reach` legs after its pickup. `alone` keeps each load with its
-    own haulier. `dedicated` gives it an idle truck to itself, whose breaks can be placed exactly.
+    `alone` keeps each order with its own haulier. `idle` gives a load a truck to itself, whose
+    breaks can be counted in advance.
     """
 
     terms: Terms
     hauliers: int
     tick: int = 1
-    reach: int = 0
     alone: bool = False
-    dedicated: bool = False
+    idle: bool = False
+
+    def coarse(self, orders: int) -> "Rules":
+        """Comparisons cost less on a coarse clock, and long journeys lose little by it."""
+        minutes, p = np.sort(np.array(self.terms.map.minutes or 0), axis=None), PARAMETERS
+        fitting = int(minutes[len(minutes) // 2]) // p.ticks_a_road
+        return replace(self, tick=max(1, min(fitting, orders // p.orders_a_tick, p.longest_tick)))
 
     @property
     def settings(self) -> Settings:
         return self.terms.settings
 
     @property
-    def zones(self) -> int:
-        """A truck takes only loads of its zone: its island, and alone also its haulier."""
-        return (max(self.terms.map.islands, default=0) + 1) * (self.hauliers if self.alone else 1)
+    def horizon(self) -> int:
+        return self.settings.horizon
+
+    @property
+    def locks(self) -> bool:
+        """Whether an order can be bound to its owner's trucks."""
+        return self.alone or "own_only" in self.settings.columns
 
     @property
     def pauses(self) -> bool:
@@ -91,81 +75,77 @@ class Rules:
         return self.settings.windows and self.settings.driving_limits
 
     @property
+    def clocked(self) -> bool:
+        """Whether minutes can bar a place."""
+        return self.settings.windows or self.settings.driving_limits
+
+    @property
     def burden(self) -> int:
-        """What each load on a truck adds to a place's cost. It spreads the work."""
-        return 1 if self.settings.windows or self.settings.driving_limits else 3
+        return 0 if self.clocked else PARAMETERS.burden
 
     @cached_property
-    def times(self) -> Array:
+    def islands(self) -> Array:
+        """(R, 1), so that a one-hot region times it is that region's island."""
+        return np.array(self.terms.map.islands or [0] * len(self.terms.map.regions))[:, None]
+
+    @cached_property
+    def minutes(self) -> Array:
         """A road that is longer than the horizon is as useless as any other such."""
         map = self.terms.map
         minutes = np.array(map.minutes or np.zeros_like(map.distances))
-        if self.settings.windows:
-            minutes = np.minimum(minutes, self.settings.horizon + 1)
-        return self._up(minutes)
+        return np.minimum(minutes, self.horizon + 1) if self.horizon else minutes
 
     @cached_property
     def costs(self) -> Array:
-        return public.scaled(self.terms.map.distances, _COST_SCALE)
+        return public.scaled(self.terms.map.distances, PARAMETERS.cost_scale)
 
     @cached_property
     def roads(self) -> Roads:
-        return Roads(self.costs, self.times)
+        """Costs and ticks."""
+        return Roads(self.costs, self._nearest(self.minutes))
+
+    @cached_property
+    def exact_roads(self) -> Roads:
+        return Roads(self.minutes)
 
     @cached_property
     def cost_short_cut(self) -> int:
         return public.short_cut(self.costs)
 
+    # The greatest values, in minutes.
+
     @cached_property
-    def time_short_cut(self) -> int:
-        return public.short_cut(self.times)
-
-    @property
     def longest(self) -> int:
-        return int(self.times.max())
-
-    @property
-    def horizon(self) -> int:
-        return -(-self.settings.horizon // self.tick)
+        return int(self.minutes.max())
 
     @property
     def most_driving(self) -> int:
-        return self.horizon or limits.MINUTES // self.tick
+        return self.horizon or limits.MINUTES
 
     @property
     def most_pause(self) -> int:
-        return int(public.breaks(np.array(self.settings.horizon))) * self.pauses
+        return int(public.breaks(np.array(self.horizon))) * self.pauses
 
     @property
     def most_stay(self) -> int:
-        """In minutes, for a load and for one that is only tried."""
-        handling = self.settings.handling_minutes
-        return min(CHUNK * handling, self.settings.horizon + 2 * handling)
+        """Of a load, at either end. An order that would stay past the horizon never enters."""
+        if set(STAYS) & set(self.settings.columns):
+            return self.horizon
+        return min(PARAMETERS.chunk * max(self.settings.stays.values()), self.horizon)
 
-    @cached_property
-    def time_span(self) -> int:
-        """How far apart two times can be when a load is tried on a sound tour."""
-        way = self.longest
-        if self.dedicated:
-            way += int(public.breaks(np.array(way))) + public.BREAK
-        stay, pause = self._up(np.array([self.most_stay, self.most_pause])).tolist()
-        return int(self.horizon + (3 if self.dedicated else 2) * way + stay + pause)
+    def ticks(self, *minutes: int) -> int:
+        """A bound on the sum of some times, each rounded to ticks."""
+        return sum(-(-part // self.tick) for part in minutes)
 
-    async def in_ticks(self, rows: Table) -> Table:
-        if self.tick == 1:
-            return rows
-        horizon = self.settings.horizon
-        down = {"closes": horizon, "limit": horizon or limits.MINUTES}
-        up = {"opens": horizon, "stay": self.most_stay, "pause": self.most_pause}
-        parts = {
-            name: small.apply(self._up if name in up else self._down, rows[name], most)
-            for name, most in (down | up).items()
-            if name in rows
-        }
-        return rows.adding(**await Table.gather(parts))
+    def drift(self, rows: int) -> int:
+        """The most ticks by which rounding can lengthen a sound tour of a table.
 
-    def _up(self, minutes: Array) -> Array:
-        return -(-minutes // self.tick)
+        It adds half a tick to a way or a stay, and at most doubles either.
+        """
+        return (self.tick > 1) * (min(rows, self.ticks(self.most_driving)) + 2)
 
-    def _down(self, minutes: Array) -> Array:
-        return minutes // self.tick
+    async def in_ticks(self, minutes: Shared, most: int) -> Shared:
+        return minutes if self.tick == 1 else await small.apply(self._nearest, minutes, most)
+
+    def _nearest(self, minutes: Array) -> Array:
+        return (minutes + self.tick // 2) // self.tick

@@ -4,25 +4,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from audit.crypto.field import Array, matmul
+from audit.formats import layout
 from audit.formats.call import Terms
-from cfdp.circuit.gadgets import segments, small, sorting
+from cfdp.circuit.gadgets import sorting
 from cfdp.circuit.gadgets.table import Table
-from cfdp.circuit.gates import Dot, Shared, Times, together
-from cfdp.circuit.tours import legs
-from cfdp.circuit.tours.freight import value
+from cfdp.circuit.gates import Shared
+from cfdp.circuit.tours import accounts, distances
 from cfdp.circuit.tours.log import Log
-from cfdp.circuit.tours.planner import Planner
-from cfdp.circuit.tours.rules import Roads, Rules
+from cfdp.circuit.tours.parameters import PARAMETERS
+from cfdp.circuit.tours.planner import plan
+from cfdp.circuit.tours.rides import empty_drives, numbered_stops, rides
+from cfdp.circuit.tours.rows import with_trucks
+from cfdp.circuit.tours.rules import Rules
 
 
 @dataclass(frozen=True)
 class Tours:
-    """All of it is secret, but for the shapes."""
+    """All of it is secret, but for the shapes and the totals."""
 
-    orders: Table  # `index`; `ride` (4): its truck's tag and two stops, or zeros; `open`
+    # `index`; `ride` (4): its truck's tag and two stops, or zeros; `open`; perhaps `promise` (4)
+    orders: Table
     drives: Shared  # (drives, 5): a truck's tag, the stop that it leaves, and two regions
-    accounts: Shared | None  # (hauliers, 2): the distance in the pool, and alone
+    accounts: Shared | None = None  # a row for each haulier, as layout.account_width says
+    totals: list[int] | None = None
 
 
 async def plan_tours(
@@ -30,102 +34,49 @@ async def plan_tours(
 ) -> Tours:
     """`orders` and `trucks` are as cfdp.circuit.submitted makes them, shuffled."""
     settings = terms.settings
-    accounts = np.zeros((hauliers, 2), np.int64) if settings.rate else None
-    nothing = np.zeros((orders.rows, 4), np.int64)
-    rides = orders.only("index").adding(ride=nothing, open=1 + nothing[:, :1])
     if not trucks.rows:
-        return Tours(rides, np.zeros((0, 5), np.int64), accounts)
+        return _nothing(terms, orders, hauliers)
     rules = Rules(terms, hauliers, alone=alone)
-    log = Log(orders.rows, 2 if settings.rate else 1, settings.effort)
-    pooled = Planner(rules, orders.rows, log)
-    await pooled.plan(orders, trucks)
-    rows = await _numbered_stops(pooled)
-    rides = await _rides(pooled, rows) if orders.rows else rides
-    drives = await _empty_drives(rules, rows, log)
-    if accounts is not None:
-        accounts[:, 0] = await _distances(rules, rows)
-        placed = await _placed(orders, rides, sum(tier.rows for tier in pooled.left))
-        log.begin_alone()
-        accounts[:, 1] = await _alone(replace(rules, alone=True), placed, trucks, log)
-    return Tours(rides, drives, accounts)
+    sweeps = sum(count for _, count in PARAMETERS.phases(settings.effort, orders.rows))
+    log = Log(orders.rows, 2 if settings.rate and not settings.own_plans else 1, sweeps)
+    planned = await plan(rules, orders, trucks, log)
+    rows = await accounts.no_worse(rules, planned, planned.own) if planned.own else planned.rows
+    rows = await numbered_stops(rows)
+    tours = Tours(await rides(rules, planned, rows), await empty_drives(rules, rows, log))
+    if not settings.rate:
+        return tours
+    if planned.own:
+        books, totals = await accounts.settled(rules, planned, rows, planned.own)
+    else:
+        placed = await _placed(orders, tours.orders, planned.left.rows)
+        driven = distances.total(await distances.by_haulier(rules, rows))
+        books = np.column_stack([driven, await _alone(rules, placed, trucks, log)])
+        totals = await accounts.opened(books)
+    return replace(tours, accounts=books, totals=totals)
 
 
-async def _numbered_stops(planner: Planner) -> Table:
-    """The tours' rows with their trucks' blocks, `to`, and `stop`, which is 0 for a start."""
-    rows = planner.tours.rows
-    places = sorting.numbered(rows.rows)
-    rows, start = await together(
-        legs.with_trucks(rows), segments.spread(rows.column("first"), places)
-    )
-    return Table(rows, stop=places - start, to=await legs.ends(rows))
+def _nothing(terms: Terms, orders: Table, hauliers: int) -> Tours:
+    zeros = np.zeros((orders.rows, 4), np.int64)
+    promise = zeros[:, : layout.owned_width(terms) - 2]
+    left = orders.only("index").adding(ride=zeros, open=1 + zeros[:, :1], promise=promise)
+    tours, width = Tours(left, np.zeros((0, 5), np.int64)), layout.account_width(terms)
+    if not terms.settings.rate:
+        return tours
+    return replace(tours, accounts=np.zeros((hauliers, width), np.int64), totals=[0] * width)
 
 
-async def _rides(planner: Planner, rows: Table) -> Table:
-    """Each load's two stops go to the places of its id, and from there to its orders."""
-    batches, tours = planner.batches, planner.tours
-    count = sum(len(batch.index) for batch in batches)
-    failed = Table.joined(planner.left)["load"]
-    ids = Table(load=1 + sorting.numbered(count))
-    riders = await sorting.partition(ids, 1 - np.concatenate([batch.leads for batch in batches]))
-    unused = np.vstack([failed, riders["load"][: count - len(failed) - tours.stops // 2]])
-    first = rows["first"]
-    places = 2 * rows["load"] - 1 - rows["pickup"]
-    places += await Times(first, 2 * count + first.cumsum(axis=0))
-    found = np.hstack([rows["tag"], rows["stop"], 1 + 0 * first])
-    stops = Table(stop=np.pad(found, ((0, 2 * len(unused)), (0, 0))))
-    stops = await sorting.arrange(stops, np.vstack([places, 2 * unused - 2, 2 * unused - 1]))
-    by_id = stops["stop"][: 2 * count].reshape(count, 8)[:, [0, 1, 2, 6, 7]]
-    bounds = np.cumsum([len(batch.index) for batch in batches])[:-1]
-    parts = zip(batches, np.split(by_id, bounds), strict=True)
-    ride = np.vstack(await together(*(batch.from_leaders(part) for batch, part in parts)))
-    index = np.vstack([batch.index for batch in batches])
-    return Table(index=index, ride=ride[:, :4], open=1 - ride[:, 4:])
-
-
-async def _empty_drives(rules: Rules, rows: Table, log: Log) -> Shared:
-    empty, stays = await together(
-        small.is_zero(rows.column("volume").cumsum(), rules.settings.volume_units),
-        Times(rows["here"], rows["to"], axis=1),
-    )
-    drives = await Times(empty, rows["to"].sum(axis=1) - stays)
-    count = await log.count("drives", "empty_drives", drives)
-    regions = sorting.numbered(rows["here"].shape[1])
-    ways = [rows["tag"], rows["stop"], matmul(rows["here"], regions), matmul(rows["to"], regions)]
-    return (await sorting.partition(Table(way=np.hstack(ways)), drives))["way"][:count]
-
-
-async def _placed(orders: Table, rides: Table, unassigned: int) -> Table:
+async def _placed(orders: Table, found: Table, unassigned: int) -> Table:
     """The orders that were placed, in the order of the shuffle."""
     if not unassigned:
         return orders
-    turns = await sorting.arrange(Table(turn=sorting.numbered(orders.rows)), orders["index"])
-    flags = await sorting.arrange(rides.only("open"), rides["index"])
-    flags = await sorting.arrange(flags, turns["turn"])
+    flags = await sorting.arrange(found.only("open"), found["index"])
+    flags = await sorting.arrange(flags, await sorting.places_of(orders["index"]))
     return (await sorting.partition(orders, 1 - flags.column("open"))).at(np.s_[:-unassigned])
 
 
 async def _alone(rules: Rules, orders: Table, trucks: Table, log: Log) -> Shared:
-    """An order that its owner could not carry counts as a trip there and back."""
-    planner = Planner(rules, orders.rows, log)
-    await planner.plan(orders, trucks)
-    distances = await _distances(rules, await _numbered_stops(planner))
-    for left in planner.left:
-        if left.rows:
-            table: Array = np.array(rules.terms.map.distances)
-            way = (left["origin"], left["destination"])
-            distances += await _by_haulier(rules, table + table.T, way, value(left["owner"]))
-    return distances
-
-
-async def _distances(rules: Rules, rows: Table) -> Shared:
-    table, way = np.array(rules.terms.map.distances), (rows["here"], rows["to"])
-    return await _by_haulier(rules, table, way, rows["tag"][:, :1] - 1)
-
-
-async def _by_haulier(
-    rules: Rules, table: Array, way: tuple[Shared, Shared], haulier: Shared
-) -> Shared:
-    [lengths], owners = await together(
-        Roads(table).between(*way), small.one_hot(haulier[:, 0], rules.hauliers)
-    )
-    return await Dot(lengths, owners)
+    """For a call without own plans. An order that its owner could not carry counts as a trip."""
+    log.begin_alone()
+    planned = await plan(replace(rules, alone=True), orders, trucks, log)
+    driven = await distances.by_haulier(rules, await with_trucks(planned.rows))
+    return distances.total(driven) + await accounts.trips(rules, planned.left)

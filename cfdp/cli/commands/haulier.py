@@ -98,9 +98,10 @@ def submit(
     from audit.formats.network import Network
     from audit.formats.schedule import moment_text
     from cfdp.haulier.client.folder import Home
+    from cfdp.haulier.submission.own_plan import with_own_plan
     from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
     from cfdp.haulier.submission.rows import encode
-    from cfdp.haulier.submission.sealing import seal
+    from cfdp.haulier.submission.sealing import check_caps, seal
     from cfdp.tables.instance import load_own
 
     if not (orders or trucks):
@@ -111,6 +112,8 @@ def submit(
     reading = reading_for_call(flags.reading(), terms)
     own = load_own(orders, trucks, terms.map, haulier.card.name, reading)
     encoded = encode(terms, prepare_for_call(own, terms, note, cut=split))
+    check_caps(terms, encoded.input)
+    encoded = with_own_plan(terms, encoded, note)
     day = Home(home).day_of(terms.digest)
     sealed = seal(haulier, trusted, terms, encoded, day.last_created if day else 0).encode()
     files.write(out, sealed)

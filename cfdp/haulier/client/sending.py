@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from audit.crypto.envelope import Envelope
@@ -15,6 +15,7 @@ from audit.system import files
 from cfdp.freight import Instance, Notify
 from cfdp.haulier.client.day import Day, Kept
 from cfdp.haulier.client.member import Member
+from cfdp.haulier.submission.own_plan import with_own_plan
 from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
 from cfdp.haulier.submission.rows import Encoded, encode
 from cfdp.haulier.submission.sealing import check_caps, seal
@@ -50,7 +51,11 @@ class Draft:
 
 
 def send(member: Member, draft: Draft, notify: Notify) -> Kept:
-    """Seal, keep, and hand to every notary. One receipt is enough, as nodes pool their files."""
+    """Make the own plan, seal, keep, and hand to every notary.
+
+    One receipt is enough, as nodes pool their files.
+    """
+    draft = replace(draft, encoded=with_own_plan(draft.call, draft.encoded, notify))
     day = member.home.begin(draft.call, member.home.network())
     kept, answers = _deliver(member, day, draft, day.last_created)
     if dates := list(_held_dates(member, day, answers)):  # Sent from another computer.

@@ -14,7 +14,7 @@ from audit.formats.call import Settings, Terms
 from audit.formats.columns import ORDER_TIMES, STAYS, TRUCK_TIMES
 from audit.formats.layout import order_layout, pack_texts, truck_layout
 from audit.system.text import folded
-from cfdp.circuit.admission import Input
+from cfdp.circuit.submitted import Input
 from cfdp.freight import Instance, Order, Routes, Truck
 from cfdp.haulier.clock import BEGINNINGS, Clock, deadline
 from cfdp.haulier.submission import details

@@ -19,7 +19,7 @@ from audit.formats.submission import Body, Header, Submission
 from audit.formats.transcript import Entry, Transcript
 from audit.system import files
 from audit.system.text import quoted, visible
-from cfdp.circuit.admission import Input
+from cfdp.circuit.submitted import Input
 from cfdp.haulier.submission.rows import Encoded, Memo
 
 _LEFT_OUT_BYTES = 1 << 16  # No header counts the orders that stay in one region.

@@ -9,7 +9,8 @@ from audit.formats.call import Call
 from audit.formats.parcels import InputParcel, InputShares
 from audit.formats.records import ON_ARRIVAL, Admission, RefusalReason
 from audit.formats.submission import Body
-from cfdp.circuit.admission import Input, admit
+from cfdp.circuit.admission import admit
+from cfdp.circuit.submitted import Input
 from cfdp.engine.base import Engine
 from cfdp.engine.peers import Peers
 from cfdp.notary.node import inbox

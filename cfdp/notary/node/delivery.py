@@ -70,15 +70,13 @@ async def deliver(
 
 async def _sign_tally(scribe: Scribe, call: Call, outcome: Outcome) -> None:
     orders, drives = Counter(outcome.order_slots), Counter(outcome.drive_slots)
-    distance, alone_distance = outcome.distances or (None, None)
     await scribe.sign(
         Tally,
         order_slots=outcome.order_slots,
         drive_slots=outcome.drive_slots,
         totals=[Total(orders=orders[h], empty_drives=drives[h]) for h in range(len(call.hauliers))],
         unassigned=orders[None],
-        distance=distance,
-        alone_distance=alone_distance,
+        **dict(zip(("distance", "alone_distance", "stakes"), outcome.totals or (), strict=False)),
     )
 
 

@@ -1,0 +1,95 @@
+"""The constants of the second rules. Each decides plans, so changing one makes new rules."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One attempt to insert all waiting orders.
+
+    packed   as loads on the coarse clock, in districts; otherwise singly, to the minute
+    breaks   how a place allows for them: by a margin, not at all, or exactly on an idle truck
+    width    the most loads that a round tries
+    rounds   if not 0, rounds are no wider than it takes to need this many
+    """
+
+    packed: bool
+    breaks: Literal["margin", "bold", "idle"]
+    width: int
+    rounds: int = 0
+
+
+@dataclass(frozen=True)
+class Parameters:
+    # Scales.
+    cost_scale: int = 80  # the longest road, when places are compared
+    length_scale: int = 255  # and when trials are
+    longest_tick: int = 5  # minutes
+    ticks_a_road: int = 30  # the fewest that the map's median road has
+    orders_a_tick: int = 8  # a small day keeps a fine clock
+    burden: int = 3  # a place's cost for each load on its truck, if no limit spreads the work
+
+    # Packing.
+    chunk: int = 32  # the most orders in a load
+    least_slack: int = 45  # minutes that a load keeps beyond its loading and its journey
+
+    # Inserting.
+    passes: tuple[Pass, ...] = (
+        Pass(packed=True, breaks="margin", width=6),
+        Pass(packed=True, breaks="bold", width=4),
+        Pass(packed=False, breaks="margin", width=6, rounds=32),
+        Pass(packed=False, breaks="bold", width=6, rounds=64),
+        Pass(packed=False, breaks="idle", width=6, rounds=64),
+    )
+    stride: int = 8  # how far apart the loads of a round are
+    trucks_a_load: int = 4  # a round tries one load for so many trucks
+
+    # Sizes are opened only as multiples of these.
+    loads_step: int = 8
+    trucks_step: int = 4
+
+    # Sweeps.
+    full_effort: int = 40  # orders; a smaller day has fewer sweeps than the effort
+    least_bundled: int = 32  # orders; a smaller day is rebuilt order by order
+    cycles: int = 3  # the most turns of loads, then orders
+    cycle_sweeps: int = 10  # what a turn has, until there are that many turns
+    on_loads: int = 7  # of those, on loads
+    working_a_group: int = 7
+    least_group: int = 30  # rows
+    least_idle: int = 4  # trucks that take part; or one for two working ones
+    least_waiting: int = 6  # orders that take part; or two for each group
+    taken: int = 12  # loads that a trial takes out
+    work: int = 4_000  # rows in all of a sweep's trials, within these bounds on their number:
+    least_trials: int = 10
+    most_trials: int = 16
+    rank_base: int = 1_024  # a region ranks by its length from the centre, times this plus noise
+    rank_noise: int = 320
+    ties: int = 8
+    bulk_scale: int = 16  # what a full truck, or the longest road, adds to a load's bulk
+    bulk_noise: int = 8
+    cost_noise: int = 4
+    size_scale: int = 4  # a score counts lengths so many times, and a truck's size in such parts
+    allowance: int = 2  # what a trial may score more, for each warm sweep to go
+    cold_sweeps: int = 8  # the last ones, which allow nothing
+    warm_sweeps: int = 32  # the most that count
+
+    promise_minutes: int = 30  # the grid of the times that an owner is told
+
+    def phases(self, effort: int, orders: int) -> list[tuple[bool, int]]:
+        """Whether each phase of the sweeps works on loads, and how many sweeps it has."""
+        sweeps = -(-effort * min(orders, self.full_effort) // self.full_effort)
+        if orders < self.least_bundled:
+            return [(False, sweeps)] if sweeps else []
+        cycles, phases = min(-(-sweeps // self.cycle_sweeps), self.cycles), []
+        for cycle in range(cycles):
+            count = sweeps * (cycle + 1) // cycles - sweeps * cycle // cycles
+            on_loads = count * self.on_loads // self.cycle_sweeps
+            phases += [(True, on_loads), (False, count - on_loads)]
+        return [phase for phase in phases if phase[1]]
+
+    def trials(self, rows: int) -> int:
+        return min(max(self.work // rows, self.least_trials), self.most_trials)
+
+
+PARAMETERS = Parameters()

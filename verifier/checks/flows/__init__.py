@@ -1,0 +1,1 @@
+"""The public control flow of `tours`, under each version of its rules."""

@@ -1,0 +1,43 @@
+"""Reading a run's stages one by one."""
+
+from audit.checks import Check
+from audit.errors import CheckFailed, require
+from audit.formats.transcript import Transcript
+
+
+class StopsEarly(Exception):
+    """The records end before the solver does."""
+
+
+class Follower:
+    def __init__(self, transcript: Transcript) -> None:
+        self.settings, self.trucks = transcript.call.settings, transcript.trucks
+        self.prefix = ""
+        self._stages, self._number = transcript.stages, 0
+
+    def one(self, phase: str, name: str, least: int, most: int) -> int:
+        [count] = self.take(phase, name)
+        self.expect(least <= count <= most, f"has {name} {count}, not {least} to {most}")
+        return count
+
+    def end(self) -> None:
+        if self._number < len(self._stages):
+            detail = f"stage {self._number + 1} comes after the solver's end"
+            raise CheckFailed(Check.ROUNDS_COUNTS, detail)
+
+    def comes(self, phase: str) -> bool:
+        """Whether the next stage is of this phase."""
+        coming = self._stages[self._number : self._number + 1]
+        return any(stage.phase == self.prefix + phase for stage in coming)
+
+    def take(self, phase: str, *names: str) -> list[int]:
+        if self._number == len(self._stages):
+            raise StopsEarly
+        stage = self._stages[self._number]
+        self._number += 1
+        expected = stage.phase == self.prefix + phase and stage.counts.keys() == set(names)
+        self.expect(expected, f"must be {self.prefix}{phase}, with {' and '.join(names)}")
+        return [stage.counts[name] for name in names]
+
+    def expect(self, condition: bool, fault: str) -> None:
+        require(condition, Check.ROUNDS_COUNTS, f"stage {self._number} {fault}")

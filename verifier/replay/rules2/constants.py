@@ -1,0 +1,134 @@
+"""The constants of the second rules, and the schedules that follow from them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from audit.formats.call import Settings, equal_parts
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One attempt to insert all waiting orders."""
+
+    packed: bool
+    """As loads on the coarse clock, in districts; otherwise singly, to the minute."""
+    breaks: Literal["margin", "bold", "idle"]
+    """How a place allows for them: by a margin, not at all, or exactly on an idle truck."""
+    width: int
+    """The most loads that a round tries."""
+    rounds: int = 0
+    """If not 0, rounds are no wider than it takes to need this many."""
+
+
+@dataclass(frozen=True)
+class Constants:
+    """docs/tours.md says how each is used."""
+
+    break_minutes: int = 45
+    stint_minutes: int = 270
+    """The most driving without a break."""
+
+    cost_scale: int = 80
+    """What the longest road costs when a load chooses its place."""
+    length_scale: int = 255
+    """The length of the longest road when a sweep ranks regions and scores tours."""
+    longest_tick: int = 5
+    ticks_a_road: int = 30
+    """The median road takes at least so many ticks."""
+    orders_a_tick: int = 8
+    """A day needs so many orders for each minute of its tick."""
+    burden: int = 3
+    """What each load of a truck adds to the cost of another, in a call without limits of time."""
+
+    chunk: int = 32
+    """Orders share a load only within so many rows."""
+    least_slack: int = 45
+    """The minutes that a packed load keeps beyond its loading and its journey."""
+
+    passes: tuple[Pass, ...] = (
+        Pass(packed=True, breaks="margin", width=6),
+        Pass(packed=True, breaks="bold", width=4),
+        Pass(packed=False, breaks="margin", width=6, rounds=32),
+        Pass(packed=False, breaks="bold", width=6, rounds=64),
+        Pass(packed=False, breaks="idle", width=6, rounds=64),
+    )
+    stride: int = 8
+    """How far apart the loads of a round are."""
+    trucks_a_load: int = 4
+    """A round tries one load for so many trucks."""
+
+    loads_step: int = 8
+    """A number of loads is opened only as a multiple of this."""
+    trucks_step: int = 4
+    """And a number of working trucks as a multiple of this."""
+
+    full_effort: int = 40
+    """A day of fewer orders has fewer sweeps than the effort."""
+    least_bundled: int = 32
+    """A day of fewer orders is rebuilt order by order."""
+    cycles: int = 3
+    """The most turns of sweeps on loads and then on orders."""
+    cycle_sweeps: int = 10
+    on_loads: int = 7
+    """Of `cycle_sweeps` sweeps, so many are on loads."""
+    working_a_group: int = 7
+    least_group: int = 30
+    """Rows."""
+    least_idle: int = 4
+    """The idle trucks that take part in a sweep; or one for two working ones."""
+    least_waiting: int = 6
+    """The waiting orders that take part in a sweep; or two for each group."""
+    taken: int = 12
+    """The most loads that a trial takes out."""
+    work: int = 4_000
+    """Trials times rows in a sweep, as far as the next two allow."""
+    least_trials: int = 10
+    most_trials: int = 16
+    rank_base: int = 1_024
+    rank_noise: int = 320
+    """A region ranks by its length from the centre, times `rank_base` plus noise below this."""
+    ties: int = 8
+    """The values of the coin that sorts equally remote tours."""
+    bulk_scale: int = 16
+    """What a full truck, or the longest road, adds to a load's bulk."""
+    bulk_noise: int = 8
+    cost_noise: int = 4
+    size_scale: int = 4
+    """A score counts lengths so many times, and a working truck's size in such parts."""
+    allowance: int = 2
+    """What a trial may score more, for each warm sweep to go."""
+    cold_sweeps: int = 8
+    """The last sweeps, which allow nothing."""
+    warm_sweeps: int = 32
+    """The most that count for the allowance."""
+
+    promise_minutes: int = 30
+    """The grid of the times that an owner is told."""
+
+    def passes_of(self, settings: Settings) -> list[Pass]:
+        pauses = settings.windows and settings.driving_limits
+        return [how for how in self.passes if pauses or how.breaks != "idle"]
+
+    def phases(self, effort: int, orders: int) -> list[tuple[bool, int]]:
+        """Whether each phase of the sweeps works on loads, and how many sweeps it has."""
+        sweeps = up(effort * min(orders, self.full_effort), self.full_effort)
+        phases = [(False, sweeps)]
+        if orders >= self.least_bundled:
+            phases = []
+            for cycle in equal_parts(sweeps, min(up(sweeps, self.cycle_sweeps), self.cycles)):
+                count = cycle.stop - cycle.start
+                on_loads = count * self.on_loads // self.cycle_sweeps
+                phases += [(True, on_loads), (False, count - on_loads)]
+        return [phase for phase in phases if phase[1]]
+
+
+SECOND = Constants()
+
+
+def up(value: int, step: int) -> int:
+    return -(-value // step)
+
+
+def rounded(count: int, step: int, most: int) -> int:
+    """A size, as it is opened."""
+    return min(up(count, step) * step, most)

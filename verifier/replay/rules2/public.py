@@ -1,0 +1,59 @@
+"""The public numbers that the rules derive from the call, and their coins."""
+
+import hashlib
+import struct
+from collections.abc import Sequence
+
+from audit.formats.call import Terms
+from verifier.replay.rules2.constants import SECOND
+
+Matrix = list[list[int]]
+
+
+class Rules:
+    """Places are sought in ticks of `tick` minutes. Each matrix has a last column for NOWHERE."""
+
+    def __init__(self, terms: Terms, tick: int = 1) -> None:
+        self.terms, self.map, self.settings, self.tick = terms, terms.map, terms.settings, tick
+        horizon, distances = self.settings.horizon, self.map.distances
+        minutes = self.map.minutes or [[0] * len(row) for row in distances]
+        self.minutes = [[*(min(m, horizon + 1) if horizon else m for m in r), 0] for r in minutes]
+        self.times = [list(map(self.ticks, row)) for row in self.minutes]
+        self.costs = [[*row, 0] for row in scaled(distances, SECOND.cost_scale)]
+        self.windows, self.limits = self.settings.windows, self.settings.driving_limits
+        self.burden = 0 if self.windows or self.limits else SECOND.burden
+
+    def coarse(self, orders: int) -> "Rules":
+        times = sorted(minutes for row in self.map.minutes or [[0]] for minutes in row)
+        fitting = times[len(times) // 2] // SECOND.ticks_a_road
+        tick = min(fitting, orders // SECOND.orders_a_tick, SECOND.longest_tick)
+        return Rules(self.terms, max(tick, 1))
+
+    def ticks(self, minutes: int) -> int:
+        return (minutes + self.tick // 2) // self.tick
+
+    def connected(self, *regions: int) -> bool:
+        islands = self.map.islands
+        return not islands or len({islands[region] for region in regions}) == 1
+
+
+def breaks(driving: int) -> int:
+    """The minutes of break that so much driving needs."""
+    return SECOND.break_minutes * (max(driving - 1, 0) // SECOND.stint_minutes)
+
+
+def scaled(distances: Matrix, most: int) -> Matrix:
+    longest = max(most, *map(max, distances))
+    return [[(2 * d * most + longest) // (2 * longest) for d in row] for row in distances]
+
+
+def stream(sweep: int, purpose: str, size: int) -> bytes:
+    return hashlib.shake_128(f"cfdp tours {sweep} {purpose}".encode()).digest(size)
+
+
+def coins(sweep: int, purpose: str, count: int) -> tuple[int, ...]:
+    return struct.unpack(f"<{count}I", stream(sweep, purpose, 4 * count))
+
+
+def order_of(keys: Sequence[int]) -> list[int]:
+    return sorted(range(len(keys)), key=keys.__getitem__)

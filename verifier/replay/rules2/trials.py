@@ -1,0 +1,115 @@
+"""The trials of one group in a sweep."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from verifier.replay.rules2.constants import SECOND
+from verifier.replay.rules2.model import Load, Tour
+from verifier.replay.rules2.places import Route, best_place
+from verifier.replay.rules2.public import Matrix, Rules, coins, order_of, stream
+from verifier.replay.rules2.timing import Times
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The `tours` that changed and the waiting orders that were `asked`, by their places in the
+    group; and the orders among those that found no place."""
+
+    tours: dict[int, Tour]
+    asked: list[int]
+    fallen: list[Load]
+    longer: int  # its score less the group's
+
+
+class Group:
+    """`parts` are tours, waiting orders, and numbers for so many rows that take no part."""
+
+    def __init__(
+        self, rules: Rules, lengths: Matrix, parts: list[Tour | Load | int], size: int, taken: int
+    ) -> None:
+        self.rules, self.lengths, self.parts, self.size, self.taken = (
+            rules,
+            lengths,
+            parts,
+            size,
+            taken,
+        )
+        self.pickups: list[tuple[int, Load] | None] = []  # for each row
+        self.tables: tuple[list[Route | int], ...] = ([], [])  # bold, and careful
+        for place, part in enumerate(parts):
+            if isinstance(part, Tour):
+                self.pickups += [None, *((place, s.load) if s.pickup else None for s in part.stops)]
+                times = Times(rules, part)
+                for careful, table in enumerate(self.tables):
+                    table.append(Route.of(rules, part, times, careful=bool(careful)))
+            else:
+                self.pickups += [None] * part if isinstance(part, int) else [(place, part), None]
+                for table in self.tables:
+                    table.append(part if isinstance(part, int) else 2)
+
+    def best(self, sweep: int, names: Iterable[str], allowance: int) -> Trial | None:
+        """The first trial that places the most waiting orders and scores least, if it is better."""
+
+        def rank(trial: Trial) -> tuple[int, int]:
+            return len(trial.fallen) - len(trial.asked), trial.longer
+
+        trials = (self._trial(sweep, name, kind) for kind, name in enumerate(names))
+        best = min(filter(None, trials), key=rank, default=None)
+        return best if best and rank(best) <= (0, allowance) else None
+
+    def _trial(self, sweep: int, name: str, kind: int) -> Trial | None:
+        rules, size, careful = self.rules, self.size, bool(kind % 2)
+        drawn = coins(sweep, f"trial {name}", size + self.taken)
+        rows = (
+            order_of(drawn[:size])
+            if kind % 3 == 2
+            else ((drawn[0] + n) % size for n in range(size))
+        )
+        taken = [pickup for row in rows if (pickup := self.pickups[row])][: self.taken]
+        if len(taken) < self.taken:
+            return None
+        table, out, asked = list(self.tables[careful]), {load for _, load in taken}, []
+        for place in {place for place, _ in taken}:
+            if isinstance(part := self.parts[place], Tour):
+                tour = replace(part, stops=tuple(s for s in part.stops if s.load not in out))
+                if not (times := Times(rules, tour)).in_time:
+                    return None
+                table[place] = Route.of(rules, tour, times, careful=careful)
+            else:
+                table[place] = 0
+                asked.append(place)
+        ranks = [
+            (kind % 4 > 1 and place in asked, -self._bulk(load) - coin % (SECOND.bulk_noise + 1))
+            for (place, load), coin in zip(taken, drawn[size:], strict=True)
+        ]
+        noise, fallen = stream(sweep, f"noise {name}", self.taken * size), []
+        for turn, number in enumerate(sorted(range(len(taken)), key=ranks.__getitem__)):
+            origin, load = taken[number]
+            own = noise[turn * size : (turn + 1) * size]
+            if found := best_place(rules, table, load, rows=size, noise=own):
+                route = table[found.route]
+                assert isinstance(route, Route)
+                table[found.route] = route.with_load(load, found.pickup, found.drop)
+            elif origin in asked:
+                fallen.append(load)
+            else:
+                return None
+        tours, longer = {}, 0
+        for place, (route, part) in enumerate(zip(table, self.parts, strict=True)):
+            if isinstance(route, Route) and isinstance(part, Tour) and route.tour is not part:
+                if not Times(rules, route.tour).sound:
+                    return None
+                tours[place] = route.tour
+                longer += self._score(route.tour) - self._score(part)
+        return Trial(tours, asked, fallen, longer)
+
+    def _bulk(self, load: Load) -> int:
+        cost, scale = self.rules.costs[load.origin][load.destination], SECOND.bulk_scale
+        units = self.rules.settings.volume_units + 1
+        return scale * load.volume // units + scale * cost // SECOND.cost_scale
+
+    def _score(self, tour: Tour) -> int:
+        """The length; and a little for a truck at work, the more the larger it is."""
+        scale = SECOND.size_scale
+        size = scale * tour.truck.capacity // (self.rules.settings.volume_units + 1)
+        return scale * tour.length(self.lengths) + size * bool(tour.stops)
