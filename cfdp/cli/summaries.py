@@ -122,12 +122,12 @@ def show_settlement(solution: Mapping[str, Any], plans: Mapping[str, Plan]) -> N
         rows.append((entry["haulier"], *distances, *paid, money(saving), share))
         own_plans.add(statement.stakes is not None)
     say()
-    rate = rate_text(solution["rate"], solution["currency"])
-    say(f"At {rate} a km, with savings shared {SHARED[solution['sharing']]}:", "bold")
-    table(("Haulier", ">km", ">km alone", ">Pays", ">Receives", ">Saves", ">"), rows)
     say(alone_text(own_plans))
     if all(own_plans) and solution["pooled"]["distance"] > solution["alone"]["distance"]:
         say("The pool drives more than that, and the owners of those orders bear the difference.")
+    rate = rate_text(solution["rate"], solution["currency"])
+    say(f"At {rate} a km, with savings shared {SHARED[solution['sharing']]}:", "bold")
+    table(("Haulier", ">km", ">km alone", ">Pays", ">Receives", ">Saves", ">"), rows)
 
 
 def show_plan(plan: Plan) -> None:

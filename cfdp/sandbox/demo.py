@@ -22,6 +22,7 @@ OPTIONS = Options(
     handling_minutes=10,
     rate=Fraction("1.4"),
     currency="EUR",
+    sharing="exchange",
     timezone="Europe/Vienna",
 )
 

@@ -16,7 +16,13 @@ from cfdp.sandbox.stage.services import Services
 from cfdp.tables.source import Reading
 
 QUICK = replace(
-    OPTIONS, strategy="packed", security="passive", effort=None, rate=None, currency=None
+    OPTIONS,
+    strategy="packed",
+    security="passive",
+    effort=None,
+    rate=None,
+    currency=None,
+    sharing=None,
 )
 
 
