@@ -14,16 +14,17 @@ from cfdp.organiser.accounts import open_accounts
 from tests.haulier.test_outputs import delivered
 from tests.support.forger import Forger
 
-ACCOUNTS = {0: Account(7, 12), 1: Account(9, 6)}
+ACCOUNTS = {0: Account(7, 12, 5), 1: Account(9, 6, 3)}
 
 
-def priced(totals=(16, 18)):
+def priced(totals=(16, 18, 8), accounts=ACCOUNTS, sharing="exchange"):
     """A treasurer reads nothing of the plans, so any will do."""
     run = Forger().run()
-    outputs = zip(run.clear.outcome.outputs, ACCOUNTS.values(), strict=True)
-    outputs = [replace(rows, account=np.array([account[:2]])) for rows, account in outputs]
+    outputs = zip(run.clear.outcome.outputs, accounts.values(), strict=True)
+    outputs = [replace(rows, account=np.array([account])) for rows, account in outputs]
     run.clear.outcome = replace(run.clear.outcome, outputs=outputs, distances=totals)
     settings = run.call.settings.model_dump() | {"strategy": "tours", "ranks": 0, "rate": "1"}
+    settings |= {"own_plans": True, "sharing": sharing}
     return run.hold(settings=settings, treasurer=run.forger.auditor.card.model_dump())
 
 
@@ -64,8 +65,14 @@ def test_a_bad_account_is_named_and_cannot_change_a_balance(tmp_path, lie):
     assert failure.value.check is Check.OUTPUT_SHARES
 
 
-@pytest.mark.parametrize("totals", [(15, 18), (16, 19)])
-def test_a_changed_total_fails_its_check(tmp_path, totals):
+@pytest.mark.parametrize(
+    "forged",
+    [
+        *([totals] for totals in [(15, 18, 8), (16, 19, 8), (16, 18, 9), (16, 18)]),
+        [(16, 18, 18), {0: Account(7, 12, 13), 1: Account(9, 6, 5)}, "equal"],
+    ],
+)
+def test_a_changed_total_or_a_moved_stake_fails_its_check(tmp_path, forged):
     with pytest.raises(CheckFailed) as failure:
-        opened(priced(totals), tmp_path, range(3))
+        opened(priced(*forged), tmp_path, range(3))
     assert failure.value.check is Check.STATEMENT_TOTALS

@@ -3,13 +3,64 @@
 import json
 from dataclasses import replace
 
+import pytest
+
+from audit.errors import CheckFailed
+from audit.formats.records import Tally
 from tests.gallery import Case
 from tests.gallery.settlements import PRICED, priced
 from tests.support.commands import invoke
-from tests.support.forger import INSTANCE, Forger
+from tests.support.forger import INSTANCE, TOTALS, Forger
 from tests.verifier.test_forgeries import verdict
 from tests.verifier.test_history import verify
+from verifier.checks.tally import check_tally
 from verifier.cli import app
+
+EQUAL, EXCHANGE = {"own_plans": True}, {"own_plans": True, "sharing": "exchange"}
+OLDER, UNPRICED = {"own_plans": False}, {"rate": None}
+
+
+def claiming(run, totals, settings):
+    """The run, as if its call had these settings and its nodes had found these totals."""
+    run.clear.outcome = replace(run.clear.outcome, distances=None)
+    run.hold(settings=run.clear.terms.settings.model_dump() | settings)
+    stated = zip(TOTALS, totals, strict=False)
+    run.record("tally").update((name, total) for name, total in stated if total is not None)
+    return run.sign()
+
+
+@pytest.fixture(scope="module")
+def check():
+    run = Forger().run(options=PRICED)
+
+    def check(settings, totals):
+        transcript = claiming(run, totals, settings).transcript()
+        tally = transcript.the(Tally)
+        check_tally(tally, len(tally.order_slots) - tally.unassigned, transcript)
+
+    return check
+
+
+@pytest.mark.parametrize(
+    ("settings", "possible", "forged"),
+    [
+        pytest.param(EQUAL, (20, 30, 30), (20, 30), id="stakes left out"),
+        pytest.param(OLDER, (20, 30), (20, 30, 30), id="stakes without own plans"),
+        pytest.param(UNPRICED, (), (None, None, 1), id="stakes without a rate"),
+        pytest.param(
+            EQUAL, (20, 20, 20), (20, 20, 19), id="equal stakes that are not the km alone"
+        ),
+        pytest.param(EQUAL, (30, 20, 4), (30, 20, 0), id="a loss that nobody bears"),
+        pytest.param(EXCHANGE, (20, 20, 0), (20, 21, 0), id="a saving that nobody gets"),
+        pytest.param(EXCHANGE, (0, 60, 7), (0, 61, 7), id="more km than trips can have"),
+        pytest.param(OLDER, (2, 2), (0, 2), id="no km, though every order leaves its region"),
+    ],
+)
+def test_the_totals_must_fit_the_call(check, settings, possible, forged):
+    check(settings, possible)
+    with pytest.raises(CheckFailed) as failure:
+        check(settings, forged)
+    assert failure.value.check.id == "tally.distances"
 
 
 def test_an_honest_run_passes_each_audit_and_is_told_by_its_stages(tmp_path):
@@ -24,15 +75,23 @@ def test_an_honest_run_passes_each_audit_and_is_told_by_its_stages(tmp_path):
 
 def test_the_report_adds_up_the_savings_of_the_finished_runs(tmp_path):
     forger, runs = Forger(), [None]
-    for distance, alone in ((20, 30), (20, 40), (25, 20)):
-        runs.append(forger.run(options=PRICED, after=runs[-1]))
-        runs[-1].record("tally").update(distance=distance, alone_distance=alone)
-        runs[-1].abort(len(runs[-1].records) - 1) if alone == 40 else runs[-1].sign()
-    verify(forger, runs[1:], tmp_path, "--html", tmp_path / "report.html")
+    days = [((20, 30, 7), EXCHANGE), ((20, 40, 40), EQUAL), ((25, 20), OLDER)]
+    for totals, settings in days:
+        runs.append(claiming(forger.run(options=PRICED, after=runs[-1]), totals, settings))
+        if settings is EQUAL:
+            runs[-1].abort(len(runs[-1].records) - 1)
+    told = verify(forger, runs[1:], tmp_path, "--json", "--html", tmp_path / "report.html")
+    assert [run["sharing"] for run in json.loads(told.out)["runs"]] == [
+        "exchange",
+        "equal",
+        "equal",
+    ]
     page = (tmp_path / "report.html").read_text()
     assert "saved 5 km (10.0%) in 2 runs: 45 km against 50 km alone" in page
-    assert "means this solver" in page and "Km saved so far" in page
-    assert "Pooling saved nothing: 25 km against 20" in verify(forger, runs[3:], tmp_path).out
+    assert "shared equally or by exchange" in page and "Km saved so far" in page
+    assert "own plan, and a trip" in page and "in runs without own plans, this solver" in page
+    last = verify(forger, runs[3:], tmp_path).out
+    assert "Pooling saved nothing: 25 km against 20" in last and "own plan" not in last
 
 
 def test_one_haulier_saves_nothing_by_pooling(tmp_path):
