@@ -81,8 +81,7 @@ class Truck:
 
     def may_take(self, order: Order) -> bool:
         """Whether it has the equipment, and the right owner. Only `tours` asks."""
-        equipped = {*map(folded, order.needs)} <= {*map(folded, self.equipment)}
-        return equipped and (self.haulier == order.haulier or not order.own_only)
+        return self.equipped_for(order) and (self.haulier == order.haulier or not order.own_only)
 
     def equipped_for(self, order: Order) -> bool:
         return set(map(folded, order.needs)) <= set(map(folded, self.equipment))

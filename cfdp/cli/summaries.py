@@ -8,7 +8,7 @@ from audit.formats.call import Map
 from audit.formats.settlement import SHARED, alone_text, money, rate_text
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
-from cfdp.freight import Order, Routes, Truck
+from cfdp.freight import TOUR_DEMANDS, Order, Routes, Truck, states
 from cfdp.haulier.plan import SAME_REGION, Plan, Ride, Schedule
 from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries, volume, weight
 from cfdp.haulier.plan.export.own_orders import customer_times
@@ -53,9 +53,10 @@ def show_freight(
 
 
 def _misfits(orders: Sequence[Order], trucks: Sequence[Truck]) -> Iterator[str]:
+    touring = any(states(row, name) for row in (*orders, *trucks) for name in TOUR_DEMANDS)
     for order in orders:
         able = [truck for truck in trucks if truck.may_take(order)]
-        if order.origin == order.destination:
+        if order.origin == order.destination and not touring:
             yield f"Order {order.id} needs --strategy tours: {SAME_REGION}."
         if trucks and not any(truck.carries(order.goods_class) for truck in trucks):
             yield f"Order {order.id}: no truck here takes the class {quoted(order.goods_class)}."

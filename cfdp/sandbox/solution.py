@@ -130,9 +130,7 @@ def settlement(terms: Terms, accounts: Mapping[str, Account]) -> dict[str, Any]:
 
 def _true_reason(reason: str, order: Order, instance: Instance, settings: Settings) -> str:
     """The nodes see only rounded quantities; whoever has all the tables can tell what that cost."""
-    fleet = instance.of(order.haulier) if order.own_only else instance
-    trucks = [truck for truck in fleet.trucks if truck.equipped_for(order)]
-    flag = reason != SAME_REGION and lost_to_rounding(order, trucks, settings)
+    flag = reason != SAME_REGION and lost_to_rounding(order, instance.trucks, settings)
     return f"a truck holds it, but none does after rounding (see {flag})" if flag else reason
 
 

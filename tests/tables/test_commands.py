@@ -78,3 +78,9 @@ def test_a_check_tells_which_orders_no_truck_may_take(run):
         "Order 1: there is no truck with crane here.",
         "Order 2: there is no truck of its owner here.",
     ]
+
+
+def test_an_order_within_one_region_is_told_only_where_direct_rides_would_be_chosen(run):
+    table = "order,origin,destination,volume,due\n1,Graz,Graz,1,"
+    assert "needs --strategy tours" in run("check", orders=table).out
+    assert "tours" not in run("check", orders=f"{table}12:00").out
