@@ -195,6 +195,8 @@ class Call(Document, Terms):
             raise ValueError("format 1 has no strategy tours")
         if self.format < 3 and (newer := [c for c in self.settings.columns if c in SINCE_FORMAT_3]):
             raise ValueError(f"format {self.format} has no column {newer[0]}")
+        if self.format >= 3 and self.settings.strategy == "tours" and not self.settings.own_plans:
+            raise ValueError(f"in format {self.format}, the strategy tours needs own plans")
         if self.treasurer and not self.settings.rate:
             raise ValueError("a treasurer needs a rate")
         if self.repeat and self.cutoff is None:

@@ -17,6 +17,7 @@ from cfdp.engine.failure import Failure
 from cfdp.notary.node.notary import Notary
 from cfdp.notary.node.scribe import Scribe
 from tests.gallery import Case, records
+from verifier.replay.rules2.constants import SECOND
 
 
 def test_a_reader_stops_at_the_first_round_too_many():
@@ -63,7 +64,7 @@ def test_a_node_signs_no_transcript_that_is_too_large_to_be_read(tmp_path, monke
     ("rules", "settings", "steps"),
     [
         (0, {"strategy": "packed"}, 40_020),
-        (2, {"strategy": "tours", "rate": "1", "effort": limits.EFFORT, "priorities": 99}, 7_264),
+        (2, {"strategy": "tours", "rate": "1", "effort": limits.EFFORT, "priorities": 99}, 3_645),
     ],
 )
 def test_the_largest_runs_fit_a_transcript(rules, settings, steps):
@@ -71,3 +72,15 @@ def test_the_largest_runs_fit_a_transcript(rules, settings, steps):
     most = most_steps(Settings(volume_units=1, **settings), rules, limits.ORDERS, limits.TRUCKS)
     assert most == steps
     assert most * 2048 + 6 * limits.DOCUMENT_BYTES < limits.TRANSCRIPT_BYTES
+
+
+@pytest.mark.parametrize("effort", [0, 1, 30, limits.EFFORT])
+@pytest.mark.parametrize("priorities", [0, limits.PRIORITIES])
+def test_the_bound_leaves_room_for_every_stage_of_the_second_rules(effort, priorities):
+    """Or nodes would abort an honest run."""
+    settings = Settings(volume_units=1, effort=effort, priorities=priorities, own_plans=True)
+    packed = sum(how.packed for how in SECOND.passes)
+    tiers = (priorities + 2) * (1 + packed + len(SECOND.passes)) + 1
+    sweeps = sum(1 + loads + count for loads, count in SECOND.phases(effort, limits.ORDERS))
+    last_passes = 1 + len(SECOND.passes) - packed
+    assert tiers + sweeps + last_passes + 1 <= most_steps(settings, 2, limits.ORDERS, 1)

@@ -68,6 +68,18 @@ def tours_with_a_rate(c):
     settlements.priced(c)
 
 
+@honest("transcript", "dispute", "replay")
+def tours_with_times_and_sharing_by_exchange(c):
+    """The disputed order stays within one region, which a call with own plans allows."""
+    settlements.timed(c)
+
+
+@honest("transcript", "replay")
+def tours_of_a_call_of_format_2_by_the_second_rules(c):
+    """It has no own plans, so a second solve finds the distances alone."""
+    settlements.without_own_plans(c)
+
+
 @honest("dispute")
 def an_unassigned_order(c):
     """The reveal names no carrier."""

@@ -21,7 +21,6 @@ from audit.formats.records import MODELS, named_rules
 from audit.formats.transcript import authenticate
 from cfdp.freight import Instance
 from cfdp.notary.node.holding import Holding, documents
-from cfdp.organiser.calling import make_call
 from tests.support.clear import PAPER, solve_clear
 from tests.support.instances import order, road_map, truck
 
@@ -88,11 +87,15 @@ class Run:
         self.forger, self.clear, self.after, self.format = forger, clear, after, format
         for output in clear.outcome.outputs if format == 1 else ():
             output.owned[output.owned[:, 0] > NO_TIME, 0] = NO_TRUCK  # It has fewer reasons.
-        call = make_call(forger.network, clear.terms, "Forged")
-        self.hold(**call.model_dump() | {"format": format})
+        cards = [card.model_dump() for card in forger.network.hauliers]
+        about = {"network": forger.network.id, "label": "Forged", "nonce": salt()}
+        self.hold(**clear.terms.model_dump(), **about, hauliers=cards)
 
     def hold(self, **changes):
-        """Run under a changed call."""
+        """Run under a changed call. Only one of format 2 has tours without own plans."""
+        if settings := changes.get("settings"):
+            dated = settings["strategy"] == "tours" and not settings.get("own_plans")
+            changes.setdefault("format", min(self.format, 2) if dated else self.format)
         before = self.call.model_dump() if hasattr(self, "call") else {}
         self.call = Call.from_json(before | changes)
         self.about = {"network": self.forger.network.id, "run": self.call.digest, "attempt": 1}

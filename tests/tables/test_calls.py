@@ -99,7 +99,8 @@ def test_a_call_of_format_2_and_direct_rides_only_warn(day):
     cards = [Identity.generate("notary", f"N{n}", f"127.0.0.1:{n}").card for n in (1, 3, 5)]
     network = Network.of([*cards, Identity.generate("haulier", "H").card])
     terms = changed(fit_terms(day, TOURS), columns=["due"], equipment=[], own_plans=False)
-    older = Call.from_json(dict(make_call(network, terms, "Old")) | {"format": 2})
+    old = {"format": 2, "settings": terms.settings}
+    older = Call.from_json(dict(make_call(network, fit_terms(day, TOURS), "Old")) | old)
     for terms in (older, fit_terms(day, Options())):
         notes = []
         assert encode(terms, prepare_for_call(day, terms, notes.append, cut=False)).memo.orders
