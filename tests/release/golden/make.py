@@ -1,6 +1,6 @@
-"""Make fixtures/format-2 from a real day of three services: `python -m tests.release.golden.make`.
+"""Make fixtures/format-3 from a real day of three services: `python -m tests.release.golden.make`.
 
-Once format 2 is released, its files are never made again.
+Once format 3 is released, its files are never made again.
 """
 
 import contextlib
@@ -25,19 +25,26 @@ from tests.service.services import Services
 from tests.support.commands import ROOT, invoke
 from verifier.cli import app as verifier
 
-GOLDEN = ROOT / "fixtures" / "format-2"
+GOLDEN = ROOT / "fixtures" / "format-3"
 TRUST = "--network network.json"
-ORDERS = "order,origin,destination,Soll,weight,class,ready,due,pickup_address,contact,details\n"
-TRUCKS = "truck,position,home,capacity,max_weight,classes,available_from,driving_minutes\n"
+ORDERS = (
+    "order,origin,destination,Soll,weight,class,ready,due,pickup_address,contact,details,needs\n"
+)
+TRUCKS = (
+    "truck,position,home,capacity,max_weight,classes,available_from,driving_minutes,equipment\n"
+)
 # Only Bert can chill, so he carries Anna's 008. Nobody holds her 009.
 TABLES = {
     "Anna": (
-        '007,München,Zürich,12.5,4200,,07:00,15:00,"Lagerweg 1, München",Frau Weiß,Tor 3\n'
-        "008,Zürich,München,3,800,chilled,,,,,Café Süd\n009,München,Köln,40,100,,,,,,\n",
-        "01,München,München,33,24000,,06:00,1080\n",
+        '007,München,Zürich,12.5,4200,,07:00,15:00,"Lagerweg 1, München",Frau Weiß,Tor 3,\n'
+        "008,Zürich,München,3,800,chilled,,,,,Café Süd,ramp\n009,München,Köln,40,100,,,,,,,\n",
+        "01,München,München,33,24000,,06:00,1080,\n",
     ),
-    "Bert": ("B-1,Zürich,München,9,2500,,08:00,,,,\n", "W 2,Zürich,Zürich,18,7500,chilled,,\n"),
-    "Cleo": ("C-1,München,Zürich,4,900,,,,,,\n", "C 3,München,,18,7500,,,\n"),
+    "Bert": (
+        "B-1,Zürich,München,9,2500,,08:00,,,,,\n",
+        "W 2,Zürich,Zürich,18,7500,chilled,,,ramp\n",
+    ),
+    "Cleo": ("C-1,München,Zürich,4,900,,,,,,,\n", "C 3,München,,18,7500,,,,\n"),
 }
 
 
@@ -58,6 +65,7 @@ def call(s):
         f"call {TRUST} --map map.csv --capacity 33 --measure pallets --max-weight 24000kg "
         "--class chilled --driving-limits --handling-minutes 10 --strategy tours --effort 1 "
         "--rate 1.40 --currency EUR --treasurer Tess --timezone Europe/Vienna --max-trucks 5 "
+        "--max-orders 9 --unloading-minutes 5 --equipment ramp --sharing exchange "
         f"--cutoff {cutoff.isoformat()} --repeat daily --day {cutoff + timedelta(2):%Y-%m-%d} "
         "--out call.json"
     )

@@ -1,4 +1,4 @@
-"""Format version 2 is frozen: its golden files open, verify and replay."""
+"""The golden files of formats 2 and 3 open, verify and replay. Both hold the same day."""
 
 import json
 import shutil
@@ -18,15 +18,15 @@ from tests.release.golden.documents import SCHEMAS, documents, models, validated
 from tests.support.commands import ROOT, invoke
 from verifier.cli import app as verifier
 
-GOLDEN = ROOT / "fixtures" / "format-2"
 OUTBOXES = "notary/service/outbox outbox"
 RUN = "--transcript outbox/transcripts/000002.jsonl"
 
 
-@pytest.fixture(autouse=True)
-def copy(tmp_path, monkeypatch):
-    shutil.copytree(GOLDEN, tmp_path, dirs_exist_ok=True)
+@pytest.fixture(autouse=True, params=[2, 3])
+def format(request, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "fixtures" / f"format-{request.param}", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    return request.param
 
 
 def do(app, words, network="network.json"):
@@ -45,11 +45,11 @@ def day_of(home):
 
 
 @pytest.mark.parametrize("network", ["network.json", "successor.json"])
-def test_the_history_verifies_before_and_after_the_succession(network):
+def test_the_history_verifies_before_and_after_the_succession(network, format):
     head = Plan.load(day_of("owner").path / "plan.json").head
     runs = verdict(f"transcript {OUTBOXES} --head {head}", network)["runs"]
     found = [(run["run_format"], run["strategy"], run["finished"]) for run in runs]
-    assert found == [(2, "tours", False), (2, "tours", True)]
+    assert found == [(format, "tours", False), (format, "tours", True)]
 
 
 def test_the_succession_leads_to_the_same_network():
@@ -113,16 +113,16 @@ def test_the_repeating_call_gives_the_days_call_which_accepts_the_submission():
     assert (chosen.header, refusals) == (sent.header, [])
 
 
-def test_a_run_of_direct_rides_verifies_and_its_solution_passes_its_check():
+def test_a_run_of_direct_rides_verifies_and_its_solution_passes_its_check(format):
     [run] = verdict("transcript packed/transcript.jsonl", "packed/network.json")["runs"]
-    assert (run["run_format"], run["strategy"]) == (2, "packed")
+    assert (run["run_format"], run["strategy"]) == (format, "packed")
     instance = ROOT / "fixtures" / "tables" / "instance.json"
     assert invoke(cfdp, "check", instance, "--solution", "packed/solution.json").status == 0
 
 
 def test_every_kind_of_document_is_there_and_opens_whole():
     kinds, seen = models(), set()
-    for kind, document in documents(GOLDEN):
+    for kind, document in documents(Path()):
         if kind != "envelope":
             assert kinds[kind].from_json(document).model_dump() == document
             seen.add(kind)
@@ -130,4 +130,4 @@ def test_every_kind_of_document_is_there_and_opens_whole():
 
 
 def test_every_golden_document_matches_its_published_schema():
-    assert validated(GOLDEN) == {path.stem for path in SCHEMAS.glob("*.json")}
+    assert validated(Path()) == {path.stem for path in SCHEMAS.glob("*.json")}
