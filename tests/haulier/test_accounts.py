@@ -22,7 +22,7 @@ def priced(totals=(16, 18, 8), accounts=ACCOUNTS, sharing="exchange"):
     run = Forger().run()
     outputs = zip(run.clear.outcome.outputs, accounts.values(), strict=True)
     outputs = [replace(rows, account=np.array([account])) for rows, account in outputs]
-    run.clear.outcome = replace(run.clear.outcome, outputs=outputs, distances=totals)
+    run.clear.outcome = replace(run.clear.outcome, outputs=outputs, totals=totals)
     settings = run.call.settings.model_dump() | {"strategy": "tours", "ranks": 0, "rate": "1"}
     settings |= {"own_plans": True, "sharing": sharing}
     return run.hold(settings=settings, treasurer=run.forger.auditor.card.model_dump())

@@ -8,8 +8,6 @@ import pytest
 from hypothesis import given, settings
 
 from cfdp.freight import Instance
-from cfdp.haulier.in_house import plan_each_alone
-from cfdp.organiser.calling import fit_terms
 from tests.support.clear import TOURS, faults, objections, solve_clear
 from tests.support.instances import order, road_map, tour_problems, truck
 
@@ -32,9 +30,20 @@ def test_a_haulier_without_trucks_pays_one_without_orders():
 def test_alone_each_haulier_carries_only_its_own_orders():
     orders = (order("o", "AB", 1, "G"), order("p", "AB", 1, "H"), order("q", "AB", 1, "No trucks"))
     day = Instance(MAP, orders, (truck("s", "A", 3, "G"), truck("t", "A", 3, "H")))
-    plans = plan_each_alone(fit_terms(day, TOURS), day)
-    carried = {name: [x.order for r in s.rides for x in r.loads] for name, s in plans.items()}
-    assert carried == {"G": ["o"], "H": ["p"], "No trucks": []}
+    alone = {name: km for name, (_, km, _) in settled(day).items()}
+    assert alone == {"G": 100, "H": 100, "No trucks": 200}
+
+
+@pytest.mark.parametrize("sharing", ["equal", "exchange"])
+def test_the_owners_of_orders_outside_the_own_plans_bear_a_loss_by_their_trips(sharing):
+    far = road_map([[0, 10, 30, 100], [10, 0, 20, 100], [30, 20, 0, 100], [100, 100, 100, 0]])
+    orders = (order("o", "AB", 1, "Near"), order("p", "AC", 1, "Far"))
+    day = Instance(far, orders, (truck("t", "D", 2, "Carrier", home="D"),))
+    assert settled(day, replace(PRICED, sharing=sharing)) == {  # 230 km for 80: 150 are lost.
+        "Carrier": (230, 0, 46_000),
+        "Near": (0, 20, -200 * (20 + 150 / 4)),
+        "Far": (0, 60, -200 * (60 + 150 * 3 / 4)),
+    }
 
 
 @pytest.mark.parametrize(("home", "km"), [(None, 0), ("B", 100)])

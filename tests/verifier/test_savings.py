@@ -15,6 +15,7 @@ from tests.verifier.test_forgeries import verdict
 from tests.verifier.test_history import verify
 from verifier.checks.tally import check_tally
 from verifier.cli import app
+from verifier.report import wording
 
 EQUAL, EXCHANGE = {"own_plans": True}, {"own_plans": True, "sharing": "exchange"}
 OLDER, UNPRICED = {"own_plans": False}, {"rate": None}
@@ -22,7 +23,7 @@ OLDER, UNPRICED = {"own_plans": False}, {"rate": None}
 
 def claiming(run, totals, settings):
     """The run, as if its call had these settings and its nodes had found these totals."""
-    run.clear.outcome = replace(run.clear.outcome, distances=None)
+    run.clear.outcome = replace(run.clear.outcome, totals=None)
     run.hold(settings=run.clear.terms.settings.model_dump() | settings)
     stated = zip(TOTALS, totals, strict=False)
     run.record("tally").update((name, total) for name, total in stated if total is not None)
@@ -64,7 +65,7 @@ def test_the_totals_must_fit_the_call(check, settings, possible, forged):
 
 
 def test_an_honest_run_passes_each_audit_and_is_told_by_its_stages(tmp_path):
-    distance, alone = priced(case := Case()).distances
+    distance, alone, _ = priced(case := Case()).totals
     assert verdict(case, "dispute", tmp_path)["dispute"]["order"] == "a1"
     run = verdict(case, "replay", tmp_path)["replay"]
     assert (run["distance"], run["saved_distance"]) == (str(distance), str(alone - distance))
@@ -75,23 +76,27 @@ def test_an_honest_run_passes_each_audit_and_is_told_by_its_stages(tmp_path):
 
 def test_the_report_adds_up_the_savings_of_the_finished_runs(tmp_path):
     forger, runs = Forger(), [None]
-    days = [((20, 30, 7), EXCHANGE), ((20, 40, 40), EQUAL), ((25, 20), OLDER)]
+    days = [((25, 20, 4), EQUAL), ((20, 40, 40), EQUAL), ((20, 30, 7), EXCHANGE)]
     for totals, settings in days:
         runs.append(claiming(forger.run(options=PRICED, after=runs[-1]), totals, settings))
-        if settings is EQUAL:
+        if totals[1] == 40:
             runs[-1].abort(len(runs[-1].records) - 1)
     told = verify(forger, runs[1:], tmp_path, "--json", "--html", tmp_path / "report.html")
-    assert [run["sharing"] for run in json.loads(told.out)["runs"]] == [
-        "exchange",
-        "equal",
-        "equal",
-    ]
+    sharings = [run["sharing"] for run in json.loads(told.out)["runs"]]
+    assert sharings == ["equal", "equal", "exchange"]
     page = (tmp_path / "report.html").read_text()
     assert "saved 5 km (10.0%) in 2 runs: 45 km against 50 km alone" in page
     assert "shared equally or by exchange" in page and "Km saved so far" in page
-    assert "own plan, and a trip" in page and "in runs without own plans, this solver" in page
-    last = verify(forger, runs[3:], tmp_path).out
-    assert "Pooling saved nothing: 25 km against 20" in last and "own plan" not in last
+    assert "own plan, and a trip" in page and "solver" not in page
+    first = verify(forger, runs[1:2], tmp_path).out
+    assert "Pooling saved nothing: 25 km against 20" in first
+
+
+def test_the_km_alone_are_explained_for_each_kind_of_run():
+    run = {"distance": "1", "alone_distance": "2", "saved_distance": "1", "sharing": "equal"}
+    older, newer = run | OLDER, run | EQUAL
+    assert "means this solver" in wording.saving([older])
+    assert "outside it; in runs without own plans, this solver" in wording.saving([older, newer])
 
 
 def test_one_haulier_saves_nothing_by_pooling(tmp_path):

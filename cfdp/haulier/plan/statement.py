@@ -111,6 +111,7 @@ def _verdict(s: Statement, pooled: Fraction, alone: Fraction) -> str:
     if s.stake:
         return f"{shared}, and your part is {part}."
     # An order within one region changes hands over no distance, but may still move km.
-    outside = s.distance == s.alone_distance
-    outcome = "stay outside the settlement" if outside else "pay just what you would alone"
+    outcome = "pay just what you would alone"
+    if s.distance == s.alone_distance:
+        outcome = "stay outside the settlement, and the km that you drive count as your km alone"
     return f"{shared}. You exchanged none between regions, so you {outcome}."
