@@ -92,6 +92,7 @@ def test_from_spreadsheet_to_plan_to_reveal(tmp_path):
         visitor.press("at the wheel")
         text = visitor.sees("Your plan", "plan-tour")
         assert "Statement" in text and "Load in" in text and hostile("Day") in text
+        assert "Unloading begins" in text and visitor.page.locator("[data-label]").count() == 16
         assert visitor.page.locator(".chart svg rect").count() > 10
         book = load_workbook(io.BytesIO(visitor.download("for Excel").read_bytes()))
         assert book["Orders"]["A2"].value == "<script>alert(1)</script>"

@@ -1,4 +1,4 @@
-"""Plans and left-over freight as rows for a table."""
+"""Plans as rows for a table."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
