@@ -8,6 +8,7 @@ from datetime import timedelta
 from functools import partial
 from itertools import permutations
 from pathlib import Path
+from typing import NamedTuple
 
 from audit.formats.columns import TRUCK_TIMES
 from benchmarks.instances import public_data
@@ -18,12 +19,22 @@ from cfdp.tables.writing import Cell, Sheet, write_csv
 
 _AT_70 = Reading(speed=70)
 TABLES = ("orders", "trucks", "map")
-# Minutes of handling, and the km of the best plan known, which came with the days.
+
+
+class Known(NamedTuple):
+    """A day's minutes of loading, and the km of the best plans known, which came with it."""
+
+    handling: int
+    pooled: int
+    alone: int
+
+
 SHARED = {
-    "kocaeli-40": (10, 2_857),
-    "kocaeli-150": (10, 12_748),
-    "ankara-400": (10, 33_325),
-    "huawei-298": (4, 676),
+    "kocaeli-40": Known(10, 2_794, 4_618),
+    "kocaeli-150": Known(10, 12_599, 23_681),
+    "afyon-docks-200": Known(0, 21_879, 31_181),
+    "huawei-298": Known(4, 676, 1_401),
+    "ankara-400": Known(10, 32_400, 50_863),
 }
 
 
@@ -44,7 +55,7 @@ class Day:
 
 
 def shared_day(name: str) -> Day:
-    return Day(name, public_data() / "days" / name, SHARED[name][0])
+    return Day(name, public_data() / "days" / name, SHARED[name].handling)
 
 
 def danube(folder: Path) -> Day:

@@ -49,8 +49,9 @@ def _problem(day: Instance, handling: int) -> pyvrp.ProblemData:
             index[o.origin],
             index[o.destination],
             *window(o.ready, o.pickup_until),
-            handling,
+            o.stays(handling, 0)[0],
             *window(o.delivery_from, o.due),
+            o.stays(handling, 0)[1],
             amount=[int(o.volume * _SCALE)],
         )
         for o in day.orders

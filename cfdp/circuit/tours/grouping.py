@@ -37,8 +37,7 @@ class Groups:
         p = PARAMETERS
         resting_invited = max(p.least_idle, -(-working // 2))
         rows = 2 * max(loads - waiting, 0) + min(trucks, working + resting_invited)
-        count = (2 * working + p.working_a_group) // (2 * p.working_a_group)
-        count = max(1, min(count, rows // p.least_group))
+        count = max(1, min(working // p.working_a_group, rows // p.least_group))
         waiting_invited = min(waiting, max(p.least_waiting, 2 * count))
         rows += 2 * waiting_invited
         size = min(-(-rows // count), (trucks + 2 * loads) // count)

@@ -55,12 +55,12 @@ class Parameters:
     cycles: int = 3  # the most turns of loads, then orders
     cycle_sweeps: int = 10  # what a turn has, until there are that many turns
     on_loads: int = 7  # of those, on loads
-    working_a_group: int = 7
+    working_a_group: int = 8
     least_group: int = 30  # rows
     least_idle: int = 4  # trucks that take part; or one for two working ones
     least_waiting: int = 6  # orders that take part; or two for each group
     taken: int = 12  # loads that a trial takes out
-    work: int = 4_000  # rows in all of a sweep's trials, within these bounds on their number:
+    work: int = 5_000  # rows in all of a sweep's trials, within these bounds on their number:
     least_trials: int = 10
     most_trials: int = 16
     rank_base: int = 1_024  # a region ranks by its length from the centre, times this plus noise
@@ -68,7 +68,7 @@ class Parameters:
     ties: int = 8
     bulk_scale: int = 16  # what a full truck, or the longest road, adds to a load's bulk
     bulk_noise: int = 8
-    cost_noise: int = 4
+    cost_noise: int = 3
     size_scale: int = 4  # a score counts lengths so many times, and a truck's size in such parts
     allowance: int = 2  # what a trial may score more, for each warm sweep to go
     cold_sweeps: int = 8  # the last ones, which allow nothing

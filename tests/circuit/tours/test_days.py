@@ -1,12 +1,12 @@
-"""The four public days: through the circuit, and at the default effort through the plain solver."""
+"""The public days and instances, through the circuit; at the default effort, the plain solver."""
 
-import random
 from fractions import Fraction
 
 import pytest
 
-from benchmarks.tours import planned_plainly
+from benchmarks import pdptw
 from benchmarks.tours_days import SHARED, Day
+from benchmarks.tours_plans import planned, planned_plainly
 from cfdp.organiser.calling import Options
 from tests.support import dispatcher
 from tests.support.clear import solve_clear
@@ -14,24 +14,38 @@ from tests.support.commands import outside
 from tests.support.replayed import assert_replays
 
 
-@pytest.fixture(params=SHARED)
-def day(request):
-    return Day(request.param, outside(f"data/days/{request.param}"), SHARED[request.param][0])
+def shared(name):
+    return Day(name, outside(f"data/days/{name}"), SHARED[name].handling)
 
 
-def test_the_tours_can_be_driven_and_the_money_adds_up(day):
-    rate = Fraction("1.37")
-    run = solve_clear(
-        day.load(), Options("tours", effort=2, handling_minutes=day.handling, rate=rate)
+@pytest.mark.parametrize("name", SHARED)
+def test_the_tours_can_be_driven_and_the_money_adds_up(name):
+    day, rate = shared(name), Fraction("1.37")
+    options = Options(
+        "tours", effort=2, handling_minutes=day.handling, rate=rate, sharing="exchange"
     )
+    run = solve_clear(day.load(), options)
     assert_replays(run)
     tables = dispatcher.read_day(day.folder)
     assert dispatcher.objections(tables, run.solution, day.handling) == []
     assert dispatcher.money_objections(tables, run.solution, rate) == []
-    assert len(run.solution["unassigned"]) <= len(tables.orders) / 100
+    assert run.solution["unassigned"] == []
 
 
-def test_the_default_effort_comes_within_a_fifth_of_the_best_known(day):
-    options = Options("tours", handling_minutes=day.handling)
-    plan = planned_plainly(day.load(), options, random.Random(1))
-    assert not plan.unassigned and sum(plan.km) <= 1.2 * SHARED[day.name][1]
+def test_the_default_effort_comes_near_the_best_known():
+    ratios = []
+    for day in map(shared, SHARED):
+        km, unassigned = planned_plainly(
+            day.load(), Options("tours", handling_minutes=day.handling), 0
+        )
+        assert not unassigned
+        ratios.append(km / SHARED[day.name].pooled)
+    assert sum(ratios) / len(ratios) <= 1.12 and max(ratios) <= 1.17
+
+
+@pytest.mark.parametrize("name", ["li-lim/lc201", "sartori-buriol/bar-n100-1"])
+def test_a_plan_for_a_published_instance_holds_on_the_original_file(name):
+    path = outside(f"data/pdptw/{name}.txt")
+    problem, (_, best) = pdptw.Problem.read(path), pdptw.published(path.parents[1])[path.stem]
+    plan = planned(problem.day(pdptw.TRUCKS, "Shipper"), Options("tours", effort=3), 0)
+    assert not plan.unassigned and problem.length(plan) < 1.25 * best

@@ -71,7 +71,7 @@ class Constants:
     cycle_sweeps: int = 10
     on_loads: int = 7
     """Of `cycle_sweeps` sweeps, so many are on loads."""
-    working_a_group: int = 7
+    working_a_group: int = 8
     least_group: int = 30
     """Rows."""
     least_idle: int = 4
@@ -80,7 +80,7 @@ class Constants:
     """The waiting orders that take part in a sweep; or two for each group."""
     taken: int = 12
     """The most loads that a trial takes out."""
-    work: int = 4_000
+    work: int = 5_000
     """Trials times rows in a sweep, as far as the next two allow."""
     least_trials: int = 10
     most_trials: int = 16
@@ -92,7 +92,7 @@ class Constants:
     bulk_scale: int = 16
     """What a full truck, or the longest road, adds to a load's bulk."""
     bulk_noise: int = 8
-    cost_noise: int = 4
+    cost_noise: int = 3
     size_scale: int = 4
     """A score counts lengths so many times, and a working truck's size in such parts."""
     allowance: int = 2

@@ -64,8 +64,7 @@ class _Phase:
         self.working = working = rounded(at_work, c.trucks_step, len(tours))
         idle = max(c.least_idle, up(working, 2))
         rows = 2 * max(loads - waiting, 0) + min(len(tours), working + idle)
-        groups = (2 * working + c.working_a_group) // (2 * c.working_a_group)
-        self.groups = groups = max(1, min(groups, rows // c.least_group))
+        self.groups = groups = max(1, min(working // c.working_a_group, rows // c.least_group))
         asked = min(waiting, max(c.least_waiting, 2 * groups))
         rows += 2 * asked
         self.size = min(up(rows, groups), (len(tours) + 2 * loads) // groups)

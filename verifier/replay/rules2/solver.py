@@ -22,6 +22,7 @@ class Result:
     """`tags` are haulier, truck and two stops' numbers. `drives` end in a stop and two regions."""
 
     stages: list[tuple[str, dict[str, int]]]
+    distance: int = 0
     tags: dict[int, tuple[int, ...]] = field(default_factory=dict)  # by order
     promises: dict[int, tuple[int, ...]] = field(default_factory=dict)  # by order
     statuses: dict[int, int] = field(default_factory=dict)  # of the unassigned orders
@@ -54,6 +55,7 @@ def solve(terms: Terms, order_rows: Mapping[int, Row], truck_rows: Sequence[Row]
 
 def _record(rules: Rules, tour: Tour, result: Result) -> None:
     truck = (tour.truck.owner, tour.truck.number)
+    result.distance += tour.length(rules.map.distances)
     for number, (order, _) in enumerate(tour.stops, 1):
         result.tags[order.number] = (*result.tags.get(order.number, truck), number)
     if rules.settings.own_plans and rules.windows:

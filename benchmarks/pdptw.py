@@ -1,0 +1,156 @@
+"""`python -m benchmarks.pdptw`: public pickup-and-delivery instances against their published best.
+
+Every node of an instance is a region, and its journeys are rounded up to the minute. Each plan is
+then driven on the original file's own numbers, which also give its length.
+"""
+
+import argparse
+import csv
+import math
+import sys
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from fractions import Fraction
+from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+from audit.formats.call import Map
+from benchmarks import output
+from benchmarks.instances import public_data
+from benchmarks.tours_plans import Planned, planned
+from cfdp.freight import Instance, Order, Truck
+from cfdp.organiser.calling import DEFAULT_EFFORT, Options
+
+GROUPS = {
+    "Li and Lim, short tours": "li-lim/*10?.txt",
+    "Li and Lim, long tours": "li-lim/*20?.txt",
+    "Sartori and Buriol": "sartori-buriol/*.txt",
+}
+TRUCKS = 25
+
+
+class Node(NamedTuple):
+    demand: int
+    earliest: int
+    latest: int
+    service: int
+    pickup: int
+    delivery: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Node 0 is the depot. A road's length is its time too."""
+
+    capacity: int
+    nodes: list[Node]
+    roads: list[list[float]]
+
+    @classmethod
+    def read(cls, path: Path) -> "Problem":
+        lines = [line.split() for line in path.read_text().splitlines() if line.strip()]
+        if ["NODES"] in lines:
+            capacity = next(line[1] for line in lines if line[0] == "CAPACITY:")
+            edges = lines.index(["EDGES"])
+            rows = lines[lines.index(["NODES"]) + 1 : edges]
+            roads = [list(map(float, line)) for line in lines[edges + 1 :][: len(rows)]]
+        else:
+            capacity, rows = lines[0][1], lines[1:]
+            points = [(int(row[1]), int(row[2])) for row in rows]
+            roads = [[math.dist(a, b) for b in points] for a in points]
+        return cls(int(capacity), [Node(*map(int, row[3:])) for row in rows], roads)
+
+    def day(self, trucks: int, owner: str) -> Instance:
+        """The trucks are those of the haulier "Carrier". An order is named after its pickup."""
+
+        def at(minute: int) -> datetime:
+            return datetime(2027, 3, 1, tzinfo=UTC) + timedelta(minutes=minute)
+
+        map = Map(
+            regions=[str(number) for number in range(len(self.nodes))],
+            distance_unit="0.01",
+            distances=[[round(100 * road) for road in row] for row in self.roads],
+            minutes=[[math.ceil(road) for road in row] for row in self.roads],
+        )
+        orders = [
+            Order(
+                str(number),
+                owner,
+                origin=str(number),
+                destination=str(node.delivery),
+                volume=Fraction(node.demand),
+                ready=at(node.earliest),
+                pickup_until=at(node.latest),
+                loading_minutes=node.service,
+                delivery_from=at((drop := self.nodes[node.delivery]).earliest),
+                due=at(drop.latest),
+                unloading_minutes=drop.service,
+            )
+            for number, node in enumerate(self.nodes)
+            if node.delivery
+        ]
+        truck = Truck("", "Carrier", "0", Fraction(self.capacity), home="0")
+        truck = replace(truck, available_from=at(0), available_until=at(self.nodes[0].latest))
+        return Instance(map, tuple(orders), tuple(replace(truck, id=str(n)) for n in range(trucks)))
+
+    def length(self, plan: Planned) -> float:
+        """Raise ValueError unless each tour can be driven, and each placed order is served once."""
+        tours: dict[str, list[int]] = {}
+        for stop in (stop for schedule in plan.pooled for stop in schedule.stops):
+            pickups = [int(load.order) for load in stop.loads]
+            drops = [self.nodes[pickup].delivery for pickup in pickups]
+            tours.setdefault(stop.truck, []).extend(pickups if stop.action == "load" else drops)
+        served = [number for tour in tours.values() for number in tour]
+        if not len(served) == len(set(served)) == len(self.nodes) - 1 - 2 * plan.unassigned:
+            raise ValueError("a node is served twice, or not at all")
+        return sum(map(self._driven, tours.values()))
+
+    def _driven(self, tour: list[int]) -> float:
+        length, now, load, here = 0.0, 0.0, 0, 0
+        for place, number in enumerate([*tour, 0]):
+            node, road = self.nodes[number], self.roads[here][number]
+            begins, load = max(now + road, node.earliest), load + node.demand
+            in_turn = not node.pickup or node.pickup in tour[:place]
+            if begins > node.latest or load > self.capacity or not in_turn:
+                raise ValueError(f"node {number} is late, too full, or served before its pickup")
+            length, now, here = length + road, begins + node.service, number
+        return length
+
+
+def published(folder: Path) -> dict[str, tuple[int, float]]:
+    """The trucks and the length of each instance's best known plan."""
+    with (folder / "best-known.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    return {row["instance"]: (int(row["vehicles"]), float(row["distance"])) for row in rows}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--effort", type=int, default=DEFAULT_EFFORT)
+    parser.add_argument("--no-publish", dest="publish", action="store_false", help="only print")
+    asked, folder = parser.parse_args(), public_data() / "pdptw"
+    options, best, rows = Options("tours", effort=asked.effort), published(folder), []
+    for group, pattern in GROUPS.items():
+        ratios, left, tight, orders = [], 0, [], 0
+        for path in sorted(folder.glob(pattern)):
+            problem, (trucks, length) = Problem.read(path), best[path.stem]
+            days = [(TRUCKS, "Carrier"), (TRUCKS, "Shipper"), (trucks + 1, "Carrier")]
+            *free, scarce = (planned(problem.day(*day), options, seed=0) for day in days)
+            problem.length(scarce)
+            ratios.append([problem.length(plan) / length for plan in free])
+            left, orders = left + sum(p.unassigned for p in free), orders + len(problem.nodes) // 2
+            tight.append(scarce.unassigned)
+            print(path.stem, ratios[-1], tight[-1], file=sys.stderr, flush=True)
+        cells = (f"{mean(own):.3f} (to {max(own):.3f})" for own in zip(*ratios, strict=True))
+        scarcely = f"{sum(tight)} of {orders}, on {sum(map(bool, tight))} instances"
+        rows.append((group, len(ratios), *cells, left, scarcely))
+    headings = ("group", "instances", "with an own plan", "without", "orders left")
+    text = output.table((*headings, "left with one truck more than the best"), rows)
+    if asked.publish:
+        output.publish("benchmarks.md", "pdptw", text)
+    print(text)
+
+
+if __name__ == "__main__":
+    main()
