@@ -29,7 +29,7 @@ class ClearRun:
     schedules: dict
     solution: dict
     stages: list = field(default_factory=list)
-    own_plans: list = field(default_factory=list)
+    own_plans: dict = field(default_factory=dict)
 
 
 def solve_clear(instance, options=PACKED, engine=None, terms=None, seed=0):
@@ -37,13 +37,15 @@ def solve_clear(instance, options=PACKED, engine=None, terms=None, seed=0):
     prepared, engine = prepare(instance, options), engine or ClearEngine(seed)
     terms, whole, names = terms or prepared.terms, prepared.instance, instance.hauliers
     encoded = [encode(terms, whole.of(name), index, whole) for index, name in enumerate(names)]
-    encoded, own_plans = with_own_plans(terms, encoded, seed)
+    encoded, alone = with_own_plans(terms, encoded, seed)
     inputs = [own.input for own in encoded]
     outcome = engine.compute(solve(terms, inputs))
     schedules = {
         name: read_schedule(terms, own.memo, rows, names)
         for name, own, rows in zip(names, encoded, outcome.outputs, strict=True)
     }
+    own = zip(names, encoded, alone, strict=False)
+    own_plans = {name: read_schedule(terms, part.memo, rows) for name, part, rows in own}
     stages = engine.stages
     placed = [stage.counts.get("placed", 0) for stage in stages if stage.phase == "insert"]
     loaded = placed or [ended.loaded for ended in engine.rounds]

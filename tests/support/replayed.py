@@ -4,7 +4,7 @@ from audit.formats.layout import account_width, order_layout, truck_layout
 from verifier.replay.comparison import recompute
 
 
-def _rows(layout, inputs, name):
+def rows_of(layout, inputs, name):
     rows = []
     for own in inputs:
         values = layout.values(getattr(own, name))
@@ -16,8 +16,8 @@ def _rows(layout, inputs, name):
 
 def assert_replays(run):
     outcome = run.outcome
-    orders = _rows(order_layout(run.terms), run.inputs, "orders")
-    trucks = _rows(truck_layout(run.terms), run.inputs, "trucks")
+    orders = rows_of(order_layout(run.terms), run.inputs, "orders")
+    trucks = rows_of(truck_layout(run.terms), run.inputs, "trucks")
     expected = recompute(
         run.terms,
         {n: orders[n] for n in outcome.order_sequence.ravel().tolist()},

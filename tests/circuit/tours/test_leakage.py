@@ -1,4 +1,4 @@
-"""What nodes can observe of `tours`, and of the solve alone, follows from the transcript."""
+"""What nodes can observe of `tours` follows from the transcript."""
 
 import itertools
 import random
@@ -58,11 +58,15 @@ def assert_accounted_for(openings, stages, slots, distances):
     recorded = [
         count
         for stage in stages
-        for name, count in sorted(stage.counts.items(), reverse=True)
-        if name not in ("sweep", "priority") and count
+        for name, count in stage.counts.items()
+        if name not in ("sweep", "tier", "own") and count
     ]
-    assert [n for counts in opened.pop(Opening.COUNTS, []) for n in counts if n] == recorded
-    assert opened.pop(Opening.TOTALS, []) == ([list(distances)] if distances else [])
+    # All tiers are opened at once. A start from the own plans may follow from a pass's total.
+    found = Counter(n for counts in opened.pop(Opening.COUNTS, []) for n in counts if n)
+    starts = [stage.counts["own"] for stage in stages if stage.phase == "start"]
+    assert Counter(recorded) <= found <= Counter(recorded + starts)
+    told = [total for totals in opened.pop(Opening.TOTALS, []) for total in totals]
+    assert told == list(distances or ()) or not (stages or any(distances))
     assert opened.pop(Opening.SLOTS) == [[0 if h is None else h + 1 for h in s] for s in slots]
     assert all(sorted(p) == list(range(len(p))) for p in opened.pop(Opening.PERMUTATION))
     assert opened.keys() <= {Opening.COINS, Opening.WELL_FORMED}
@@ -73,7 +77,7 @@ def assert_accounted_for(openings, stages, slots, distances):
 def test_nothing_is_opened_that_the_transcript_does_not_account_for(problem):
     run = solve_clear(*problem, engine := TracingEngine())
     slots = (run.outcome.order_slots, run.outcome.drive_slots)
-    assert_accounted_for(engine.trace.openings, run.stages, slots, run.outcome.distances)
+    assert_accounted_for(engine.trace.openings, run.stages, slots, run.outcome.totals)
     # A permutation is opened only in the exchange after a shuffle of as many rows.
     for before, exchange in itertools.pairwise([[], *engine.trace.exchanges]):
         opened = [gate[2][0] for gate in exchange if gate[:2] == ("Open", Opening.PERMUTATION)]
@@ -99,6 +103,6 @@ def test_real_nodes_send_the_same_sizes_and_open_only_what_is_recorded(tmp_path)
     tally = one.the(Tally)
     slots, distances = (
         (tally.order_slots, tally.drive_slots),
-        (tally.distance, tally.alone_distance),
+        (tally.distance, tally.alone_distance, tally.stakes),
     )
     assert_accounted_for(seen_one["opened"], one.stages, slots, distances)

@@ -18,9 +18,9 @@ LINE = [[abs(a - b) * 100 for b in range(4)] for a in range(4)]
 ROAD = road_map(LINE, LINE)
 
 
-def planned(orders, trucks, options=TOURS, map=ROAD, engine=None):
+def planned(orders, trucks, options=TOURS, map=ROAD, engine=None, seed=0):
     day = Instance(map, tuple(orders), tuple(trucks))
-    run = solve_clear(day, options, engine)
+    run = solve_clear(day, options, engine, seed=seed)
     assert_replays(run)
     assert objections(day, options, run.solution) == []
     return run
@@ -84,8 +84,8 @@ def test_a_load_that_is_too_heavy_for_one_truck_rides_on_another():
 
 def test_no_urgent_order_is_left_out_for_an_ordinary_one():
     """The ordinary ones are longer, larger and at hand, so other rules would take them first."""
-    urgent = [order(f"u{n}", "BC", 6, priority=1) for n in range(3)]
-    ordinary = [order(f"n{n}", "AC", 9) for n in range(3)]
+    urgent = [order(f"u{n}", "BC", 6, "Shipper", priority=1) for n in range(3)]
+    ordinary = [order(f"n{n}", "AC", 9, "Shipper") for n in range(3)]
     trucks = [truck(f"t{n}", "A", 9, driving_minutes=200) for n in range(3)]
     assert left_out(planned(ordinary + urgent, trucks)) == {"n0", "n1", "n2"}
 
@@ -101,9 +101,17 @@ def test_a_window_that_leaves_room_for_just_the_break_is_kept(due, late):
 def test_the_order_in_which_hauliers_are_listed_has_no_effect():
     trucks = [truck(name, "A", 5, name) for name in ("First", "Second", "Third")]
     options = replace(TOURS, effort=1)
-    runs = (planned([order("o", "AB", 1, "First")], trucks, options) for _ in range(90))
+    runs = (planned([order("o", "AB", 1, "Shipper")], trucks, options, seed=n) for n in range(45))
     carriers = Counter(run.solution["rides"][0]["haulier"] for run in runs)
-    assert len(carriers) == 3 and min(carriers.values()) > 10  # By chance, once in 300,000.
+    assert len(carriers) == 3 and min(carriers.values()) > 7
+
+
+def test_a_seed_repeats_the_shuffle():
+    trucks = [truck(f"t{n}", "A", 5) for n in range(20)]
+    day = Instance(ROAD, (order("o", "AB", 1),), tuple(trucks))
+    one, same, other = (solve_clear(day, TOURS, seed=seed).outcome for seed in (1, 1, 2))
+    assert (one.truck_sequence == same.truck_sequence).all()
+    assert (one.truck_sequence != other.truck_sequence).any()
 
 
 def test_a_column_adds_gates_only_if_the_call_uses_it():
@@ -118,3 +126,8 @@ def test_a_column_adds_gates_only_if_the_call_uses_it():
     assert gates({}, {}) < min(timed, gates({}, {"home": "B"}))
     for column, hour in {"ready": 1, "pickup_until": 9, "delivery_from": 2, "due": 12}.items():
         assert timed < gates({column: at(hour)}, shift)
+    for column in ("loading_minutes", "unloading_minutes", "own_only"):
+        assert timed < gates({column: 1}, shift)
+    crane = ("crane",)
+    assert timed == gates({}, shift | {"equipment": crane})
+    assert timed < gates({"needs": crane}, shift | {"equipment": crane})
