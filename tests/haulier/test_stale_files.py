@@ -30,13 +30,15 @@ def test_yesterdays_plan_does_not_pass_for_todays(deployment, tmp_path):
     deployment.deliver("today", deployment.submission(punctual))
     deployment.run()
 
-    def plan(name, file):
+    def plan(name, file, *more):
         if not (home := tmp_path / f"home of {name}").exists():
             save_identity(deployment.hauliers[name], home)
-        own = ["--home", home, "--submission", tmp_path / "sent" / file]
+        own = ["--home", home, "--submission", tmp_path / "sent" / file, *more]
         return invoke(app, "plan", *deployment.outboxes, "--network", deployment.network_file, *own)
 
     refused, old = plan(late, late), plan(punctual, punctual)
     assert refused.status == 1 and "is for the earlier call" in refused.err
     assert old.status == 0 and "There is a later run, 2" in old.err
-    assert "later run" not in plan(punctual, "today").err
+    assert "later run" not in plan(punctual, "today", "--orders-csv", tmp_path / "own.csv").err
+    header, *rows = (tmp_path / "own.csv").read_text().splitlines()
+    assert "unloading_latest" in header and rows
