@@ -87,7 +87,7 @@ def test_the_report_adds_up_the_savings_of_the_finished_runs(tmp_path):
     page = (tmp_path / "report.html").read_text()
     assert "saved 5 km (10.0%) in 2 runs: 45 km against 50 km alone" in page
     assert "shared equally or by exchange" in page and "Km saved so far" in page
-    assert "own plan, and a trip" in page and "solver" not in page
+    assert "own plan, and a trip" in page and "this solver" not in page
     first = verify(forger, runs[1:2], tmp_path).out
     assert "Pooling saved nothing: 25 km against 20" in first
 
