@@ -37,7 +37,8 @@ def judge(folder, haulier, refusal=None, signer=None, aborted=False, **changes):
         "created": 1,
         "received": 99,
     }
-    signed = envelope(document("receipt", **fields | changes), [signer or forger.nodes[1]])
+    receipt = document("receipt", format=2, **fields | changes)
+    signed = envelope(receipt, [signer or forger.nodes[1]])
     (folder / "receipt").write_text(json.dumps(signed))
     words = ["receipt", folder / "receipt", "--transcript", folder, "--network"]
     words.append(folder / "network.json")
