@@ -8,6 +8,7 @@ import pytest
 from audit.crypto.field import P
 from cfdp.circuit.gadgets import segments, small
 from cfdp.circuit.gadgets.choosing import cheapest, known
+from cfdp.circuit.gadgets.numbers import sum_not_negative
 from cfdp.engine.clear import TracingEngine
 
 
@@ -23,6 +24,19 @@ def test_the_sign_is_right_on_the_whole_range(bound):
     x = np.arange(-bound, bound + 1)
     x = np.concatenate([x[:: 1 + bound // 2_500], [-1, 0, bound]]) if bound else x
     assert (computed(small.not_negative(x, bound)) == (x >= 0)).all()
+
+
+def test_the_sign_of_a_sum_of_binary_digits_is_right_beyond_the_field():
+    digits = np.random.default_rng(1).integers(-3, 4, (200, 45))
+    digits[:100, 2:] = 0
+    sums = [sum(int(digit) << place for place, digit in enumerate(row)) for row in digits]
+    assert 0 in sums and computed(sum_not_negative(digits, 3)).tolist() == [s >= 0 for s in sums]
+
+
+def test_each_row_gets_the_last_of_the_least_so_far_in_its_run():
+    first, keys = np.array([1, 0, 0, 0, 1, 0, 1]), [3, 5, 3, 2, 9, 8, 9]
+    least = computed(segments.running_least(first, np.column_stack([keys, range(7)]), 3))
+    assert least[:, 1].tolist() == [0, 0, 2, 3, 4, 5, 6]
 
 
 @pytest.mark.parametrize("shape", [(1,), (2,), (9, 3), (300,), (70, 70), (1_500, 2)])

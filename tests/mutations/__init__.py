@@ -2,6 +2,7 @@
 
 from tests.mutations.bounds import BOUNDING
 from tests.mutations.engine import CHECKING, HIDING
+from tests.mutations.plans import PLANNING
 from tests.mutations.stored import BINDING
 
-MUTATIONS = [*HIDING, *CHECKING, *BINDING, *BOUNDING]
+MUTATIONS = [*HIDING, *CHECKING, *BINDING, *BOUNDING, *PLANNING]

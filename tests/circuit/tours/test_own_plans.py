@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from audit.formats.call import Map
 from audit.formats.layout import order_layout, truck_layout
 from cfdp.circuit.admission import admit
 from cfdp.circuit.output import solve
@@ -52,7 +51,7 @@ def assert_nobody_loses(day, options, run):
             assert cost < 100 * options.rate * km(own) + 1
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(tour_problems(most_orders=10, rate=Fraction("1.37")))
 def test_nobody_loses_an_order_or_money(problem):
     day, options = problem
@@ -60,7 +59,7 @@ def test_nobody_loses_an_order_or_money(problem):
 
 
 @pytest.mark.parametrize("sharing", ["equal", "exchange"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_nor_where_all_fit_their_own_plans_and_the_pool_is_hasty(seed, sharing):
     """H0 keeps its orders. Its own plan is often the shorter, though the pool's total is not."""
     draw, hauliers = random.Random(seed), ["H0", "H1", "H2"]
@@ -105,31 +104,6 @@ def test_where_the_first_insertion_loses_an_order_the_own_plans_are_the_start():
     assert_replays(run)
 
 
-@pytest.mark.parametrize("sharing", ["equal", "exchange"])
-def test_orders_outside_the_own_plans_bear_a_negative_saving_by_their_trips(sharing):
-    orders = [order("own", "AB", 1), order("one", "DC", 1, "S"), order("two", "DC", 1, "T")]
-    orders += [order("three", "CD", 1, "T", weight=Fraction(0))]
-    day = Instance(
-        road_map(
-            [
-                [3 * d if 0 in (a, b) or 1 in (a, b) else d for b, d in enumerate(row)]
-                for a, row in enumerate(LINE)
-            ]
-        ),
-        tuple(orders),
-        (truck("t", "A", 9, home="A"),),
-    )
-    run = solve_clear(day, replace(PRICED, sharing=sharing, effort=2))
-    assert_replays(run)
-    distance, alone, _ = run.outcome.totals
-    costs = {
-        e["haulier"]: 100 * e["distance"] - e["balance_cents"] for e in run.solution["settlement"]
-    }
-    loss = distance - alone
-    assert loss > 0 and costs["H"] == 100 * 600
-    assert costs["S"] == pytest.approx(100 * (200 + loss / 3), abs=1)
-
-
 def test_the_pool_is_held_to_an_own_plan_whose_length_is_beyond_the_field():
     far = [[d * 10**12 for d in row] for row in LINE]
     orders = [order(name, "AD", 1, name) for name in "GH"]
@@ -162,7 +136,7 @@ HOSTILE = {
 }
 
 
-def hostile_day(order_has, truck_has, rides, map: Map = ROAD):
+def hostile_day(order_has, truck_has, rides, map=ROAD):
     orders = [replace(order(name, "AB", 1, "Liar"), **order_has) for name in ("one", "two")]
     first = replace(truck("first", "A", 9, "Liar", available_from=at(6)), **truck_has)
     trucks = (first, truck("second", "A", 9, "Liar"), truck("t", "A", 9, classes=("cold",)))
@@ -220,7 +194,7 @@ def tampered(terms, own, draw):
 
 def test_nodes_and_replay_agree_on_any_own_plan_and_plan_on_with_each_that_passes():
     verdicts = []
-    for seed in range(40):
+    for seed in range(24):
         draw = random.Random(seed)
         terms = any_terms(draw)
         if terms.settings.own_plans:

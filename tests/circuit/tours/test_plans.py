@@ -98,6 +98,17 @@ def test_a_window_that_leaves_room_for_just_the_break_is_kept(due, late):
     assert ["window" in entry["reason"] for entry in run.solution["unassigned"]] == [True] * late
 
 
+def test_no_trial_stands_without_its_break():
+    """One truck could drive both in time, and save km, but for the break that it would need."""
+    orders = [
+        order("out", "AC", 1, ready=at(6), pickup_until=at(6), due=at(6, 200)),
+        order("back", "CA", 1, pickup_until=at(6, 200), due=at(6, 400)),
+    ]
+    trucks = [truck(n, "A", 1, driving_minutes=540, available_from=at(0), home="A") for n in "st"]
+    run = planned(orders, trucks)
+    assert not left_out(run) and run.solution["pooled"]["distance"] == 800
+
+
 def test_the_order_in_which_hauliers_are_listed_has_no_effect():
     trucks = [truck(name, "A", 5, name) for name in ("First", "Second", "Third")]
     options = replace(TOURS, effort=1)

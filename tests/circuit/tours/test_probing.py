@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pytest
-
 from cfdp.circuit.gates import Opening
 from cfdp.engine.clear import TracingEngine
 from cfdp.freight import Instance
@@ -43,10 +41,17 @@ def test_small_orders_meet_only_totals_and_those_do_not_tell_these_deadlines_apa
     assert [run.solution["rounds"] for run in runs] == [[3, 0, 0, 0, 15, 0, 0, 0]] * len(runs)
 
 
-@pytest.mark.parametrize("probes", [15, 45])
-def test_no_count_is_opened_within_a_pass(probes):
-    """Between a pass's packing and its total lie all its rounds, and only shuffles open anything."""
-    run = observed(DEADLINES[1], 12, probes, engine := TracingEngine())
+def test_sizes_are_opened_only_in_steps():
+    """Eighteen orders make a few loads, on three trucks."""
+    orders = tuple(replace(own, haulier="Spy") for own in day(DEADLINES[2], 1).orders)
+    run = solve_clear(Instance(ROAD, orders, TRUCKS), OPTIONS)
+    sizes = [stage.counts for stage in run.stages if stage.phase in ("pack", "fleet")]
+    assert sizes == [{"loads": 8}, {"loads": 0}, {"working": 4}]
+
+
+def test_no_count_is_opened_within_a_pass():
+    """Between a pass's packing and its total lie all its rounds, and they open no count."""
+    run = observed(DEADLINES[1], 12, engine=(engine := TracingEngine()))
     counts = [values for kind, values in engine.trace.openings if kind == Opening.COUNTS]
     totals = [stage for stage in run.stages if stage.phase not in ("tier", "rebuild")]
     assert len(counts) <= 1 + len(totals) < 24
