@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from audit.formats.call import Settings, Terms
-from audit.formats.settlement import Account, balances, unit_price
+from audit.formats.settlement import Account, balances, stake_step, unit_price
 from cfdp.freight import Instance, Order
 from cfdp.haulier.clock import Clock
 from cfdp.haulier.plan import SAME_REGION, Placement, Ride, Schedule, Stop
@@ -105,7 +105,7 @@ def assemble(
     return solution
 
 
-def settlement(terms: Terms, accounts: Mapping[str, Account]) -> dict[str, Any]:
+def settlement(terms: Terms, accounts: Mapping[str, Account], orders: int) -> dict[str, Any]:
     """The fields that a rate adds."""
     unit = Fraction(terms.map.distance_unit)
     cents = balances(unit_price(terms), list(accounts.values()))
@@ -124,6 +124,7 @@ def settlement(terms: Terms, accounts: Mapping[str, Account]) -> dict[str, Any]:
         "currency": terms.settings.currency,
         "sharing": terms.settings.sharing,
         "distance_unit": terms.map.distance_unit,
+        "stake_step": stake_step(terms, orders),
         "settlement": entries,
     }
 

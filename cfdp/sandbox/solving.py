@@ -58,5 +58,5 @@ def _money(terms: Terms, run: Run, pooled: dict[str, Any]) -> dict[str, Any]:
     same = {key: pooled[key] for key in ("orders", "unassigned")}
     return {
         "alone": dict.fromkeys(pooled) | same | {"distance": distance},
-        **settlement(terms, accounts),
+        **settlement(terms, accounts, run.transcript.orders),
     }

@@ -52,7 +52,7 @@ def solve_clear(instance, options=PACKED, engine=None, terms=None, seed=0):
     solution = assemble(whole, terms.settings, schedules, loaded, prepared.loads)
     if terms.settings.rate:
         accounts = [Account(*rows.account[0].tolist()) for rows in outcome.outputs]
-        solution |= settlement(terms, dict(zip(names, accounts, strict=True)))
+        solution |= settlement(terms, dict(zip(names, accounts, strict=True)), len(outcome.leaves))
     return ClearRun(terms, inputs, outcome, engine.rounds, schedules, solution, stages, own_plans)
 
 

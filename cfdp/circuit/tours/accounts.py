@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from audit.crypto.field import Array, P
+from audit.crypto.field import Array
+from audit.formats.settlement import stake_step
 from cfdp.circuit.gadgets import small, sorting
 from cfdp.circuit.gadgets.numbers import sum_not_negative
 from cfdp.circuit.gadgets.table import Table
@@ -71,9 +72,7 @@ async def settled(
 ) -> tuple[Shared, list[int]]:
     """(hauliers, 3): the distances, those alone and the stakes; and the opened totals."""
     orders, table = planned.orders, np.array(rules.terms.map.distances)
-    # The stakes count in a unit so coarse that their total stays within the field.
-    step = 1 + 2 * orders.rows * rules.settings.volume_units * int(table.max()) // (P // 2)
-    roads = [table + table.T, -(-table // step)]
+    roads = [table + table.T, -(-table // stake_step(rules.terms, orders.rows))]
     roads += [(road > 0).astype(np.int64) for road in roads]
     dealings, driven, by_itself, (trip, direct, has_trip, has_direct) = await together(
         Dealings.of(rules, planned, rows),

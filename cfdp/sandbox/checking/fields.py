@@ -70,6 +70,7 @@ class Solution(BaseModel):
     rate: Unit | None = None
     sharing: Sharing = "equal"
     distance_unit: Unit | None = None
+    stake_step: Annotated[int, Field(ge=1)] = 1
     settlement: list[Balance] = []
 
     @classmethod

@@ -65,6 +65,7 @@ def _exchanged(
             if truck and stop.action == "load" and truck.haulier != order.haulier:
                 volume = math.ceil(order.volume / Fraction(solution.volume_unit or 1))
                 distance = _units(routes.distance(order.origin, order.destination), unit)
+                distance = -(-distance // solution.stake_step)
                 work.update(dict.fromkeys((truck.haulier, order.haulier), volume * distance))
                 count.update((truck.haulier, order.haulier))
     return work if work.total() else count

@@ -17,7 +17,7 @@ from cfdp.haulier.submission.own_plan import with_tours
 from cfdp.haulier.submission.rows import encode
 from cfdp.organiser.calling import fit_terms
 from tests.circuit.tours.test_liars import any_submission, any_terms
-from tests.support.clear import TOURS, ClearRun, objections, solve_clear
+from tests.support.clear import TOURS, ClearRun, faults, objections, solve_clear
 from tests.support.instances import at, order, road_map, tour_problems, truck, with_islands
 from tests.support.replayed import assert_replays, rows_of
 from verifier.replay.comparison import recompute
@@ -110,6 +110,16 @@ def test_the_pool_is_held_to_an_own_plan_whose_length_is_beyond_the_field():
     day = Instance(road_map(far), tuple(orders), tuple(truck(n, "A", 2, n) for n in "GH"))
     run = solve_clear(day, TOURS)
     assert len(run.solution["rides"]) == 1
+    assert_replays(run)
+
+
+def test_stakes_that_would_overflow_the_field_count_in_coarser_steps():
+    orders = [order(f"o{n}", "AB", 999, "Shipper") for n in range(24)]
+    roads = road_map([[0, 49_999], [1, 0]])
+    day = Instance(roads, (*orders, order("back", "BA", 1, "Shipper")), (truck("t", "A", 1_000),))
+    run = solve_clear(day, replace(PRICED, sharing="exchange", unit=Fraction(1)))
+    assert run.solution["stake_step"] == 2 and run.outcome.totals[2] == 2 * (24 * 999 * 25_000 + 1)
+    assert faults(day, run.solution) == []
     assert_replays(run)
 
 

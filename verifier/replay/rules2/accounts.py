@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from audit.crypto.field import P
+from audit.formats.settlement import stake_step
 from verifier.replay.rules2.model import Load, Tour
 from verifier.replay.rules2.public import Rules
 
@@ -51,7 +51,7 @@ def settled(
     if distance.total() > alone.total():
         stakes = _stakes(extra, [trip(rules, order) for _, order in extra])
     elif by_exchange:
-        step = 1 + 2 * len(orders) * rules.settings.volume_units * max(map(max, roads)) // (P // 2)
+        step = stake_step(rules.terms, len(orders))
         lengths = (-(-roads[order.origin][order.destination] // step) for _, order in traded)
         stakes = _stakes(traded, [x.volume * n for (_, x), n in zip(traded, lengths, strict=True)])
     return {h: [distance[h], alone[h], stakes[h]] for h in {*distance, *alone, *stakes}}
