@@ -2,6 +2,7 @@
 
 Every node of an instance is a region, and its journeys are rounded up to the minute. Each plan is
 then driven on the original file's own numbers, which also give its length.
+The plans are those of the verifier's solver.
 """
 
 import argparse
@@ -18,9 +19,10 @@ from typing import NamedTuple
 from audit.formats.call import Map
 from benchmarks import output
 from benchmarks.instances import public_data
-from benchmarks.tours_plans import Planned, planned
+from benchmarks.tours_plans import Plain
 from cfdp.freight import Instance, Order, Truck
 from cfdp.organiser.calling import DEFAULT_EFFORT, Options
+from verifier.replay.rules2.solver import Result
 
 GROUPS = {
     "Li and Lim, short tours": "li-lim/*10?.txt",
@@ -61,8 +63,8 @@ class Problem:
             roads = [[math.dist(a, b) for b in points] for a in points]
         return cls(int(capacity), [Node(*map(int, row[3:])) for row in rows], roads)
 
-    def day(self, trucks: int, owner: str) -> Instance:
-        """The trucks are those of the haulier "Carrier". An order is named after its pickup."""
+    def day(self, trucks: int) -> Instance:
+        """One haulier has it all. The orders come as their pickups do."""
 
         def at(minute: int) -> datetime:
             return datetime(2027, 3, 1, tzinfo=UTC) + timedelta(minutes=minute)
@@ -76,7 +78,7 @@ class Problem:
         orders = [
             Order(
                 str(number),
-                owner,
+                "Carrier",
                 origin=str(number),
                 destination=str(node.delivery),
                 volume=Fraction(node.demand),
@@ -94,17 +96,14 @@ class Problem:
         truck = replace(truck, available_from=at(0), available_until=at(self.nodes[0].latest))
         return Instance(map, tuple(orders), tuple(replace(truck, id=str(n)) for n in range(trucks)))
 
-    def length(self, plan: Planned) -> float:
-        """Raise ValueError unless each tour can be driven, and each placed order is served once."""
-        tours: dict[str, list[int]] = {}
-        for stop in (stop for schedule in plan.pooled for stop in schedule.stops):
-            pickups = [int(load.order) for load in stop.loads]
-            drops = [self.nodes[pickup].delivery for pickup in pickups]
-            tours.setdefault(stop.truck, []).extend(pickups if stop.action == "load" else drops)
-        served = [number for tour in tours.values() for number in tour]
-        if not len(served) == len(set(served)) == len(self.nodes) - 1 - 2 * plan.unassigned:
-            raise ValueError("a node is served twice, or not at all")
-        return sum(map(self._driven, tours.values()))
+    def length(self, plan: Result) -> float:
+        """Raise ValueError unless each tour can be driven."""
+        pickups = [number for number, node in enumerate(self.nodes) if node.delivery]
+        tours: dict[int, list[tuple[int, int]]] = {}
+        for order, (_, truck, *stops) in plan.tags.items():
+            ends = (pickups[order], self.nodes[pickups[order]].delivery)
+            tours.setdefault(truck, []).extend(zip(stops, ends, strict=True))
+        return sum(self._driven([node for _, node in sorted(tour)]) for tour in tours.values())
 
     def _driven(self, tour: list[int]) -> float:
         length, now, load, here = 0.0, 0.0, 0, 0
@@ -135,12 +134,15 @@ def main() -> None:
         ratios, left, tight, orders = [], 0, [], 0
         for path in sorted(folder.glob(pattern)):
             problem, (trucks, length) = Problem.read(path), best[path.stem]
-            days = [(TRUCKS, "Carrier"), (TRUCKS, "Shipper"), (trucks + 1, "Carrier")]
-            *free, scarce = (planned(problem.day(*day), options, seed=0) for day in days)
+            ample, few = (Plain.of(problem.day(count), options) for count in (TRUCKS, trucks + 1))
+            *free, scarce = (
+                p.solve(0) for p in (ample.with_own_plans(), ample, few.with_own_plans())
+            )
             problem.length(scarce)
             ratios.append([problem.length(plan) / length for plan in free])
-            left, orders = left + sum(p.unassigned for p in free), orders + len(problem.nodes) // 2
-            tight.append(scarce.unassigned)
+            left += sum(len(plan.statuses) for plan in free)
+            tight.append(len(scarce.statuses))
+            orders += len(problem.nodes) // 2
             print(path.stem, ratios[-1], tight[-1], file=sys.stderr, flush=True)
         cells = (f"{mean(own):.3f} (to {max(own):.3f})" for own in zip(*ratios, strict=True))
         scarcely = f"{sum(tight)} of {orders}, on {sum(map(bool, tight))} instances"

@@ -25,7 +25,7 @@ from audit import limits
 from benchmarks import output
 from benchmarks.timing import timed
 from benchmarks.tours_days import SHARED, Day, danube, nationwide, shared_day
-from benchmarks.tours_plans import km, planned, planned_plainly
+from benchmarks.tours_plans import Plain, by_circuit
 from cfdp.organiser.calling import DEFAULT_EFFORT, Options
 
 PAGE = "benchmarks.md"
@@ -43,21 +43,24 @@ def on_nodes(day: Day, *flags: str) -> tuple[float, dict[str, Any]]:
 def compare_days(asked: argparse.Namespace) -> None:
     rows = []
     for day in map(shared_day, asked.days):
-        freight, known = day.load(), SHARED[day.name]
-        options = Options("tours", effort=asked.effort, handling_minutes=day.handling)
-        runs = [planned(freight, options, seed) for seed in range(asked.runs)]
-        pooled, own = [km(run.pooled) for run in runs], [km(run.own) for run in runs]
-        print(f"{day.name}: {pooled}, alone {own}", file=sys.stderr, flush=True)
+        known, options = (
+            SHARED[day.name],
+            Options("tours", effort=asked.effort, handling_minutes=day.handling),
+        )
+        pool = Plain.of(day.load(), options).with_own_plans()
+        runs = [pool.solve(seed) for seed in range(asked.runs)]
+        km, own = [pool.km(run) for run in runs], pool.own_km
         rows.append(
             (
-                *(day.name, _km(mean(pooled)), _ratios(pooled, known.pooled)),
-                *(_km(mean(own)), _ratios(own, known.alone), f"{1 - mean(pooled) / mean(own):.0%}"),
-                *(f"{1 - mean(pooled) / known.alone:.0%}", max(run.unassigned for run in runs)),
+                *(day.name, _km(mean(km)), _ratios(km, known.pooled)),
+                *(_km(own), _ratios([own], known.alone), f"{1 - mean(km) / own:.0%}"),
+                max(len(run.statuses) for run in runs),
             )
         )
+        print(*rows[-1], sep=", ", file=sys.stderr, flush=True)
     headings = (
         *("day", "pooled, km", "of the best known", "own plans, km", "of the best known alone"),
-        *("saving", "against the best known alone", "most unassigned"),
+        *("saving", "most unassigned"),
     )
     _publish(asked, "days", headings, rows)
 
@@ -80,10 +83,12 @@ def compare_efforts(asked: argparse.Namespace) -> None:
         freight, best, ratios, cells, unassigned = day.load(), SHARED[day.name].pooled, [], [], 0
         for effort in asked.efforts:
             options = Options("tours", effort=effort, handling_minutes=day.handling)
-            runs = [planned_plainly(freight, options, seed) for seed in range(asked.runs)]
-            unassigned = max(unassigned, *(left for _, left in runs))
-            ratios.append(mean(length for length, _ in runs) / best)
-            cells.append(_ratios([length for length, _ in runs], best))
+            pool = Plain.of(freight, options)
+            runs = [pool.solve(seed) for seed in range(asked.runs)]
+            km = [pool.km(run) for run in runs]
+            unassigned = max(unassigned, *(len(run.statuses) for run in runs))
+            ratios.append(mean(km) / best)
+            cells.append(_ratios(km, best))
             print(f"{day.name}, effort {effort}: {cells[-1]}", file=sys.stderr, flush=True)
         rows.append((day.name, _km(best), *cells, unassigned))
         axes.plot(asked.efforts, ratios, "o-", label=day.name)
@@ -99,15 +104,15 @@ def compare_efforts(asked: argparse.Namespace) -> None:
 def compare_on_danube(asked: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         freight = danube(Path(folder) / "day").load()
-    packed = planned(freight, Options(split=True), 0)
-    tours = planned(freight, Options("tours", split=True, effort=asked.effort), 0)
-    rows = []
-    for name, run in (("`packed`", packed), ("`tours`", tours)):
-        each = [km(run.pooled, truck.id) for truck in freight.trucks]
-        shares = (sum(each) / km(packed.pooled), max(each) / mean(each))
-        rows.append(
-            (name, _km(sum(each)), *(f"{x:.2f}" for x in shares), each.count(0), run.unassigned)
+    packed = by_circuit(freight, Options(split=True), 0)
+    tours = by_circuit(freight, Options("tours", split=True, effort=asked.effort), 0)
+    rows = [
+        (
+            *(name, _km(sum(km)), f"{sum(km) / sum(packed[0]):.2f}"),
+            *(f"{max(km) / mean(km):.2f}", km.count(0), unassigned),
         )
+        for name, (km, unassigned) in (("`packed`", packed), ("`tours`", tours))
+    ]
     headings = ("strategy", "km", "of `packed`", "longest tour / mean", "idle trucks", "unassigned")
     _publish(asked, "danube", headings, rows)
 
@@ -145,8 +150,8 @@ def compare_districts(asked: argparse.Namespace) -> None:
         freight, rows = day.load(), []
     for size, effort in itertools.product((limits.BATCH, 500), (0, asked.effort)):
         options = Options("tours", effort=effort, handling_minutes=day.handling, batch_size=size)
-        length, unassigned = planned_plainly(freight, options, 0)
-        rows.append((-(-len(freight.orders) // size), effort, _km(length), unassigned))
+        run = (pool := Plain.of(freight, options)).solve(seed=0)
+        rows.append((-(-len(freight.orders) // size), effort, _km(pool.km(run)), len(run.statuses)))
     _publish(asked, "districts", ("districts", "effort", "km", "unassigned"), rows)
 
 

@@ -1,76 +1,81 @@
 """A day's tours without nodes: by their circuit on the clear engine, or the verifier's solver."""
 
 import random
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Self
 
 from audit.formats.call import Terms
 from audit.formats.layout import order_layout, truck_layout
-from cfdp.circuit.output import HaulierShares, solve
+from cfdp.circuit.output import solve
+from cfdp.circuit.submitted import Input
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Instance
-from cfdp.haulier.plan import Schedule, read_schedule
-from cfdp.haulier.submission.own_plan import with_own_plans
+from cfdp.haulier.plan import read_schedule
+from cfdp.haulier.submission.own_plan import harder, with_own_plans, with_tours
 from cfdp.haulier.submission.rows import Encoded, encode
 from cfdp.organiser.calling import Options
 from cfdp.organiser.fitting import prepare
 from verifier.replay.rules2 import solver
 
 
+def by_circuit(day: Instance, options: Options, seed: int) -> tuple[list[float], int]:
+    """Each truck's km, and the number of unassigned orders."""
+    terms, encoded = _encoded(day, options)
+    encoded, _ = with_own_plans(terms, encoded, seed)
+    outputs = ClearEngine(seed).compute(solve(terms, [own.input for own in encoded])).outputs
+    km, unassigned = Counter[str](), 0
+    for own, rows in zip(encoded, outputs, strict=True):
+        schedule = read_schedule(terms, own.memo, rows)
+        unassigned += sum(bool(order.reason) for order in schedule.orders)
+        for ride in schedule.rides:
+            km[ride.truck] += int(Fraction(ride.distance) / Fraction(terms.map.distance_unit))
+    return [km[t.id] * float(terms.map.distance_unit) for t in day.trucks], unassigned
+
+
 @dataclass(frozen=True)
-class Planned:
-    """The schedules of all hauliers: in the pool, and in their own plans."""
+class Plain:
+    """Submissions for the verifier's solver, which gives the nodes' tours, and far sooner."""
 
-    pooled: list[Schedule]
-    own: list[Schedule]
+    terms: Terms
+    inputs: list[Input]
+    own_km: float = 0.0
 
-    @property
-    def unassigned(self) -> int:
-        return sum(bool(order.reason) for schedule in self.pooled for order in schedule.orders)
+    @classmethod
+    def of(cls, day: Instance, options: Options) -> Self:
+        """Every own plan is empty, so the result is that of the pool's search alone."""
+        terms, encoded = _encoded(day, options)
+        return cls(terms, [own.input for own in encoded])
 
+    def with_own_plans(self) -> Self:
+        """Each haulier's by itself, at the effort of `cfdp submit`."""
+        inputs, km = [], 0.0
+        for own in self.inputs:
+            alone = Plain(harder(self.terms), [own]).solve(seed=0)
+            rides = [alone.tags[n][1:] if n in alone.tags else None for n in range(len(own.orders))]
+            inputs.append(with_tours(self.terms, own, rides))
+            km += self.km(alone)
+        return replace(self, inputs=inputs, own_km=km)
 
-def km(schedules: Sequence[Schedule], truck: str | None = None) -> float:
-    rides = (ride for schedule in schedules for ride in schedule.rides)
-    return float(sum(Fraction(ride.distance) for ride in rides if truck in (None, ride.truck)))
+    def solve(self, seed: int) -> solver.Result:
+        shuffler, layouts = random.Random(seed), (order_layout, truck_layout)
+        orders, trucks = list[dict[str, int]](), list[dict[str, int]]()
+        for own in self.inputs:
+            for found, layout, rows in zip(
+                (orders, trucks), layouts, (own.orders, own.trucks), strict=True
+            ):
+                values = layout(self.terms).values(rows)
+                found += [
+                    {"haulier": own.haulier, "number": n}
+                    | {k: int(v[n]) for k, v in values.items()}
+                    for n in range(len(rows))
+                ]
+        numbered = shuffler.sample(list(enumerate(orders)), len(orders))
+        return solver.solve(self.terms, dict(numbered), shuffler.sample(trucks, len(trucks)))
 
-
-def planned(day: Instance, options: Options, seed: int) -> Planned:
-    """All that `cfdp solve` computes, on the clear engine."""
-    terms, encoded = _encoded(day, options)
-    encoded, own = with_own_plans(terms, encoded, seed)
-    outputs = ClearEngine(seed).compute(solve(terms, [part.input for part in encoded])).outputs
-
-    def read(plans: list[HaulierShares]) -> list[Schedule]:
-        return [read_schedule(terms, e.memo, rows) for e, rows in zip(encoded, plans, strict=False)]
-
-    return Planned(read(outputs), read(own))
-
-
-def planned_plainly(day: Instance, options: Options, seed: int) -> tuple[float, int]:
-    """The km and the unassigned orders of the pool's search, where every own plan is empty.
-
-    The verifier's solver gives the same tours as the nodes, and far sooner.
-    """
-    terms, encoded = _encoded(day, options)
-    orders: list[dict[str, int]] = []
-    trucks: list[dict[str, int]] = []
-    for own in (part.input for part in encoded):
-        tables = (
-            (orders, order_layout(terms), own.orders),
-            (trucks, truck_layout(terms), own.trucks),
-        )
-        for found, layout, rows in tables:
-            values = layout.values(rows)
-            found += [
-                {"haulier": own.haulier, "number": n} | {k: int(v[n]) for k, v in values.items()}
-                for n in range(len(rows))
-            ]
-    shuffler = random.Random(seed)
-    shuffler.shuffle(orders)
-    shuffler.shuffle(trucks)
-    result = solver.solve(terms, dict(enumerate(orders)), trucks)
-    return float(result.distance * Fraction(terms.map.distance_unit)), len(result.statuses)
+    def km(self, result: solver.Result) -> float:
+        return float(result.distance * Fraction(self.terms.map.distance_unit))
 
 
 def _encoded(day: Instance, options: Options) -> tuple[Terms, list[Encoded]]:

@@ -18,15 +18,15 @@ from cfdp.haulier.submission.rows import Encoded
 _MOST_EFFORT = 100
 
 
-def own_effort(effort: int) -> int:
-    """Well above the pool's, as a shorter own plan is to its haulier's advantage."""
-    return min(2 * effort + 4, max(_MOST_EFFORT, effort))
+def harder(terms: Terms) -> Terms:
+    """With an effort above the pool's, as a shorter own plan is to its haulier's advantage."""
+    effort = terms.settings.effort
+    return _changed(terms, effort=min(2 * effort + 4, max(_MOST_EFFORT, effort)))
 
 
 def plan_apart(terms: Terms, encoded: Sequence[Encoded], seed: int | None = None) -> Outcome:
     """Each haulier's orders on its own trucks. One pass is far quicker than one for each."""
-    changes = {"disclosure": "dispute", "rate": None, "sharing": "equal"}
-    private = Terms(map=terms.map, settings=terms.settings.model_copy(update=changes))
+    private = _changed(terms, disclosure="dispute", rate=None, sharing="equal")
     inputs = [own.input for own in encoded]
     return ClearEngine(seed).compute(solve(private, inputs, alone=len(inputs) > 1))
 
@@ -37,8 +37,7 @@ def with_own_plans(
     """The same submissions with their own plans, and those plans; none if the call has none."""
     if not terms.settings.own_plans:
         return list(encoded), []
-    harder = terms.settings.model_copy(update={"effort": own_effort(terms.settings.effort)})
-    outcome = plan_apart(Terms(map=terms.map, settings=harder), encoded, seed)
+    outcome = plan_apart(harder(terms), encoded, seed)
     ends = np.cumsum([len(own.input.orders) for own in encoded])
     slots = np.split(outcome.leaves[:, -1], ends[:-1])
     planned = []
@@ -76,6 +75,10 @@ def with_tours(terms: Terms, rows: Input, rides: Sequence[Sequence[int] | None])
     )
     trucks = _written(truck_layout(terms), rows.trucks, own_start=starts)
     return replace(rows, orders=orders, trucks=trucks)
+
+
+def _changed(terms: Terms, **settings: object) -> Terms:
+    return Terms(map=terms.map, settings=terms.settings.model_copy(update=settings))
 
 
 def _written(layout: Layout, rows: Array, **values: Array) -> Array:

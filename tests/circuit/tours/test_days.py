@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks import pdptw
 from benchmarks.tours_days import SHARED, Day
-from benchmarks.tours_plans import planned, planned_plainly
+from benchmarks.tours_plans import Plain
 from cfdp.organiser.calling import Options
 from tests.support import dispatcher
 from tests.support.clear import solve_clear
@@ -35,11 +35,10 @@ def test_the_tours_can_be_driven_and_the_money_adds_up(name):
 def test_the_default_effort_comes_near_the_best_known():
     ratios = []
     for day in map(shared, SHARED):
-        km, unassigned = planned_plainly(
-            day.load(), Options("tours", handling_minutes=day.handling), 0
-        )
-        assert not unassigned
-        ratios.append(km / SHARED[day.name].pooled)
+        pool = Plain.of(day.load(), Options("tours", handling_minutes=day.handling))
+        run = pool.solve(seed=0)
+        assert not run.statuses
+        ratios.append(pool.km(run) / SHARED[day.name].pooled)
     assert sum(ratios) / len(ratios) <= 1.12 and max(ratios) <= 1.17
 
 
@@ -47,5 +46,5 @@ def test_the_default_effort_comes_near_the_best_known():
 def test_a_plan_for_a_published_instance_holds_on_the_original_file(name):
     path = outside(f"data/pdptw/{name}.txt")
     problem, (_, best) = pdptw.Problem.read(path), pdptw.published(path.parents[1])[path.stem]
-    plan = planned(problem.day(pdptw.TRUCKS, "Shipper"), Options("tours", effort=3), 0)
-    assert not plan.unassigned and problem.length(plan) < 1.25 * best
+    plan = Plain.of(problem.day(pdptw.TRUCKS), Options("tours", effort=5)).solve(seed=0)
+    assert not plan.statuses and problem.length(plan) < 1.2 * best
