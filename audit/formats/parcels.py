@@ -22,7 +22,7 @@ from audit.formats.layout import (
 from audit.formats.tags import Tagged
 
 # What an owner learns of each order that it submitted.
-# Format 1 says NO_TRUCK where format 2 tells NO_CLASS, TOO_LARGE and TOO_HEAVY apart.
+# Format 1 says NO_TRUCK where later ones tell NO_CLASS, TOO_LARGE and TOO_HEAVY apart.
 PLACED, NO_TRUCK, NO_TIME, NO_CLASS, TOO_LARGE, TOO_HEAVY, NO_ROAD, WINDOW = range(8)
 NO_EQUIPMENT, NO_OWN_TRUCK = 8, 9  # since format 3
 

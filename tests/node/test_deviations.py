@@ -139,7 +139,7 @@ def test_two_of_five_fare_no_better(five, deviations):
 def test_tours_are_guarded_in_every_phase(tmp_path_factory):
     options = replace(TOURS, effort=1, rate=Fraction(1))
     with staged(tmp_path_factory, options, 3) as stage:
-        for phase in ("pack", "fleet", "drives", "alone-rebuild"):
+        for phase in ("pack", "start", "fleet", "drives"):
             reports = stage.play({1: {"way": "product_after", "phase": phase, "skip": 20}})
             assert CHECK in stage.assert_stopped(reports, [1])
 

@@ -64,7 +64,9 @@ def _rules(call: Call) -> Iterator[str]:
     elif s.strategy == "tours":
         yield "Orders were secretly shuffled, packed into loads, and put where they cost least."
         if s.effort:
-            yield f"Then the tours were taken apart and rebuilt {counted(s.effort, 'time')}."
+            yield f"Then the tours were taken apart and rebuilt up to {counted(s.effort, 'time')}."
+        if s.own_plans:
+            yield "Each haulier sealed a plan of its own, and the pool carries all orders in those."
     else:
         yield "Trucks and orders were taken as listed, which favours whoever is listed first."
     capacity = amount(s.volume_units, s.volume_unit)
@@ -73,6 +75,10 @@ def _rules(call: Call) -> Iterator[str]:
         yield f"It carries a weight of up to {amount(s.weight_units, s.weight_unit)}."
     if s.classes:
         yield f"These classes of goods need a suitable truck: {', '.join(s.classes)}."
+    if s.equipment:
+        yield f"An order may need a truck with this equipment: {', '.join(s.equipment)}."
+    if "own_only" in s.columns:
+        yield "A haulier may keep an order on its own trucks."
     if s.driving_limits:
         yield "Trucks keep to their limits on driving time."
     if s.windows:
