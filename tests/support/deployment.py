@@ -14,7 +14,7 @@ from audit.crypto.keys import Identity
 from audit.formats.network import Network
 from audit.system import files
 from cfdp.haulier.plan.opening import find_transcript, open_plan
-from cfdp.haulier.submission.own_plan import with_own_plan
+from cfdp.haulier.submission.own_plan import with_own_plans
 from cfdp.haulier.submission.rows import encode
 from cfdp.haulier.submission.sealing import Sent, seal
 from cfdp.organiser.calling import fit_terms, make_call
@@ -70,9 +70,8 @@ class Deployment:
             path.unlink()
 
     def submission(self, haulier, instance=None):
-        encoded = with_own_plan(
-            self.call, encode(self.call, (instance or self.instance).of(haulier))
-        )
+        encoded = encode(self.call, (instance or self.instance).of(haulier))
+        [encoded], _ = with_own_plans(self.call, [encoded], seed=0)
         return seal(self.hauliers[haulier], self.network, self.call, encoded).encode()
 
     def deliver(self, name, data, node=0):
