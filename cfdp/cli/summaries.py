@@ -106,7 +106,7 @@ def _saving(pooled: Mapping[str, Any], alone: Mapping[str, Any]) -> str:
     share = f" ({abs(saved) / alone['distance']:.0%})" if alone["distance"] else ""
     change = f"{'saved' if saved > 0 else 'added'} {abs(saved):,.0f} km{share}"
     verdict = change if saved else "saved nothing"
-    return f"Pooling {verdict} against each haulier alone with this solver."
+    return f"Pooling {verdict} against each haulier planning alone."
 
 
 def show_settlement(solution: Mapping[str, Any], plans: Mapping[str, Plan]) -> None:

@@ -207,6 +207,8 @@ def _solve(space: Workspace, freight: "Instance", options: "Options", arithmetic
     from cfdp.sandbox.solving import solve_in
 
     prepared = prepare(freight, options, note)
+    if prepared.terms.settings.own_plans:
+        note("First each haulier makes its own plan, in the clear.")
     with progress_bar(
         "Planning" if options.strategy == "tours" else "Orders loaded"
     ) as space.cluster.progress:
@@ -218,10 +220,10 @@ def _summarise(solved: "Solved") -> None:
     from cfdp.haulier.plan.export.cautions import schedule_notes
 
     transcript = solved.run.transcript
+    rounds = "" if transcript.rules else f" in {counted(len(transcript.loaded), 'round')}"
     say(
         f"{len(transcript.network.nodes)} nodes planned {counted(transcript.orders, 'order')} on "
-        f"{counted(transcript.trucks, 'truck')} in {counted(len(transcript.loaded), 'round')}, "
-        "without seeing them.",
+        f"{counted(transcript.trucks, 'truck')}{rounds}, without seeing them.",
         "bold",
     )
     say()
