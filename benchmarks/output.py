@@ -20,12 +20,13 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def publish(page: str, section: str, text: str) -> None:
-    """Print the text, and put it between the section's two markers in the page."""
+    """Print the text, and put it between the section's two markers, if the page has them."""
     print(f"\n{text}\n", flush=True)
     path, begin, end = DOCS / page, f"<!-- {section} -->", f"<!-- /{section} -->"
-    before, _, rest = path.read_text().partition(begin)
-    after = rest.partition(end)[2]
-    files.write(path, f"{before}{begin}\n{text}\n{end}{after}".encode(), replace=True)
+    before, found, rest = path.read_text().partition(begin)
+    if found:
+        after = rest.partition(end)[2]
+        files.write(path, f"{before}{begin}\n{text}\n{end}{after}".encode(), replace=True)
 
 
 def hardware() -> str:

@@ -8,7 +8,7 @@
     districts  what cutting the largest into districts costs in km
     pyvrp    the five days for PyVRP
 
-The first four run if none is named. Each writes its section of docs/benchmarks.md.
+The first four run if none is named. Each rewrites its table in docs/benchmarks.md, if any.
 """
 
 import argparse

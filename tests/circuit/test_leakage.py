@@ -213,7 +213,8 @@ def test_real_nodes_disguise_their_searches(tmp_path):
 def test_the_tally_does_not_follow_the_order_of_upload():
     orders = (order("1", "AB", 1), order("2", "BA", 1))
     instance = Instance(MAP, orders, (truck("s", "A", 1, "H"), truck("t", "B", 1, "G")))
-    slots = Counter(tuple(solve_clear(instance, PAPER).outcome.order_slots) for _ in range(60))
+    runs = (solve_clear(instance, PAPER, seed=seed) for seed in range(60))
+    slots = Counter(tuple(run.outcome.order_slots) for run in runs)
     assert slots[0, 1] > 8 and slots[1, 0] > 8
 
 

@@ -90,9 +90,9 @@ def test_every_mix_of_options_is_valid_and_replays(problem):
 
 
 def test_equal_hauliers_get_equal_shares_wherever_they_stand():
-    # Five standard errors: a false failure has a chance of about one in 100,000.
+    # Within five standard errors.
     runs, days = 200, random_days(1, hauliers=5, trucks=1, orders=12)
-    outcomes = [solve_clear(next(days)).outcome for _ in range(runs)]
+    outcomes = [solve_clear(next(days), seed=seed).outcome for seed in range(runs)]
     for slots in ([o.order_slots for o in outcomes], [o.drive_slots for o in outcomes]):
         for haulier in range(5):
             shares = [run.count(haulier) / len(run) for run in slots if run]
@@ -104,7 +104,7 @@ def test_a_tie_goes_to_the_first_truck_only_in_the_paper():
     trucks = tuple(truck(f"t{n}", "A", 9, f"H{n}") for n in range(3))
     instance = Instance(road_map(LINE), (order("o", "BC", 1, "H0"),), trucks)
     assert solve_clear(instance, PAPER).outcome.drive_slots == [0]
-    drivers = Counter(solve_clear(instance).outcome.drive_slots[0] for _ in range(150))
+    drivers = Counter(solve_clear(instance, seed=n).outcome.drive_slots[0] for n in range(150))
     assert min(drivers[haulier] for haulier in range(3)) > 20
 
 

@@ -131,7 +131,8 @@ def test_the_slots_of_drives_do_not_tell_who_drove_first():
     trucks = (truck("s", "A", 9, "H"), truck("t", "A", 1, "G"))
     distances = [[0, 1, 1, 1], [1, 0, 1, 1], [9, 9, 0, 9], [1, 1, 1, 0]]
     instance = Instance(road_map(distances), orders, trucks)
-    slots = Counter(tuple(solve_clear(instance, PAPER).outcome.drive_slots) for _ in range(60))
+    runs = (solve_clear(instance, PAPER, seed=seed) for seed in range(60))
+    slots = Counter(tuple(run.outcome.drive_slots) for run in runs)
     assert slots[0, 1] > 8 and slots[1, 0] > 8
 
 
