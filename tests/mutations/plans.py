@@ -1,6 +1,7 @@
 """What holds the pool to the own plans, and keeps its totals from telling more."""
 
 from tests.mutations.mutation import Mutation
+from tests.mutations.stored import FORGERY
 
 TOURS, OWN = "cfdp/circuit/tours/", "tests/circuit/tours/test_own_plans.py::"
 PLANS, PROBING = "tests/circuit/tours/test_plans.py::", "tests/circuit/tours/test_probing.py::"
@@ -53,7 +54,7 @@ PLANNING = [
         "verifier/replay/rules2/own_plans.py",
         "if tour.stops and not (",
         "if False and not (",
-        "tests/node/test_own_plans.py::test_a_replay_finds_one_that_the_nodes_admitted",
+        f"{FORGERY}[an_own_plan_that_unloads_before_it_loads]",
     ),
     Mutation(
         "plans: orders that no truck holds enter",

@@ -1,4 +1,4 @@
-"""A hostile own plan, on three real nodes and in a replay."""
+"""A hostile own plan on three real nodes."""
 
 from dataclasses import replace
 
@@ -7,12 +7,9 @@ from cfdp.freight import Instance
 from cfdp.haulier.submission.own_plan import with_own_plans, with_tours
 from cfdp.haulier.submission.rows import encode
 from cfdp.haulier.submission.sealing import seal
-from tests.gallery.case import Case
 from tests.support.clear import TOURS
-from tests.support.commands import invoke
 from tests.support.deployment import Deployment
 from tests.support.instances import order, road_map, truck
-from verifier.cli import app
 
 NAMES = ("Honest", "Overloaded", "Muddled")
 DAY = Instance(
@@ -38,14 +35,3 @@ def test_it_is_refused_and_the_others_get_their_plans(tmp_path):
         )
         assert [placed.reason for placed in d.plan("Honest").orders] == [None, None]
         assert d.history()[0]["finished"]
-
-
-def test_a_replay_finds_one_that_the_nodes_admitted(tmp_path):
-    case = Case()
-    case.run = case.forger.run(options=OPTIONS)
-    clear = case.run.clear
-    backwards = [(0, 2, 1), *[None] * (len(clear.inputs[0].orders) - 1)]
-    clear.inputs[0] = with_tours(clear.terms, clear.inputs[0], backwards)
-    case.run.commit()
-    ran = invoke(app, *case.arguments("replay", tmp_path))
-    assert ran.status == 1 and "own plan that fails" in ran.out + ran.err
