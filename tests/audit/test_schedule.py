@@ -25,7 +25,9 @@ def template(cutoff="2027-03-25 17:00", repeat="daily", label="Pool"):
     times = {"start": seconds("2027-03-26"), "horizon": 1440, "timezone": VIENNA.key}
     return Call(
         map=Map(regions=["A", "B"], distance_unit="1", distances=matrix, minutes=matrix),
-        settings=Settings(strategy="tours", volume_units=1, columns=["due"], **times),
+        settings=Settings(
+            strategy="tours", volume_units=1, columns=["due"], own_plans=True, **times
+        ),
         network=NETWORK.id,
         label=label,
         nonce="0" * 64,

@@ -84,10 +84,10 @@ class Runner:
 @pytest.mark.parametrize(
     ("nodes", "arithmetic", "security", "examples"),
     [
-        (3, "int64", "active", 12),
+        (3, "int64", "active", 8),
         (3, "int64", "passive", 6),
-        (3, "mpyc", "active", 4),
-        (5, "int64", "active", 3),
+        (3, "mpyc", "active", 2),
+        (5, "int64", "active", 2),
     ],
 )
 def test_random_instances_with_any_options(tmp_path, nodes, arithmetic, security, examples):

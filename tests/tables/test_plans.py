@@ -17,7 +17,7 @@ def outcome(day):
     solution = solve_clear(day, options).solution
     assert faults(day, solution) == objections(day, options, solution) == []
     loads = [stop for stop in solution["stops"] if stop["action"] == "load"]
-    carriers = {s["orders"][0]: s["truck"] + "+" * (s.get("shift", 1) - 1) for s in loads}
+    carriers = {o: s["truck"] + "+" * (s.get("shift", 1) - 1) for s in loads for o in s["orders"]}
     return solution["pooled"]["distance"], [carriers.get(order.id) for order in day.orders]
 
 

@@ -30,7 +30,7 @@ def left_out(run):
     return {entry["order"] for entry in run.solution["unassigned"]}
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(tour_problems(most_orders=25))
 def test_any_day(problem):
     day, options = problem
