@@ -8,9 +8,9 @@ from cfdp.circuit.tours.rules import Rules
 
 # The largest runs of the benchmarks.
 _MEASURED_ORDERS = {"tours": 400, "packed": 10_000, "paper": 10_000}
-_MEASURED_BYTES = 8e9
+_MEASURED_BYTES = 1.1e9
 _MEASURED_HORIZON = 3 * 24 * 60
-_BYTES_A_SECOND = 14e6  # Three nodes on two cores.
+_BYTES_A_SECOND = 7e6  # Three nodes on two cores.
 
 
 @dataclass(frozen=True)
