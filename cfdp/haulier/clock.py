@@ -72,6 +72,11 @@ def with_breaks(minutes: int) -> int:
     return minutes + breaks(minutes)
 
 
+def can_drive(way: int, limit: int | None, minutes: float) -> bool:
+    """Whether a rested driver makes the way in so many minutes. Only one with a `limit` rests."""
+    return way <= minutes if limit is None else way <= limit and with_breaks(way) <= minutes
+
+
 def used_columns(freight: Instance) -> list[TourColumn]:
     rows = (*freight.orders, *freight.trucks)
     return [c for c in TOUR_COLUMNS if any(states(row, c) for row in rows)]

@@ -8,21 +8,17 @@ from math import inf
 
 from audit.formats.call import Terms
 from cfdp.freight import Instance, Order, Routes, Truck
-from cfdp.haulier.clock import BREAK, with_breaks
+from cfdp.haulier.clock import BREAK, can_drive
 from cfdp.haulier.plan import Ride, Schedule, read_schedule
 from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries
-from cfdp.haulier.submission.own_plan import plan_apart
+from cfdp.haulier.submission.own_plan import changed, plan_apart
 from cfdp.haulier.submission.rows import encode
 
 
 def plan_alone(terms: Terms, own: Instance) -> Schedule:
-    terms = _unranked(terms)
+    terms = changed(terms, ranks=0)
     encoded = encode(terms, own)
     return read_schedule(terms, encoded.memo, plan_apart(terms, [encoded]).outputs[0])
-
-
-def _unranked(terms: Terms) -> Terms:
-    return Terms(map=terms.map, settings=terms.settings.model_copy(update={"ranks": 0}))
 
 
 @dataclass(frozen=True)
@@ -129,10 +125,8 @@ def _handovers(
 def _gets_home(truck: Truck, routes: Routes) -> bool:
     if truck.home in (None, truck.position):
         return True
-    way, left = routes.minutes(truck.position, truck.home or truck.position), truck.driving_minutes
-    if left is None:
-        return way <= _minutes_left(truck)
-    return way <= left and with_breaks(way) <= _minutes_left(truck)
+    way = routes.minutes(truck.position, truck.home or truck.position)
+    return can_drive(way, truck.driving_minutes, _minutes_left(truck))
 
 
 def _minutes_left(truck: Truck) -> float:

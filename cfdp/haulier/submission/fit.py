@@ -8,7 +8,7 @@ from audit.formats.call import Call, Settings, Terms
 from audit.formats.columns import SINCE_FORMAT_3, TIMES, TOUR_COLUMNS
 from audit.system.text import folded, quoted
 from cfdp.freight import TOUR_DEMANDS, Order, Routes, Truck, states
-from cfdp.haulier.clock import BEGINNINGS, Clock, with_breaks
+from cfdp.haulier.clock import BEGINNINGS, Clock, can_drive
 from cfdp.tables.advice import Advised, Code, Doubt
 from cfdp.tables.problems import Problem, TableError
 
@@ -111,6 +111,5 @@ def _shift_problems(terms: Terms, trucks: Sequence[Truck]) -> Iterator[str]:
 
 
 def _reaches(truck: Truck, region: str, minutes: int, routes: Routes) -> bool:
-    way, limit = routes.minutes(truck.position, region), truck.driving_minutes
-    in_time = way <= minutes if limit is None else way <= limit and with_breaks(way) <= minutes
+    in_time = can_drive(routes.minutes(truck.position, region), truck.driving_minutes, minutes)
     return in_time and routes.joins(truck.position, region)

@@ -21,12 +21,12 @@ _MOST_EFFORT = 100
 def harder(terms: Terms) -> Terms:
     """With an effort above the pool's, as a shorter own plan is to its haulier's advantage."""
     effort = terms.settings.effort
-    return _changed(terms, effort=min(2 * effort + 4, max(_MOST_EFFORT, effort)))
+    return changed(terms, effort=min(2 * effort + 4, max(_MOST_EFFORT, effort)))
 
 
 def plan_apart(terms: Terms, encoded: Sequence[Encoded], seed: int | None = None) -> Outcome:
     """Each haulier's orders on its own trucks. One pass is far quicker than one for each."""
-    private = _changed(terms, disclosure="dispute", rate=None, sharing="equal")
+    private = changed(terms, disclosure="dispute", rate=None, sharing="equal")
     inputs = [own.input for own in encoded]
     return ClearEngine(seed).compute(solve(private, inputs, alone=len(inputs) > 1))
 
@@ -77,7 +77,7 @@ def with_tours(terms: Terms, rows: Input, rides: Sequence[Sequence[int] | None])
     return replace(rows, orders=orders, trucks=trucks)
 
 
-def _changed(terms: Terms, **settings: object) -> Terms:
+def changed(terms: Terms, **settings: object) -> Terms:
     return Terms(map=terms.map, settings=terms.settings.model_copy(update=settings))
 
 
