@@ -7,14 +7,12 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from audit.errors import Error
-
-Progress = Callable[[int, int], None]
+from cfdp.notary.node.progress import Progress, Step
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,7 @@ class Cluster:
 
     def __init__(self, folder: Path, nodes: int) -> None:
         self.homes = [folder / f"notary-{number}" for number in range(1, nodes + 1)]
-        self.progress: Progress | None = None
+        self.progress: Progress | None = None  # hears the first node's steps
         self._events: queue.SimpleQueue[tuple[int, dict[str, Any]]] = queue.SimpleQueue()
         self._processes: list[subprocess.Popen[str]] = []
 
@@ -96,5 +94,5 @@ class Cluster:
                 if event["event"] != "progress":
                     self._events.put((node, event))
                 elif node == 0 and self.progress:
-                    self.progress(event["loaded"], event["orders"])
+                    self.progress(Step(**event["step"]))
         self._events.put((node, {"event": "failed", "message": "the node's process ended"}))

@@ -7,7 +7,6 @@ from audit.crypto.keyfile import load_identity
 from audit.system import files
 from cfdp.freight import Instance, ignore
 from cfdp.haulier.dispute import combine, file_complaint
-from cfdp.haulier.plan.export.page import plan_page
 from cfdp.notary.node.disclosure import Case
 from cfdp.notary.node.notary import Notary
 from cfdp.organiser.calling import Options
@@ -31,11 +30,6 @@ def example() -> Instance:
     """Its times have no dates, so it is always today's freight."""
     orders, trucks, map = (EXAMPLE / f"{name}.csv" for name in ("orders", "trucks", "map"))
     return load_tables(orders, trucks, map, Reading(timezone=OPTIONS.timezone))
-
-
-def write_pages(solved: Solved) -> None:
-    for haulier, plan in solved.run.plans.items():
-        files.write(solved.pool.homes[haulier] / "plan.html", plan_page(plan).encode(), secret=True)
 
 
 def dispute(solved: Solved, folder: Path) -> None:

@@ -14,13 +14,12 @@ from audit.formats.transcript import Transcript
 from audit.system import files
 from audit.system.text import slug
 from cfdp.freight import Instance
-from cfdp.haulier.plan import Plan, Schedule, read_schedule
+from cfdp.haulier.plan import Plan
 from cfdp.haulier.plan.opening import find_transcript, open_plan
-from cfdp.haulier.submission.own_plan import with_own_plans
-from cfdp.haulier.submission.rows import encode
 from cfdp.haulier.submission.sealing import Sent, seal
 from cfdp.organiser.calling import make_call
 from cfdp.sandbox.cluster import Cluster, Cost
+from cfdp.sandbox.drafts import Drafts, draft
 
 AUDITOR = "Auditor"
 
@@ -61,21 +60,17 @@ class Pool:
 
     def begin(
         self, call: Call, instance: Instance, folder: Path, arithmetic: str = "int64"
-    ) -> dict[str, Schedule]:
-        """Each haulier submits its part of the instance, and the nodes start on the call.
+    ) -> None:
+        """Each haulier submits its part of the instance, and the nodes start on the call."""
+        self.submit(call, draft(call, instance, list(self.hauliers)), folder, arithmetic)
 
-        Return the own plans, if the call has any.
-        """
+    def submit(self, call: Call, drafts: Drafts, folder: Path, arithmetic: str) -> None:
         call.save(folder / "call.json")
-        parts = [encode(call, instance.of(h), n, instance) for n, h in enumerate(self.hauliers)]
-        parts, plans = with_own_plans(call, parts)
-        for (name, identity), encoded in zip(self.hauliers.items(), parts, strict=True):
+        for (name, identity), encoded in zip(self.hauliers.items(), drafts.parts, strict=True):
             submission = seal(identity, self.network, call, encoded)
             files.write(self._submission(folder, name), submission.encode())
         inbox, outbox = folder / "inbox", folder / "outbox"
         self.cluster.begin(self.network_file, folder / "call.json", inbox, outbox, arithmetic)
-        own = zip(self.hauliers, parts, plans, strict=False)
-        return {name: read_schedule(call, encoded.memo, rows) for name, encoded, rows in own}
 
     def finish(self, call: Call, folder: Path) -> Run:
         """Wait for the nodes. Then each haulier opens and checks its plan."""

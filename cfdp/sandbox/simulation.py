@@ -3,7 +3,7 @@
 import itertools
 import random
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
@@ -12,6 +12,7 @@ from audit.formats.call import Map
 from audit.formats.transcript import Transcript, file_name
 from audit.system import files
 from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.notary.node.progress import Progress, Step
 from cfdp.organiser.calling import Options, fit_terms
 from cfdp.sandbox.pool import Pool
 from cfdp.sandbox.workspace import Workspace
@@ -90,17 +91,17 @@ def simulate_in(
     days: Iterator[Instance],
     runs: int,
     options: Options,
-    progress: Callable[[int, int], None],
+    progress: Progress,
 ) -> Transcript:
     """Run one call a day on the same node processes. Return the last transcript."""
     day = next(days)
     pool, scratch = Pool(space.cluster, space.folder, day.hauliers), space.folder / "day"
     for number in range(1, runs + 1):
+        progress(Step("Simulating", (number - 1) / runs, f"day {number} of {runs}"))
         call = pool.call(fit_terms(day, options), f"Simulated day {number}")
         pool.begin(call, day, scratch)
         transcript = pool.finish(call, scratch).transcript
         files.write(space.folder / "transcripts" / file_name(number), transcript.encode())
         shutil.rmtree(scratch)
-        progress(number, runs)
         day = next(days)
     return transcript

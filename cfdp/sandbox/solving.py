@@ -9,10 +9,16 @@ from audit.formats.call import Terms
 from audit.formats.settlement import Account
 from audit.system import files
 from cfdp.haulier.in_house import plan_alone
+from cfdp.haulier.plan.export.page import plan_page
+from cfdp.notary.node.progress import Progress, Step
 from cfdp.organiser.fitting import Prepared
+from cfdp.sandbox.drafts import draft
 from cfdp.sandbox.pool import Pool, Run
 from cfdp.sandbox.solution import assemble, quality, settlement
 from cfdp.sandbox.workspace import Workspace
+
+PAGE = "plan.html"
+_OWN_PLANS = 0.15  # of a run's time
 
 
 @dataclass(frozen=True)
@@ -22,17 +28,34 @@ class Solved:
     solution: dict[str, Any]
 
 
-def solve_in(space: Workspace, prepared: Prepared, arithmetic: str = "int64") -> Solved:
+def solve_in(
+    space: Workspace,
+    prepared: Prepared,
+    arithmetic: str = "int64",
+    progress: Progress = lambda _: None,
+) -> Solved:
     terms, instance, folder = prepared.terms, prepared.instance, space.folder
+    settings, several = terms.settings, len(instance.hauliers) > 1
+    first = _OWN_PLANS if settings.own_plans else 0
+
+    def own_plans(share: float) -> None:
+        progress(Step("Making the hauliers' own plans", first * share))
+
+    if settings.own_plans:
+        own_plans(0)
+    drafts = draft(terms, instance, instance.hauliers, own_plans)  # While the nodes start.
+    progress(Step("Sealing submissions", first))
     pool = Pool(space.cluster, folder, instance.hauliers)
     call = pool.call(terms, "Local run")
-    alone = pool.begin(call, instance, folder, arithmetic)
-    settings, several = terms.settings, len(instance.hauliers) > 1
+    space.cluster.progress = lambda step: progress(step.within(first, 1))
+    pool.submit(call, drafts, folder, arithmetic)
+    alone = drafts.own_plans
     if several and not alone:  # While the nodes work.
         alone = {name: plan_alone(terms, instance.of(name)) for name in instance.hauliers}
     run = pool.finish(call, folder)
     for haulier, plan in run.plans.items():
         plan.save(pool.homes[haulier] / "plan.json", secret=True)
+        files.write(pool.homes[haulier] / PAGE, plan_page(plan).encode(), secret=True)
     files.write(folder / "transcript.jsonl", run.transcript.encode())
     solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, prepared.loads)
     solution |= {

@@ -41,7 +41,7 @@ def main(home: Path, name: str) -> None:
             Path(request["inbox"]),
             Path(request["outbox"]),
             status=lambda _: None,
-            progress=lambda loaded, orders: _emit("progress", loaded=loaded, orders=orders),
+            progress=lambda step: _emit("progress", step=asdict(step)),
             arithmetic=request["arithmetic"],
         )
         with Notary.open(home, identity, Network.trusted(Path(request["network"]))) as notary:

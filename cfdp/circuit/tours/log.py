@@ -8,31 +8,50 @@ from audit.errors import Error
 from cfdp.circuit.gadgets import small
 from cfdp.circuit.gates import Open, Opening, Shared, StageEnded
 
+_STEPS = 10_000  # of the whole progress
+_PASSES_IN_SWEEPS = 7  # All passes together take about as long as so many sweeps.
+_FIRST_TRY = 0.7  # The part of the passes that is over once each order was tried.
+
 
 @dataclass
 class Log:
-    """Progress is told as a number of `orders`. Each solve has an equal part of it."""
+    """Work is counted in orders tried. Each solve has an equal part of the progress."""
 
     orders: int
     solves: int
     sweeps: int
     prefix: str = ""
     _solved: int = 0
-    _done: float = 0.0
+    _tried: float = 0.0
+    _swept: float = 0.0
+    _sweep: int = 0  # the one under way, or 0 in a pass
+    _ended: int = 0  # sweeps
 
     @property
     def sweep(self) -> float:
-        """The work of a sweep, in orders inserted."""
-        return self.orders / 4
+        """The work of a sweep."""
+        return max(self.orders, 1) / _PASSES_IN_SWEEPS
 
     def begin_alone(self) -> None:
-        self.prefix, self._solved, self._done = "alone-", 1, 0.0
+        self.prefix, self._solved = "alone-", 1
+        self._tried = self._swept = self._sweep = self._ended = 0
 
-    async def stage(self, phase: str, work: float = 0, **counts: int) -> None:
-        self._done += work
-        part = min(self._done / max(self.orders + self.sweeps * self.sweep, 1), 1)
-        done = round(self.orders * (self._solved + part) / self.solves)
-        await StageEnded(self.prefix + phase, counts, done, self.orders)
+    async def advance(self, work: float) -> None:
+        """Tell of progress, with no record and no exchange. `work` must follow from public sizes.
+
+        Within `together` it would put its part a step behind the others, and so cost exchanges.
+        """
+        if self._sweep:
+            self._swept += work
+        else:
+            self._tried += work
+        counts = {"sweep": self._sweep, "sweeps": self.sweeps} if self._sweep else {}
+        await StageEnded("", counts, self._done(), _STEPS)
+
+    async def stage(self, phase: str, **counts: int) -> None:
+        self._ended += phase == "rebuild"
+        self._sweep = min(self._ended + 1, self.sweeps) if phase in ("fleet", "rebuild") else 0
+        await StageEnded(self.prefix + phase, counts, self._done(over=phase == "drives"), _STEPS)
 
     async def count(self, phase: str, name: str, count: Shared, most: int, step: int = 1) -> int:
         """Open a count, rounded up to a multiple of `step` or to `most`, and record it."""
@@ -43,5 +62,13 @@ class Log:
         [opened] = (await Open(Opening.COUNTS, count)).tolist()
         if opened > most:
             raise Error("a count was opened that cannot be")
-        await self.stage(phase, opened * (name == "placed"), **{name: opened})
+        await self.stage(phase, **{name: opened})
         return int(opened)
+
+    def _done(self, *, over: bool = False) -> int:
+        """Nobody knows beforehand how many orders are tried again, so the passes never fill up."""
+        tries = self._tried / max(self.orders, 1)
+        placing = _FIRST_TRY * tries if tries <= 1 else 1 - (1 - _FIRST_TRY) / tries
+        done = _PASSES_IN_SWEEPS * placing + min(self._swept / self.sweep, self.sweeps)
+        part = 1 if over else done / (_PASSES_IN_SWEEPS + self.sweeps)
+        return int(_STEPS * (self._solved + part) / self.solves)

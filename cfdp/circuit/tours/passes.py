@@ -35,7 +35,7 @@ async def insert(rules: Rules, how: Pass, plan: Plan, log: Log) -> Plan:
     orders, rows, count = plan.waiting, plan.rows, plan.waiting.rows
     if not count:
         for phase, name in [("pack", "loads")] * how.packed + [("insert", "placed")]:
-            await log.stage(phase, 0, **{name: 0})
+            await log.stage(phase, **{name: 0})
         return plan
     districts, heads, loads = 1, None, count
     if how.packed:

@@ -82,7 +82,7 @@ class _Sweeps:
             self.number += 1
             rows = await grouping.sort(rules, groups, self.lengths, rows, self.number)
             rows = await self._sweep(groups, rows)
-            await self.log.stage("rebuild", self.log.sweep, sweep=self.number)
+            await self.log.stage("rebuild", sweep=self.number)
         starts, firsts = await together(
             first_places(bundles.rows["count"], rows["place"]),
             sorting.arrange(rows.only("first"), rows["place"]),

@@ -54,7 +54,7 @@ def run(
     """Take part in one call. After a failure, give the same command again on every node."""
     from audit.formats.call import Call
     from audit.formats.schedule import moment_text
-    from cfdp.cli.progress import progress_bar
+    from cfdp.cli.progress import show_progress
     from cfdp.engine.peers import Deadlines
     from cfdp.notary.node import run as node
 
@@ -65,8 +65,7 @@ def run(
             raise InputError(f"the call is open until {until}; start your node then")
         notary.store.lock()
         address = listen or notary.network.nodes[notary.index].address or ""
-        counting = "Planning" if terms.settings.strategy == "tours" else "Orders loaded"
-        with node.listen(address) as listener, progress_bar(counting) as progress:
+        with node.listen(address) as listener, show_progress() as progress:
             note(f"Listening on {address} for the call {quoted(terms.label)}, up to {wait:g} s")
             deadlines = Deadlines(wait, timeout)
             job = node.Job(terms, inbox, outbox, note, progress, arithmetic.value, deadlines)

@@ -39,7 +39,6 @@ def demo(
         from cfdp.sandbox import demo as bundled
 
         solved = _solve(space, bundled.example(), bundled.OPTIONS, "int64")
-        bundled.write_pages(solved)
         bundled.dispute(solved, space.folder)
     _summarise(solved)
     trust, transcript = ("--network", out / "network.json"), out / "transcript.jsonl"
@@ -79,6 +78,7 @@ def solve(
     say(f"The rides are in {out / 'solution.json'}.")
     trust = ("--network", out / "network.json")
     next_command("cfdp-verify", "transcript", out / "transcript.jsonl", *trust)
+    _list_pages(solved, out)
 
 
 def simulate(
@@ -96,10 +96,10 @@ def simulate(
     if hauliers * trucks > limits.TRUCKS:
         raise InputError(f"that is {hauliers * trucks:,} trucks; the limit is {limits.TRUCKS:,}")
     with workspace(out, nodes) as space:
-        from cfdp.cli.progress import progress_bar
+        from cfdp.cli.progress import show_progress
         from cfdp.sandbox.simulation import random_days, simulate_in
 
-        with progress_bar("Runs") as progress:
+        with show_progress() as progress:
             options = how.options()
             days = random_days(seed, hauliers, trucks, orders, timed=options.strategy == "tours")
             last = simulate_in(space, days, runs, options, progress)
@@ -202,17 +202,13 @@ def _load(
 
 
 def _solve(space: Workspace, freight: "Instance", options: "Options", arithmetic: str) -> "Solved":
-    from cfdp.cli.progress import progress_bar
+    from cfdp.cli.progress import show_progress
     from cfdp.organiser.fitting import prepare
     from cfdp.sandbox.solving import solve_in
 
     prepared = prepare(freight, options, note)
-    if prepared.terms.settings.own_plans:
-        note("First each haulier makes its own plan, in the clear.")
-    with progress_bar(
-        "Planning" if options.strategy == "tours" else "Orders loaded"
-    ) as space.cluster.progress:
-        return solve_in(space, prepared, arithmetic)
+    with show_progress() as progress:
+        return solve_in(space, prepared, arithmetic, progress)
 
 
 def _summarise(solved: "Solved") -> None:
@@ -230,6 +226,15 @@ def _summarise(solved: "Solved") -> None:
     show_solution(solved.solution)
     for line in schedule_notes(solved.run.plans.values(), transcript.call.settings.strategy):
         note(line)
+
+
+def _list_pages(solved: "Solved", out: Path) -> None:
+    from cfdp.sandbox.solving import PAGE
+
+    say()
+    say("Each haulier's plan, ready to print:")
+    for haulier, label in solved.pool.labels.items():
+        say(f"  {haulier}: {out / 'hauliers' / label / PAGE}")
 
 
 def _unused(folder: Path) -> Path:

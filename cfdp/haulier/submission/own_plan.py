@@ -1,7 +1,8 @@
 """A haulier's own plan: the circuit on the clear engine, written into its submission's rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,13 +10,30 @@ from audit.crypto.field import Array
 from audit.formats.call import Terms
 from audit.formats.layout import Layout, order_layout, truck_layout
 from audit.system.text import counted
+from cfdp.circuit.gates import RoundEnded, StageEnded
 from cfdp.circuit.output import HaulierShares, Outcome, solve
 from cfdp.circuit.submitted import Input
+from cfdp.engine.base import OnRound, T
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Notify
 from cfdp.haulier.submission.rows import Encoded
 
 _MOST_EFFORT = 100
+
+Watcher = Callable[[float], None]  # hears which share of the planning is done
+
+
+class _Watched(ClearEngine):
+    def __init__(self, seed: int | None, watcher: Watcher) -> None:
+        super().__init__(seed)
+        self._watcher = watcher
+
+    async def run(self, circuit: Coroutine[Any, Any, T], on_round: OnRound | None = None) -> T:
+        async def tell(ended: RoundEnded | StageEnded) -> None:
+            if isinstance(ended, StageEnded):
+                self._watcher(ended.done / ended.total)
+
+        return await super().run(circuit, tell)
 
 
 def harder(terms: Terms) -> Terms:
@@ -24,20 +42,29 @@ def harder(terms: Terms) -> Terms:
     return changed(terms, effort=min(2 * effort + 4, max(_MOST_EFFORT, effort)))
 
 
-def plan_apart(terms: Terms, encoded: Sequence[Encoded], seed: int | None = None) -> Outcome:
+def plan_apart(
+    terms: Terms,
+    encoded: Sequence[Encoded],
+    seed: int | None = None,
+    watcher: Watcher | None = None,
+) -> Outcome:
     """Each haulier's orders on its own trucks. One pass is far quicker than one for each."""
     private = changed(terms, disclosure="dispute", rate=None, sharing="equal")
     inputs = [own.input for own in encoded]
-    return ClearEngine(seed).compute(solve(private, inputs, alone=len(inputs) > 1))
+    engine = _Watched(seed, watcher) if watcher else ClearEngine(seed)
+    return engine.compute(solve(private, inputs, alone=len(inputs) > 1))
 
 
 def with_own_plans(
-    terms: Terms, encoded: Sequence[Encoded], seed: int | None = None
+    terms: Terms,
+    encoded: Sequence[Encoded],
+    seed: int | None = None,
+    watcher: Watcher | None = None,
 ) -> tuple[list[Encoded], list[HaulierShares]]:
     """The same submissions with their own plans, and those plans; none if the call has none."""
     if not terms.settings.own_plans:
         return list(encoded), []
-    outcome = plan_apart(harder(terms), encoded, seed)
+    outcome = plan_apart(harder(terms), encoded, seed, watcher)
     ends = np.cumsum([len(own.input.orders) for own in encoded])
     slots = np.split(outcome.leaves[:, -1], ends[:-1])
     planned = []

@@ -26,6 +26,8 @@ from cfdp.notary.node import agreement, inbox
 from cfdp.notary.node.admission import admit_submissions
 from cfdp.notary.node.delivery import deliver
 from cfdp.notary.node.notary import Notary
+from cfdp.notary.node.progress import Progress
+from cfdp.notary.node.reporter import Reporter
 from cfdp.notary.node.scribe import Scribe, abort
 from cfdp.notary.node.store import StoreError
 
@@ -38,7 +40,7 @@ class Job:
     inbox: Path
     outbox: Path
     status: Callable[[str], None]
-    progress: Callable[[int, int], None]  # done, of a total: orders, or the steps of `tours`
+    progress: Progress
     arithmetic: Arithmetic = "int64"
     deadlines: Deadlines = field(default_factory=Deadlines)
     attempts: int | None = None  # the most that may be made
@@ -173,6 +175,8 @@ async def _attempt(notary: Notary, peers: Peers, job: Job, meter: _Meter) -> boo
     scribe = Scribe(notary, peers, call, notary.store.latest() + 1)
     await scribe.start()
     job.status(f"Run {scribe.number}, attempt {scribe.about['attempt']}: checking submissions")
+    reporter = Reporter(job.progress)
+    reporter.checking()
     engine = _ENGINES[call.settings.security](peers, job.arithmetic)
     admitted, admission = await admit_submissions(notary, peers, engine, scribe, call, held)
     for refusal in admission.refusals:
@@ -180,28 +184,25 @@ async def _attempt(notary: Notary, peers: Peers, job: Job, meter: _Meter) -> boo
         job.status(f"Refused file {refusal.file[:12]} ({who}): {refusal.explain(notary.network)}")
     meter.ended("admission")
     inputs = [entry.input for entry in admitted]
-    loaded, orders = 0, sum(len(i.orders) for i in inputs)
+    orders = sum(len(i.orders) for i in inputs)
     job.status(f"Planning {counted(orders, 'order')} of {counted(len(inputs), 'haulier')}")
     if text := estimate.warning(call, orders, sum(len(i.trucks) for i in inputs)):
         job.status(text)
-    job.progress(loaded, orders)
+    reporter.planning(orders)
 
     async def record(ended: RoundEnded | StageEnded) -> None:
-        nonlocal loaded
-        if isinstance(ended, StageEnded):
+        if isinstance(ended, RoundEnded):
+            await scribe.sign(
+                Round, batch=ended.batch, loaded=ended.loaded, empty_drives=ended.empty_drives
+            )
+            meter.ended("loading" if ended.loaded else "empty drives")
+        elif ended.phase:  # Without one it tells only of progress.
             await scribe.sign(Stage, phase=ended.phase, counts=ended.counts)
             meter.ended(ended.phase)
-            job.progress(ended.done, ended.total)
-            return
-        await scribe.sign(
-            Round, batch=ended.batch, loaded=ended.loaded, empty_drives=ended.empty_drives
-        )
-        meter.ended("loading" if ended.loaded else "empty drives")
-        if ended.loaded:
-            loaded += ended.loaded
-            job.progress(loaded, orders)
+        reporter.hear(ended)
 
     outcome = await engine.run(solve(call, inputs), record)
+    reporter.delivering()
     meter.ended("output")
     await deliver(notary, peers, scribe, call, admitted, outcome, engine)
     meter.ended("delivery")

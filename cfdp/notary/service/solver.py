@@ -9,6 +9,7 @@ import json
 import os
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from audit.formats.call import Call
 from audit.formats.network import Network
 from cfdp.engine.peers import Deadlines
 from cfdp.notary.node.notary import Notary
+from cfdp.notary.node.progress import Forecast
 from cfdp.notary.node.run import Job, NothingToPlan, listen, run_call
 from cfdp.notary.service.journal import describe
 from cfdp.notary.service.meeting import Event
@@ -41,12 +43,13 @@ def _meet(request: dict[str, Any]) -> None:
     folders, call = Folders(Path(request["home"])), Call.from_json(request["call"])
     identity = unlocked(KeyFile.from_json(request["keys"]))
     assert identity
+    left = Forecast().left
     job = Job(
         call,
         folders.inbox(call.digest),
         folders.outbox,
         status=lambda text: _emit("status", text),
-        progress=lambda done, total: _emit("progress", f"{done:,} of {total:,}"),
+        progress=lambda step: _emit("progress", step.line(left(step.share, time.monotonic()))),
         deadlines=Deadlines(request["wait"], request["timeout"]),
         attempts=request["attempts"],
         waiting=lambda text: _emit("waiting", text),

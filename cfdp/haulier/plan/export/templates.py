@@ -1,5 +1,7 @@
 """Templates in which every value stays text."""
 
+from functools import cache
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -7,7 +9,13 @@ from audit.system.text import visible
 
 
 def render(name: str, **values: object) -> Markup:
-    return Markup(environment("cfdp.haulier.plan.export", ".").get_template(name).render(values))
+    return Markup(_exports().get_template(name).render(values))
+
+
+@cache
+def _exports() -> Environment:
+    """Compiling a template takes far longer than filling it."""
+    return environment("cfdp.haulier.plan.export", ".")
 
 
 def environment(package: str, folder: str) -> Environment:
