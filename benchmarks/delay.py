@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from audit.formats.network import Network
-from cfdp.organiser.calling import make_call
 from cfdp.organiser.fitting import Prepared
 from cfdp.sandbox.cluster import Cost
 from cfdp.sandbox.pool import Pool
@@ -80,8 +79,10 @@ def solve_with_delay(prepared: Prepared, milliseconds: float, out: Path) -> tupl
             for card in pool.network.nodes:
                 host, port = relays.enter_context(relay(card.endpoint, milliseconds))
                 nodes.append(card.model_copy(update={"address": f"{host}:{port}"}))
-            Network.of([*nodes, *pool.network.hauliers]).save(pool.network_file, replace=True)
-        call = make_call(pool.network, prepared.terms, "Delayed")
+            Network.of([*nodes, *pool.network.hauliers, *pool.network.auditors]).save(
+                pool.network_file, replace=True
+            )
+        call = pool.call(prepared.terms, "Delayed")
         pool.begin(call, instance, space.folder)
         cost = pool.finish(call, space.folder).cost
     return time.perf_counter() - began, cost

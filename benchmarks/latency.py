@@ -1,7 +1,6 @@
 """Any day and strategy between nodes that are some milliseconds apart, with exchanges by phase."""
 
 import itertools
-import statistics
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,29 +8,30 @@ from pathlib import Path
 
 from audit.formats.call import Security
 from benchmarks import delay, output
-from benchmarks.timing import PAGE
+from benchmarks.tours_days import Day
 from cfdp.freight import Instance
 from cfdp.organiser.calling import Options
 from cfdp.organiser.fitting import prepare
 from cfdp.sandbox.cluster import Cost
-from cfdp.tables.instance import load_json, load_tables
+from cfdp.tables.instance import load_json
 
 
-def load(day: Path) -> Instance:
-    """A benchmark's JSON, or a folder with orders.csv, trucks.csv and map.csv."""
-    if day.is_dir():
-        return load_tables(day / "orders.csv", day / "trucks.csv", day / "map.csv")
-    return load_json(day)
+def load(day: Day | Path) -> Instance:
+    """A path is a benchmark's JSON, or a folder with orders.csv, trucks.csv and map.csv."""
+    if isinstance(day, Day):
+        return day.load()
+    return Day(day.name, day).load() if day.is_dir() else load_json(day)
 
 
 def main(
     folder: Path,
     turns: int,
-    day: Path,
+    day: Day | Path,
     options: Options,
     models: Sequence[Security],
     round_trips: Sequence[float],
-) -> None:
+) -> tuple[str, str]:
+    """The section of the page, and its text. One run ends before the next begins."""
     instance = load(day)
     prepared = {model: prepare(instance, replace(options, security=model)) for model in models}
     cases = list(itertools.product(round_trips, models))
@@ -41,7 +41,8 @@ def main(
         milliseconds, model = case
         out = folder / f"delayed-{number}"
         seconds, costs[case] = delay.solve_with_delay(prepared[model], milliseconds, out)
-        print(f"{model}, {milliseconds:g} ms: {seconds:.1f} s", file=sys.stderr, flush=True)
+        told = f"{model}, {milliseconds:g} ms: {seconds:.1f} s, {costs[case].exchanges:,} exchanges"
+        print(told, file=sys.stderr, flush=True)
         times[case].append(seconds)
     real = {asked: 1000 * delay.round_trip(asked) if asked else 0 for asked in round_trips}
     figures = output.table(
@@ -50,7 +51,7 @@ def main(
             (
                 case[1],
                 f"{real[case[0]]:.1f}",
-                _mean(times[case]),
+                output.spread(times[case]),
                 f"{cost.exchanges:,}",
                 f"{cost.bytes_sent / 1e6:,.1f}",
                 f"{cost.memory / 1e6:.0f}",
@@ -64,11 +65,8 @@ def main(
         ("exchanges by phase", *models),
         ((phase, *(f"{count.get(phase, 0):,}" for count in counts)) for phase in phases),
     )
-    title = f"{day.stem}, `{options.strategy}`, on {output.hardware()}."
-    section = "-".join(("latency", day.stem, options.strategy, *models))
-    output.publish(PAGE, section, f"{title}\n\n{figures}\n\n{by_phase}")
-
-
-def _mean(times: list[float]) -> str:
-    spread = f" ({min(times):.1f} to {max(times):.1f})" if len(times) > 1 else ""
-    return f"{statistics.mean(times):.1f}{spread}"
+    name = day.name if isinstance(day, Day) else day.stem
+    rate = ", with a rate" if options.rate else ""
+    title = f"{name}, `{options.strategy}`{rate}, on {output.hardware()}."
+    section = "-".join(("latency", name, options.strategy, *models))
+    return section, f"{title}\n\n{figures}\n\n{by_phase}"

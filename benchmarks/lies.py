@@ -27,6 +27,7 @@ from audit.formats.call import Sharing, Terms
 from audit.formats.columns import TIMES
 from audit.formats.settlement import Account, exact_balance
 from benchmarks import output
+from benchmarks.cores import on_all_cores
 from benchmarks.tours_days import shared_day
 from cfdp.circuit.output import HaulierShares, solve
 from cfdp.engine.clear import ClearEngine
@@ -145,6 +146,11 @@ class Pool:
         self.terms = prepare(widest, options).terms
         self._sealed: dict[object, Encoded] = {}
 
+    def runs(self, claims: Sequence[Claim]) -> list[Result]:
+        """Each claim has its place as its seed. The own plans are made here, for all cores."""
+        cases = [(list(self._submissions(claim)), seed) for seed, claim in enumerate(claims)]
+        return list(on_all_cores(self._run, cases))
+
     def _submissions(self, claim: Claim) -> Iterator[Encoded]:
         for index, name in enumerate(self.day.hauliers):
             own = claim.day.of(name)
@@ -158,9 +164,9 @@ class Pool:
         terms = Terms(map=self.terms.map, settings=self.terms.settings.model_copy(update=changes))
         return ClearEngine(seed).compute(solve(terms, [own.input for own in sealed])).outputs
 
-    def run(self, claim: Claim, seed: int) -> Result:
+    def _run(self, sealed: list[Encoded], seed: int) -> Result:
         """The tours do not depend on the sharing."""
-        sealed, names = list(self._submissions(claim)), self.day.hauliers
+        names = self.day.hauliers
         outputs = self._solve(sealed, "exchange", seed)
         exchange = _accounts(outputs)
         if all(own.stake for own in exchange) and Account.total(exchange).saving >= 0:
@@ -192,12 +198,14 @@ class Pool:
 
 def measure(pool: Pool, shuffles: int) -> str:
     liars = pool.day.hauliers * shuffles
-    honest = [pool.run(Claim(pool.day, ()), seed) for seed in range(len(liars))]
+    honest = pool.runs([Claim(pool.day, ())] * len(liars))
     usual = {key: mean(run.costs[key] for run in honest) for key in honest[0].costs}
     saving, rows = mean(run.saving for run in honest), []
     for what, lie in LIES.items():
         claims = [lie(Claim(pool.day, (liar,))) for liar in liars]
-        runs = [(claim.liars, pool.run(claim, seed).costs) for seed, claim in enumerate(claims)]
+        runs = [
+            (claim.liars, run.costs) for claim, run in zip(claims, pool.runs(claims), strict=True)
+        ]
         rows.append([what])
         for way in SHARINGS:
             gains = [sum(usual[way, h] - costs[way, h] for h in who) for who, costs in runs]

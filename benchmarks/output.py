@@ -5,6 +5,7 @@ import platform
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from statistics import mean
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -19,12 +20,18 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def publish(page: str, section: str, text: str) -> None:
+def spread(values: Sequence[float], digits: int = 1) -> str:
+    """The mean, and the range of several. A median would hide a host's busy spells."""
+    middle, least, most = (f"{v:,.{digits}f}" for v in (mean(values), min(values), max(values)))
+    return f"{middle} ({least} to {most})" if len(values) > 1 else middle
+
+
+def publish(page: str, section: str, text: str, *, only_print: bool = False) -> None:
     """Print the text, and put it between the section's two markers, if the page has them."""
     print(f"\n{text}\n", flush=True)
     path, begin, end = DOCS / page, f"<!-- {section} -->", f"<!-- /{section} -->"
     before, found, rest = path.read_text().partition(begin)
-    if found:
+    if found and not only_print:
         after = rest.partition(end)[2]
         files.write(path, f"{before}{begin}\n{text}\n{end}{after}".encode(), replace=True)
 

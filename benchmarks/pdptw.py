@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from audit.formats.call import Map
 from benchmarks import output
+from benchmarks.cores import on_all_cores
 from benchmarks.instances import public_data
 from benchmarks.tours_plans import Plain
 from cfdp.freight import Instance, Order, Truck
@@ -124,6 +125,16 @@ def published(folder: Path) -> dict[str, tuple[int, float]]:
     return {row["instance"]: (int(row["vehicles"]), float(row["distance"])) for row in rows}
 
 
+def planned(path: Path, options: Options, trucks: int) -> tuple[list[float], int, int, int]:
+    """The lengths with and without an own plan; the orders left, those on `trucks`, and all."""
+    problem = Problem.read(path)
+    ample, few = (Plain.of(problem.day(count), options) for count in (TRUCKS, trucks))
+    *free, scarce = (p.solve(0) for p in (ample.with_own_plans(), ample, few.with_own_plans()))
+    problem.length(scarce)
+    lengths, left = [problem.length(p) for p in free], sum(len(p.statuses) for p in free)
+    return lengths, left, len(scarce.statuses), len(problem.nodes) // 2
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--effort", type=int, default=DEFAULT_EFFORT)
@@ -132,26 +143,19 @@ def main() -> None:
     options, best, rows = Options("tours", effort=asked.effort), published(folder), []
     for group, pattern in GROUPS.items():
         ratios, left, tight, orders = [], 0, [], 0
-        for path in sorted(folder.glob(pattern)):
-            problem, (trucks, length) = Problem.read(path), best[path.stem]
-            ample, few = (Plain.of(problem.day(count), options) for count in (TRUCKS, trucks + 1))
-            *free, scarce = (
-                p.solve(0) for p in (ample.with_own_plans(), ample, few.with_own_plans())
-            )
-            problem.length(scarce)
-            ratios.append([problem.length(plan) / length for plan in free])
-            left += sum(len(plan.statuses) for plan in free)
-            tight.append(len(scarce.statuses))
-            orders += len(problem.nodes) // 2
+        paths = sorted(folder.glob(pattern))
+        found = on_all_cores(planned, ((path, options, best[path.stem][0] + 1) for path in paths))
+        for path, (lengths, unplaced, on_few, count) in zip(paths, found, strict=True):
+            ratios.append([length / best[path.stem][1] for length in lengths])
+            tight.append(on_few)
+            left, orders = left + unplaced, orders + count
             print(path.stem, ratios[-1], tight[-1], file=sys.stderr, flush=True)
         cells = (f"{mean(own):.3f} (to {max(own):.3f})" for own in zip(*ratios, strict=True))
         scarcely = f"{sum(tight)} of {orders}, on {sum(map(bool, tight))} instances"
         rows.append((group, len(ratios), *cells, left, scarcely))
     headings = ("group", "instances", "with an own plan", "without", "orders left")
     text = output.table((*headings, "left with one truck more than the best"), rows)
-    if asked.publish:
-        output.publish("benchmarks.md", "pdptw", text)
-    print(text)
+    output.publish("benchmarks.md", "pdptw", text, only_print=not asked.publish)
 
 
 if __name__ == "__main__":

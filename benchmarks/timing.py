@@ -1,6 +1,5 @@
 """Timing whole commands, and the scalar baseline."""
 
-import compileall
 import contextlib
 import json
 import os
@@ -35,9 +34,10 @@ def timed(*arguments: object, tree: Path = ROOT) -> float:
     """Seconds for `python -m ARGUMENTS`, with the packages of `tree`."""
     command = [sys.executable, "-P", "-m", *map(str, arguments)]
     began = time.perf_counter()
-    subprocess.run(
-        command, env=os.environ | {"PYTHONPATH": str(tree)}, check=True, capture_output=True
-    )
+    environment = os.environ | {"PYTHONPATH": str(tree)}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(f"{' '.join(command)} failed:\n{done.stdout}{done.stderr}")
     return time.perf_counter() - began
 
 
@@ -81,12 +81,6 @@ def averaged(runs: list[Measurement]) -> Measurement:
     times = [run.seconds for run in runs]
     spread = f" ({min(times):.1f} to {max(times):.1f})"
     return replace(runs[0], seconds=statistics.mean(times), spread=spread)
-
-
-def compile_tree(tree: Path) -> None:
-    """As an installation would."""
-    for package in ("audit", "cfdp", "verifier"):
-        compileall.compile_dir(tree / package, quiet=1)
 
 
 def baseline_note(cell_times: list[float]) -> str:

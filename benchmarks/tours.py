@@ -3,9 +3,9 @@
     days     the five days, pooled and in the hauliers' own plans
     effort   km against effort, with a chart
     danube   the Danube orders with 60 trucks, against `packed`
-    speed    a day on real nodes, against `packed`
-    large    days of up to ten times its orders, on real nodes
-    districts  what cutting the largest into districts costs in km
+    speed    days of growing size on real nodes, some against an earlier release
+    large    400 and 4,000 orders on 80 regions, on real nodes
+    districts  what cutting the larger into districts costs in km
     pyvrp    the five days for PyVRP
 
 The first four run if none is named. Each rewrites its table in docs/benchmarks.md, if any.
@@ -13,48 +13,32 @@ The first four run if none is named. Each rewrites its table in docs/benchmarks.
 
 import argparse
 import itertools
-import json
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from statistics import mean
-from typing import Any
 
 from audit import limits
-from benchmarks import output
-from benchmarks.timing import timed
+from benchmarks import output, tours_costs
+from benchmarks.cores import on_all_cores
+from benchmarks.releases import SECOND_RELEASE
+from benchmarks.timing import PAGE
 from benchmarks.tours_days import SHARED, Day, danube, nationwide, shared_day
 from benchmarks.tours_plans import Plain, by_circuit
 from cfdp.organiser.calling import DEFAULT_EFFORT, Options
 
-PAGE = "benchmarks.md"
-_COSTS = ("exchanges", "bytes_sent", "memory")
 
-
-def on_nodes(day: Day, *flags: str) -> tuple[float, dict[str, Any]]:
-    """The seconds of the whole `cfdp solve`, and its solution."""
-    with tempfile.TemporaryDirectory() as out:
-        seconds = timed("cfdp", "solve", *day.arguments, *flags, "--out", out)
-        print(f"{day.name} {' '.join(flags)}: {seconds:.1f} s", file=sys.stderr, flush=True)
-        return seconds, json.loads((Path(out) / "solution.json").read_text())
-
-
-def compare_days(asked: argparse.Namespace) -> None:
-    rows = []
-    for day in map(shared_day, asked.days):
-        known, options = (
-            SHARED[day.name],
-            Options("tours", effort=asked.effort, handling_minutes=day.handling),
-        )
-        pool = Plain.of(day.load(), options).with_own_plans()
-        runs = [pool.solve(seed) for seed in range(asked.runs)]
-        km, own = [pool.km(run) for run in runs], pool.own_km
+def compare_days(asked: argparse.Namespace) -> str:
+    days, rows = _days(asked), []
+    bare = [(_plain(day, asked.effort),) for day in days]
+    pools = list(on_all_cores(Plain.with_own_plans, bare))
+    for day, pool, (km, left) in zip(days, pools, _shuffled(pools, asked.runs), strict=True):
+        known, own = SHARED[day.name], pool.own_km
         rows.append(
             (
                 *(day.name, _km(mean(km)), _ratios(km, known.pooled)),
-                *(_km(own), _ratios([own], known.alone), f"{1 - mean(km) / own:.0%}"),
-                max(len(run.statuses) for run in runs),
+                *(_km(own), _ratios([own], known.alone), f"{1 - mean(km) / own:.0%}", left),
             )
         )
         print(*rows[-1], sep=", ", file=sys.stderr, flush=True)
@@ -62,46 +46,45 @@ def compare_days(asked: argparse.Namespace) -> None:
         *("day", "pooled, km", "of the best known", "own plans, km", "of the best known alone"),
         *("saving", "most unassigned"),
     )
-    _publish(asked, "days", headings, rows)
+    return output.table(headings, rows)
 
 
-def compare_with_pyvrp(asked: argparse.Namespace) -> None:
+def compare_with_pyvrp(asked: argparse.Namespace) -> str:
     from benchmarks.tours_rival import pyvrp_km
 
     rows = []
-    for day in map(shared_day, asked.days):
+    for day in _days(asked):
         found = pyvrp_km(day.load(), day.handling, asked.pyvrp_seconds)
         rows.append(
             (day.name, _km(found), _ratios([found], SHARED[day.name].pooled) if found else "")
         )
-    _publish(asked, "pyvrp", ("day", "PyVRP, km", "of the best known"), rows)
+    return output.table(("day", "PyVRP, km", "of the best known"), rows)
 
 
-def compare_efforts(asked: argparse.Namespace) -> None:
+def compare_efforts(asked: argparse.Namespace) -> str:
     rows, axes = [], output.chart("Effort", "km, as a multiple of the best known")
-    for day in map(shared_day, asked.days):
-        freight, best, ratios, cells, unassigned = day.load(), SHARED[day.name].pooled, [], [], 0
+    days = _days(asked)
+    found = _shuffled([_plain(day, effort) for day in days for effort in asked.efforts], asked.runs)
+    for day in days:
+        best, ratios, cells, unassigned = SHARED[day.name].pooled, [], [], 0
         for effort in asked.efforts:
-            options = Options("tours", effort=effort, handling_minutes=day.handling)
-            pool = Plain.of(freight, options)
-            runs = [pool.solve(seed) for seed in range(asked.runs)]
-            km = [pool.km(run) for run in runs]
-            unassigned = max(unassigned, *(len(run.statuses) for run in runs))
+            km, left = next(found)
+            unassigned = max(unassigned, left)
             ratios.append(mean(km) / best)
             cells.append(_ratios(km, best))
             print(f"{day.name}, effort {effort}: {cells[-1]}", file=sys.stderr, flush=True)
         rows.append((day.name, _km(best), *cells, unassigned))
         axes.plot(asked.efforts, ratios, "o-", label=day.name)
     efforts = (f"effort {effort}" for effort in asked.efforts)
-    _publish(asked, "effort", ("day", "best known", *efforts, "most unassigned"), rows)
     if asked.publish:
         axes.set_xscale("symlog", linthresh=10)
         axes.set_xticks(asked.efforts, map(str, asked.efforts))
         axes.set(xlim=(-0.5, None), ylim=(1, None))
         output.save(axes, "effort.svg")
+    return output.table(("day", "best known", *efforts, "most unassigned"), rows)
 
 
-def compare_on_danube(asked: argparse.Namespace) -> None:
+def compare_on_danube(asked: argparse.Namespace) -> str:
     with tempfile.TemporaryDirectory() as folder:
         freight = danube(Path(folder) / "day").load()
     packed = by_circuit(freight, Options(split=True), 0)
@@ -114,66 +97,37 @@ def compare_on_danube(asked: argparse.Namespace) -> None:
         for name, (km, unassigned) in (("`packed`", packed), ("`tours`", tours))
     ]
     headings = ("strategy", "km", "of `packed`", "longest tour / mean", "idle trucks", "unassigned")
-    _publish(asked, "danube", headings, rows)
+    return output.table(headings, rows)
 
 
-def compare_speed(asked: argparse.Namespace) -> None:
-    effort = f"--effort={asked.effort}"
-    variants = {
-        "`tours`, effort 0": ["--effort=0"],
-        f"`tours`, effort {asked.effort}": [effort, "--rate=1", "--sharing=exchange"],
-    }
-    _compare_costs(asked, shared_day(asked.day), variants)
-
-
-def compare_sizes(asked: argparse.Namespace) -> None:
-    rows, first = [], 0.0
-    for factor in asked.factors:
-        with tempfile.TemporaryDirectory() as folder:
-            day = nationwide(Path(folder), factor)
-            seconds, solution = on_nodes(day, "--effort=0", "--batch-size=500")
-        first, cost = first or seconds, solution["node"]
-        rows.append(
-            (
-                *(day.name, f"{seconds:.0f}", f"{seconds / first:.1f}", f"{cost['exchanges']:,}"),
-                *(f"{cost['bytes_sent'] / 1e6:,.0f}", f"{cost['memory'] / 1e6:,.0f}"),
-                *(_km(solution["pooled"]["distance"]), len(solution["unassigned"])),
-            )
-        )
-    headings = ("80 regions", "seconds", "times the first", "exchanges", "MB sent", "MB of memory")
-    _publish(asked, "large", (*headings, "km", "unassigned"), rows)
-
-
-def compare_districts(asked: argparse.Namespace) -> None:
+def compare_districts(asked: argparse.Namespace) -> str:
+    """One shuffle each, of the pool's search alone."""
     with tempfile.TemporaryDirectory() as folder:
         day = nationwide(Path(folder), max(asked.factors))
-        freight, rows = day.load(), []
-    for size, effort in itertools.product((limits.BATCH, 500), (0, asked.effort)):
-        options = Options("tours", effort=effort, handling_minutes=day.handling, batch_size=size)
-        run = (pool := Plain.of(freight, options)).solve(seed=0)
-        rows.append((-(-len(freight.orders) // size), effort, _km(pool.km(run)), len(run.statuses)))
-    _publish(asked, "districts", ("districts", "effort", "km", "unassigned"), rows)
+        pools = [_plain(day, asked.effort, size) for size in (limits.BATCH, None)]
+    orders, rows = sum(len(own.orders) for own in pools[0].inputs), []
+    found = list(_shuffled(pools, 1))
+    for pool, ([km], left) in zip(pools, found, strict=True):
+        districts = -(-orders // pool.terms.settings.batch_size)
+        rows.append((districts, _km(km), _ratios([km], found[0][0][0]), left))
+    return output.table((f"districts for {day.name}", "km", "of the first", "unassigned"), rows)
 
 
-def _compare_costs(asked: argparse.Namespace, day: Day, variants: dict[str, list[str]]) -> None:
-    """The variants take turns, so that a busy spell of the host falls on all of them."""
-    variants = {"`packed`": ["--strategy=packed"], **variants}
-    turns = [[on_nodes(day, *flags) for flags in variants.values()] for _ in range(asked.turns)]
-    columns = list(zip(*turns, strict=True))
-    seconds = [mean(taken for taken, _ in runs) for runs in columns]
-    rows = []
-    for name, runs, taken in zip(variants, columns, seconds, strict=True):
-        cost = {key: max(s["node"][key] for _, s in runs) for key in _COSTS}
-        rows.append(
-            (
-                *(name, f"{taken:.1f}", f"{taken / seconds[0]:.1f}", f"{cost['exchanges']:,}"),
-                *(f"{cost['bytes_sent'] / 1e6:,.0f}", f"{cost['memory'] / 1e6:,.0f}"),
-                _km(mean(s["pooled"]["distance"] for _, s in runs)),
-                max(len(s["unassigned"]) for _, s in runs),
-            )
-        )
-    headings = (day.name, "seconds", "times `packed`", "exchanges", "MB sent", "MB of memory")
-    _publish(asked, f"speed-{day.name}", (*headings, "km", "unassigned"), rows)
+def _days(asked: argparse.Namespace) -> list[Day]:
+    return [shared_day(name) for name in SHARED if name in (asked.days or SHARED)]
+
+
+def _plain(day: Day, effort: int | None, batch_size: int | None = None) -> Plain:
+    options = Options("tours", effort=effort, handling_minutes=day.handling, batch_size=batch_size)
+    return Plain.of(day.load(), options)
+
+
+def _shuffled(pools: Sequence[Plain], runs: int) -> Iterator[tuple[list[float], int]]:
+    """For each pool: the km of so many seeded shuffles, and the most unassigned orders."""
+    results = on_all_cores(Plain.solve, itertools.product(pools, range(runs)))
+    for pool in pools:
+        own = list(itertools.islice(results, runs))
+        yield [pool.km(run) for run in own], max(len(run.statuses) for run in own)
 
 
 def _ratios(lengths: Sequence[float], best: float) -> str:
@@ -185,22 +139,12 @@ def _km(value: float | None) -> str:
     return "no plan" if value is None else f"{value:,.0f}"
 
 
-def _publish(
-    asked: argparse.Namespace, part: str, headings: Sequence[str], rows: Sequence[Sequence[object]]
-) -> None:
-    text = output.table(headings, rows)
-    if asked.publish:
-        output.publish(PAGE, f"tours-{part}", text)
-    else:
-        print(f"\n{text}\n", flush=True)
-
-
-PARTS: dict[str, Callable[[argparse.Namespace], None]] = {
+PARTS: dict[str, Callable[[argparse.Namespace], str]] = {
     "days": compare_days,
     "effort": compare_efforts,
     "danube": compare_on_danube,
-    "speed": compare_speed,
-    "large": compare_sizes,
+    "speed": tours_costs.against_release,
+    "large": tours_costs.by_size,
     "districts": compare_districts,
     "pyvrp": compare_with_pyvrp,
 }
@@ -212,20 +156,29 @@ def main() -> None:
     )
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", default=list(PARTS)[:4])
-    add("--days", nargs="+", choices=SHARED, default=list(SHARED), help="for days and effort")
-    add("--day", choices=SHARED, default="ankara-400", help="for speed")
-    add("--factors", nargs="+", type=int, default=[1, 3, 10], help="the large days, in 400 orders")
-    add("--effort", type=int, default=DEFAULT_EFFORT)
+    add(
+        "--days", nargs="+", choices=tours_costs.DAYS, help="default all; kocaeli-10 only for speed"
+    )
+    add("--against", default=SECOND_RELEASE, metavar="COMMIT", help="for speed")
+    add(
+        "--compared",
+        nargs="*",
+        choices=tours_costs.DAYS,
+        default=tours_costs.COMPARED,
+        help="the days that it plans too",
+    )
+    add("--factors", nargs="+", type=int, default=[1, 10], help="the large days, in 400 orders")
+    add("--effort", type=int, help="default: each release's own")
     add("--efforts", nargs="+", type=int, default=sorted({0, 10, DEFAULT_EFFORT, 100}))
     add("--runs", type=int, default=5, help="for a mean of km")
-    add("--turns", type=int, default=1, help="for a mean of runs on real nodes")
+    add("--turns", type=int, default=3, help="for a mean of runs on real nodes")
     add("--pyvrp-seconds", type=float, default=30)
     add("--no-publish", dest="publish", action="store_false", help="only print")
     asked = parser.parse_args()
     if unknown := set(asked.parts) - PARTS.keys():
         parser.error(f"no such part: {min(unknown)}")
     for part in asked.parts:
-        PARTS[part](asked)
+        output.publish(PAGE, f"tours-{part}", PARTS[part](asked), only_print=not asked.publish)
 
 
 if __name__ == "__main__":

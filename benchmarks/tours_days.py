@@ -19,6 +19,7 @@ from cfdp.tables.writing import Cell, Sheet, write_csv
 
 _AT_70 = Reading(speed=70)
 TABLES = ("orders", "trucks", "map")
+TEN = "kocaeli-10"
 
 
 class Known(NamedTuple):
@@ -56,6 +57,19 @@ class Day:
 
 def shared_day(name: str) -> Day:
     return Day(name, public_data() / "days" / name, SHARED[name].handling)
+
+
+def named_day(name: str, folder: Path) -> Day:
+    """A shared day, or a quarter of kocaeli-40: ten orders and five trucks, of four hauliers."""
+    if name != TEN:
+        return shared_day(name)
+    whole, part = shared_day("kocaeli-40"), folder / TEN
+    part.mkdir()
+    shutil.copy(whole.folder / "map.csv", part)
+    for table in ("orders.csv", "trucks.csv"):
+        header, *rows = (whole.folder / table).read_text().splitlines(keepends=True)
+        (part / table).write_text("".join([header, *rows[::4]]))
+    return Day(TEN, part, whole.handling)
 
 
 def danube(folder: Path) -> Day:

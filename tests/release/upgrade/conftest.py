@@ -3,12 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.security import FIRST_RELEASE, released
+from benchmarks.releases import FIRST_RELEASE, SECOND_RELEASE, released
 from tests.release.upgrade.releases import NOTARIES, TRUST, Release, write_tables
 from tests.support.commands import ROOT
 from tests.support.deployment import free_address
-
-SECOND_RELEASE = "ffd0007"
 
 
 def installed(tree):
