@@ -9,8 +9,10 @@ from cfdp.circuit.gadgets import small
 from cfdp.circuit.gates import Open, Opening, Shared, StageEnded
 
 _STEPS = 10_000  # of the whole progress
-_PASSES_IN_SWEEPS = 7  # All passes together take about as long as so many sweeps.
+# A sweep takes about as long as placing this part of the orders, or so many on a small day.
+_SWEEP_PART, _LEAST_SWEEP = 1 / 7, 6
 _FIRST_TRY = 0.7  # The part of the passes that is over once each order was tried.
+_MOST_TRIES = 4  # what the passes before the sweeps count as
 
 
 @dataclass
@@ -30,7 +32,7 @@ class Log:
     @property
     def sweep(self) -> float:
         """The work of a sweep."""
-        return max(self.orders, 1) / _PASSES_IN_SWEEPS
+        return max(self.orders * _SWEEP_PART, _LEAST_SWEEP)
 
     def begin_alone(self) -> None:
         self.prefix, self._solved = "alone-", 1
@@ -42,6 +44,7 @@ class Log:
         Within `together` it would put its part a step behind the others, and so cost exchanges.
         """
         if self._sweep:
+            self._tried = max(self._tried, _MOST_TRIES * self.orders)
             self._swept += work
         else:
             self._tried += work
@@ -67,8 +70,8 @@ class Log:
 
     def _done(self, *, over: bool = False) -> int:
         """Nobody knows beforehand how many orders are tried again, so the passes never fill up."""
-        tries = self._tried / max(self.orders, 1)
+        orders, sweeps = max(self.orders, 1), self.sweeps * self.sweep
+        tries = self._tried / orders
         placing = _FIRST_TRY * tries if tries <= 1 else 1 - (1 - _FIRST_TRY) / tries
-        done = _PASSES_IN_SWEEPS * placing + min(self._swept / self.sweep, self.sweeps)
-        part = 1 if over else done / (_PASSES_IN_SWEEPS + self.sweeps)
+        part = 1 if over else (orders * placing + min(self._swept, sweeps)) / (orders + sweeps)
         return int(_STEPS * (self._solved + part) / self.solves)
