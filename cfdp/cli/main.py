@@ -1,5 +1,8 @@
 """The entry point of `cfdp`."""
 
+import atexit
+import gc
+
 from audit.system import terminal
 from cfdp.cli.commands import (
     disputes,
@@ -33,4 +36,5 @@ app.add_typer(succession.app, name="succession")
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Collecting all that was imported only delays the exit.
     terminal.run(app)

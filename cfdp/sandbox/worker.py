@@ -3,6 +3,9 @@
 It makes its own keys, and is told only paths: of public files, and of sealed submissions. Jobs
 come as lines of JSON on standard input and events leave the same way. When standard input closes,
 the process ends at once, so it never outlives its parent.
+
+With `HOME NAME JOBS EVENTS` for each of several nodes, it forks into those. The last two are the
+descriptors of their pipes.
 """
 
 import contextlib
@@ -68,8 +71,14 @@ def _memory() -> int:
 
 
 if __name__ == "__main__":
+    homes, names, reading, writing = (sys.argv[first::4] for first in (1, 2, 3, 4))
+    own = 0
+    if sys.platform != "win32" and reading:
+        from cfdp.sandbox.forking import fork
+
+        own = fork([(int(r), int(w)) for r, w in zip(reading, writing, strict=True)])
     try:
-        main(Path(sys.argv[1]), sys.argv[2])
+        main(Path(homes[own]), names[own])
     except Exception as error:
         _emit("failed", message=str(error) if isinstance(error, Error) else type(error).__name__)
         os._exit(1)
