@@ -24,7 +24,7 @@ TABLES = [f"--{name}={EXAMPLE / name}.csv" for name in ("orders", "trucks", "map
 
 def test_the_demo_solves_disputes_and_verifies(demo):
     folder, result = demo
-    assert result.out.count("\nVERIFIED") == 2 and "Planning" in result.err
+    assert result.out.count("\nVERIFIED") == 2 and "Placing orders" in result.err
     assert "Pooling saved" in result.out and "Next: cfdp-verify show" in result.out
     rides = json.loads((folder / "solution.json").read_text())["rides"]
     [(order, owner)] = re.findall(r'Order "(.+)" of (.+), from', result.out)
@@ -76,6 +76,22 @@ def test_rounding_is_told_and_an_oversized_order_has_its_reason(tmp_path):
     assert f"Next: cfdp-verify transcript {tmp_path}/transcript.jsonl" in result.out
 
 
+def test_solve_names_its_stages_and_ends_with_the_printable_plans(tmp_path):
+    name = "[red]<b>Alpine"
+    for table in ("orders", "trucks", "map"):
+        text = (EXAMPLE / f"{table}.csv").read_text().replace("Alpine", name)
+        (tmp_path / f"{table}.csv").write_text(text)
+    tables = [f"--{table}={tmp_path / table}.csv" for table in ("orders", "trucks", "map")]
+    result = cfdp("solve", *tables, "--effort=1", "--rate=1", "--out", tmp_path / "out")
+    assert list(dict.fromkeys(re.findall(r"^(\w+) .*, \d+%", result.err, re.M))) == [
+        *("Making", "Sealing", "Checking", "Placing", "Delivering"),
+    ]
+    pages = dict(line.strip().split(": ") for line in result.out.splitlines()[-3:])
+    assert {stat.S_IMODE(Path(page).stat().st_mode) for page in pages.values()} == {0o600}
+    page = Path(pages[f"{name} Haulage"]).read_text()
+    assert "[red]&lt;b&gt;Alpine" in page and name not in page
+
+
 def processes_in(folder):
     commands = {}
     for path in Path("/proc").glob("[0-9]*/cmdline"):
@@ -101,7 +117,7 @@ def test_ending_the_command_leaves_no_process_behind(tmp_path, how):
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             assert eventually(lambda: list(tmp_path.glob("out/*/notaries/*/store.sqlite")))
-            assert len(processes_in(tmp_path)) == 4
+            assert len(processes_in(tmp_path)) == 5  # with the one that the nodes fork from
             process.send_signal(how)
             assert "Traceback" not in process.communicate(timeout=60)[1]
         finally:
