@@ -5,6 +5,9 @@ BIN := .venv/bin
 # What hauliers and auditors run, on any system.
 HAULIER := --package audit --package cfdp --package verifier
 
+# Installing compiles them.
+KERNELS := $(addprefix cfdp/kernels/,build.py compiled.c lanes.h)
+
 .PHONY: demo test lint lowest benchmark schemas
 
 demo: .venv/.product
@@ -34,7 +37,7 @@ schemas: .venv/.product
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/.product: pyproject.toml | $(BIN)/pip
+.venv/.product: pyproject.toml hatch_build.py $(KERNELS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	$(BIN)/python -m compileall -q audit cfdp verifier
 	touch $@

@@ -6,7 +6,7 @@ unless its name says otherwise.
 
 import math
 from collections.abc import Callable
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 P = 2**31 - 1
 Array: TypeAlias = NDArray[np.int64]
+Narrow: TypeAlias = NDArray[np.uint32]  # Reduced values, in half the memory.
 MODULUS: Array = np.array(P)  # In a hot loop numpy takes this faster than a Python integer.
 
 _SHORT = 2048
@@ -40,27 +41,23 @@ def reduced(values: Array) -> Array:
 class Matrix:
     """A factor that is converted once and used in many products."""
 
-    __slots__ = ("floats", "shape")
-
     def __init__(self, values: Array) -> None:
-        self.floats = reduced(values).astype(np.float64)
+        self.entries: Narrow = reduced(values).astype(np.uint32, order="C")
         self.shape: tuple[int, ...] = values.shape
+
+    @cached_property
+    def floats(self) -> NDArray[np.float64]:
+        return self.entries.astype(np.float64)
 
 
 class Windows(Matrix):
     """Entry [u, v] is values[u + v], and zero past the end. A product with it is a convolution."""
 
-    __slots__ = ()
-
     def __init__(self, values: Array) -> None:
         self.shape = (len(values), len(values))
-        padded = np.zeros(2 * len(values))
+        padded = np.zeros(2 * len(values), np.uint32)
         padded[: len(values)] = values % MODULUS
-        self.floats = np.ndarray(self.shape, np.float64, padded, strides=padded.strides * 2).copy()
-
-
-def integers(factor: Array | Matrix) -> Array:
-    return factor.floats.astype(np.int64) if isinstance(factor, Matrix) else reduced(factor)
+        self.entries = np.ndarray(self.shape, np.uint32, padded, strides=padded.strides * 2)
 
 
 def matmul(a: Array | Matrix, b: Array | Matrix) -> Array:

@@ -54,7 +54,7 @@ def reconstruct(shares: Mapping[int, Array], degree: int) -> Array:
 def _interpolate(shares: Mapping[int, Array], degree: int) -> Array:
     """The secret by the first nodes' shares, and then how far off each further node's share is."""
     nodes = tuple(sorted(shares))
-    weights, small = _weights(nodes, degree)
+    weights, small = weights_of(nodes, degree)
     stacked = field.reduced(np.array([shares[node] for node in nodes], np.int64))
     flat = stacked.reshape(len(nodes), math.prod(stacked.shape[1:]))
     rows = field.reduced(weights @ flat) if small else field.matmul(weights, flat)
@@ -62,8 +62,11 @@ def _interpolate(shares: Mapping[int, Array], degree: int) -> Array:
 
 
 @cache
-def _weights(nodes: tuple[int, ...], degree: int) -> tuple[Array, bool]:
-    """Also whether they are small enough for int64, as they are for nodes in a row."""
+def weights_of(nodes: tuple[int, ...], degree: int) -> tuple[Array, bool]:
+    """The matrix of `_interpolate`.
+
+    Also whether they are small enough for int64, as they are for nodes in a row.
+    """
     first = tuple(node + 1 for node in nodes[: degree + 1])
     further = [node + 1 for node in nodes[degree + 1 :]]
     own = -np.eye(len(further) + 1, len(further), -1, np.int64)

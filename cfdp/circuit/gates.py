@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Generic, TypeAlias, TypeVar
 
-from audit.crypto.field import Array, Matrix
+from audit.crypto.field import Array, Matrix, Narrow
 
 Shared: TypeAlias = Array
 
@@ -22,6 +22,7 @@ class Opening(StrEnum):
 
     COINS = "coins"
     CONSISTENT = "consistent"
+    MASKED = "masked"
     WELL_FORMED = "well-formed"
     PERMUTATION = "permutation"
     SEARCH = "search"
@@ -44,8 +45,8 @@ class Gate(Generic[T]):
 class Times(Gate[Shared]):
     """a * b, with numpy's broadcasting. A sum along `axis` adds nothing to the messages."""
 
-    a: Shared
-    b: Shared
+    a: Shared | Narrow
+    b: Shared | Narrow
     axis: int | None = None
 
 
@@ -53,8 +54,28 @@ class Times(Gate[Shared]):
 class Dot(Gate[Shared]):
     """a @ b, for vectors, matrices and stacks of matrices."""
 
-    a: Shared | Matrix
-    b: Shared | Matrix
+    a: Shared | Narrow | Matrix
+    b: Shared | Narrow | Matrix
+
+
+@dataclass(slots=True)
+class Powers(Gate[Narrow]):
+    """(n,) -> (highest + 1, n): x^0 to x^highest. The nodes open x plus a mask."""
+
+    x: Shared | Narrow
+    highest: int
+
+
+@dataclass(slots=True)
+class Bilinear(Gate[Shared]):
+    """(count, n): the sum over a and b of weights[:, b, a] * low[a] * high[b].
+
+    The engine keeps all three without a copy, so they must not change afterwards.
+    """
+
+    weights: Narrow  # (count, B, A), public
+    low: Narrow  # (A, n)
+    high: Narrow  # (B, n)
 
 
 @dataclass(slots=True)
@@ -114,7 +135,7 @@ class StageEnded(Gate[None]):
     total: int
 
 
-Product: TypeAlias = Times | Dot
+Product: TypeAlias = Times | Dot | Bilinear
 
 
 class together:

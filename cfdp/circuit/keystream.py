@@ -5,10 +5,11 @@ import hashlib
 import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from audit.crypto import field
-from audit.crypto.field import Array
+from audit.crypto.field import Array, Narrow, P
 
-_BLOCK = 1 << 13
+_BLOCK = 1 << 15  # Elements that stay in the cache.
+_ZEROS = memoryview(bytes(4 * _BLOCK))
+_FIRST_STOCK = 1 << 10
 
 
 class Keystream:
@@ -17,14 +18,27 @@ class Keystream:
     def __init__(self, seed: bytes) -> None:
         key = hashlib.sha256(seed).digest()
         self._cipher = Cipher(algorithms.AES(key), modes.CTR(bytes(16))).encryptor()
-        self._stock: Array = np.zeros(0, np.int64)
-        self._block = 256  # It grows, so that a stream for a few coins costs little.
+        self._stock: Narrow = np.zeros(0, np.uint32)  # So that a few elements cost little.
 
     def take(self, count: int) -> Array:
+        return self.narrow(count).astype(np.int64)
+
+    def narrow(self, count: int) -> Narrow:
         if count > len(self._stock):
-            wanted = max(count - len(self._stock), self._block)
-            fresh = field.uniform(wanted, lambda size: self._cipher.update(bytes(size)))
-            self._stock = np.concatenate([self._stock, fresh]) if len(self._stock) else fresh
-            self._block = min(2 * self._block, _BLOCK)
+            stock = np.empty(count + _FIRST_STOCK, "<u4")
+            stock[: len(self._stock)] = self._stock
+            self._fill(stock[len(self._stock) :])
+            self._stock = stock
         taken, self._stock = self._stock[:count], self._stock[count:]
         return taken
+
+    def _fill(self, room: Narrow) -> None:
+        """Exactly uniform elements: 31 bits each, left out if they spell P."""
+        while len(room):
+            block = room[:_BLOCK]
+            self._cipher.update_into(_ZEROS[: block.nbytes], block.data.cast("B"))
+            block &= P
+            if block.max() == P:
+                block = block[block < P]
+                room[: len(block)] = block
+            room = room[len(block) :]

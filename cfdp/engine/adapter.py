@@ -20,9 +20,10 @@ from typing import Any
 import numpy as np
 
 from audit import limits
-from audit.crypto.field import Array, P, integers
-from cfdp.circuit.gates import Dot, Product
-from cfdp.engine.base import local_product
+from audit.crypto.field import Array, Narrow, P
+from cfdp import kernels
+from cfdp.circuit.gates import Bilinear, Dot, Product, Times
+from cfdp.engine.products import factors, local_product
 
 _OPTIONS = ["--no-log", "--no-uvloop", "--mix32-64bit"]
 _FRAME = struct.Struct("<qI")
@@ -180,13 +181,13 @@ class Party:
         function = thresha.PRF(self.key(members), bound)
         return np.array(function(b"draws" + label, count), np.int64)
 
-    async def multiply(self, gates: Sequence[Product]) -> list[Array]:
-        """Evaluate gates of reduced factors with MPyC's own secure arrays and resharing."""
+    async def multiply(self, gates: Sequence[Product]) -> list[Narrow]:
+        """Evaluate narrowed gates with MPyC's own secure arrays and resharing."""
         products = [self._product(gate) for gate in gates]
         results = []
         for product in products:
             if not isinstance(product, np.ndarray):
-                product = np.array((await self.runtime.gather(product)).value, np.int64)
+                product = np.array((await self.runtime.gather(product)).value, np.uint32)
             results.append(product)
         return results
 
@@ -195,7 +196,9 @@ class Party:
         return sectypes.SecFld(P)
 
     def _product(self, gate: Product) -> Any:
-        a, b = integers(gate.a), integers(gate.b)
+        if isinstance(gate, Bilinear):
+            gate = Times(kernels.matmul(gate.weights, gate.low), gate.high, axis=1)
+        a, b = factors(gate)
         if not (a.size and b.size):  # MPyC cannot reshare an empty array.
             return local_product(gate)
         secure = self._secure

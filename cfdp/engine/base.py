@@ -2,14 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
-from audit.crypto.field import Array, Matrix, matmul_reduced, reduced
+from audit.crypto.field import Array, reduced
+from cfdp import kernels
 from cfdp.circuit.gates import (
+    Bilinear,
     Consistent,
     Dot,
     Gate,
     Open,
+    Powers,
     Product,
     Random,
     RandomPlaces,
@@ -23,15 +26,17 @@ from cfdp.circuit.gates import (
 T = TypeVar("T")
 OnRound = Callable[[RoundEnded | StageEnded], Awaitable[None]]
 
-_PRODUCTS = frozenset((Times, Dot))
+Multiplying: TypeAlias = Product | Powers
+
+_PRODUCTS = frozenset((Times, Dot, Bilinear, Powers))
 
 
 class Engine(ABC):
     @abstractmethod
-    async def multiply(self, gates: Sequence[Product]) -> list[Array]: ...
+    async def multiply(self, gates: Sequence[Multiplying]) -> list[Any]: ...
 
     @abstractmethod
-    async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
+    async def open(self, gates: Sequence[Open], alongside: Sequence[Multiplying]) -> list[Any]:
         """Open, and multiply in the same exchange. The results come in that order."""
 
     @abstractmethod
@@ -66,7 +71,7 @@ class Engine(ABC):
         return self._evaluate_mixed(gates, on_round)
 
     async def _evaluate_mixed(self, gates: list[Gate[Any]], on_round: OnRound | None) -> list[Any]:
-        products = [gate for gate in gates if isinstance(gate, Times | Dot)]
+        products = [gate for gate in gates if isinstance(gate, Multiplying)]
         openings = [gate for gate in gates if isinstance(gate, Open)]
         results: dict[int, Any] = {}
         if openings or products:
@@ -88,25 +93,6 @@ class Engine(ABC):
 
 def to_open(gate: Open) -> Array:
     """What this party holds of the opened value, reduced. With a factor it has degree 2t."""
-    value = reduced(gate.value)
-    return value if gate.factor is None else reduced(value * reduced(gate.factor))
-
-
-def with_reduced_factors(gate: Product) -> Product:
-    if isinstance(gate, Times):
-        return Times(reduced(gate.a), reduced(gate.b), gate.axis)
-    a, b = gate.a, gate.b
-    return Dot(
-        a if isinstance(a, Matrix) else reduced(a), b if isinstance(b, Matrix) else reduced(b)
-    )
-
-
-def local_product(gate: Product) -> Array:
-    """The product of reduced factors. On shares it has degree 2t, and must be reshared."""
-    if isinstance(gate, Times):
-        product = reduced(gate.a * gate.b)
-        return product if gate.axis is None else reduced(product.sum(axis=gate.axis))
-    a, b = gate.a, gate.b
-    return matmul_reduced(
-        a.floats if isinstance(a, Matrix) else a, b.floats if isinstance(b, Matrix) else b
-    )
+    if gate.factor is None:
+        return reduced(gate.value)
+    return kernels.wide_times(gate.value, gate.factor)

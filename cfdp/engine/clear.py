@@ -8,10 +8,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from audit.crypto.field import Array, Matrix, P, uniform
+from audit.crypto.field import Array, Matrix, Narrow, P, uniform
+from cfdp import kernels
 from cfdp.circuit.gadgets.small import on_plain_values
-from cfdp.circuit.gates import Gate, Open, Opening, Product, RoundEnded, Shared, StageEnded
-from cfdp.engine.base import Engine, OnRound, T, local_product, to_open, with_reduced_factors
+from cfdp.circuit.gates import Gate, Open, Opening, Powers, RoundEnded, Shared, StageEnded, Times
+from cfdp.engine.base import Engine, Multiplying, OnRound, T, to_open
+from cfdp.engine.products import doublings, local_product, narrowed
 
 
 class ClearEngine(Engine):
@@ -40,10 +42,10 @@ class ClearEngine(Engine):
             return result
         raise AssertionError("the clear engine waited for something")
 
-    async def multiply(self, gates: Sequence[Product]) -> list[Array]:
-        return [local_product(with_reduced_factors(gate)) for gate in gates]
+    async def multiply(self, gates: Sequence[Multiplying]) -> list[Any]:
+        return list(map(_multiplied, gates))
 
-    async def open(self, gates: Sequence[Open], alongside: Sequence[Product]) -> list[Array]:
+    async def open(self, gates: Sequence[Open], alongside: Sequence[Multiplying]) -> list[Any]:
         return list(map(to_open, gates)) + await self.multiply(alongside)
 
     async def consistent(self, value: Shared) -> Array:
@@ -58,6 +60,19 @@ class ClearEngine(Engine):
 
     async def random_places(self, count: int, size: int) -> Shared:
         return np.eye(size, dtype=np.int64)[[self._random.randrange(size) for _ in range(count)]]
+
+
+def _multiplied(gate: Multiplying) -> Array | Narrow:
+    if isinstance(gate, Times) and gate.axis is None:
+        return kernels.wide_times(gate.a, gate.b)
+    if not isinstance(gate, Powers):
+        return local_product(narrowed(gate)).astype(np.int64)
+    powers = np.ones((gate.highest + 1, len(gate.x)), np.uint32)
+    powers[1] = kernels.narrow(gate.x)
+    for level in range((gate.highest - 1).bit_length()):
+        product, following = doublings(powers, 1 << level)
+        following[...] = local_product(product)
+    return powers
 
 
 @dataclass

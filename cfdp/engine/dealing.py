@@ -1,4 +1,4 @@
-"""Resharing in int64, with half the messages.
+"""Resharing with half the messages.
 
 A dealer's polynomial has t + 1 degrees of freedom: the secret, and the shares of the t nodes
 before the dealer in the ring. Each of those draws its share from a keystream that it has in common
@@ -6,52 +6,54 @@ with the dealer, so only the t nodes after the dealer need a message.
 """
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
-from audit.crypto.field import Array, P, reduced
+from audit.crypto.field import Narrow, P
 from audit.crypto.shamir import lagrange
+from cfdp import kernels
 from cfdp.circuit.keystream import Keystream
 
-BLOCK = 1 << 13
+BLOCK = 1 << 15  # Values that are dealt at once, in the cache, and go into one frame.
 
 
 class Dealer:
     def __init__(self, index: int, nodes: int, pair_keys: Mapping[int, bytes]) -> None:
         steps = range(1, (nodes - 1) // 2 + 1)
-        self.after = [(index + step) % nodes for step in steps]
-        self.before = [(index - step) % nodes for step in steps]
+        self.after = tuple((index + step) % nodes for step in steps)
+        self.before = tuple((index - step) % nodes for step in steps)
+        self._index = index
         # In a ring of odd length each pair draws in one direction only, so each key has one use.
-        self.streams = {peer: Keystream(key) for peer, key in pair_keys.items()}
-        known = (0, *(peer + 1 for peer in self.before))
-        weights = [lagrange(known, node + 1) for node in (index, *self.after)]
-        self._secret_weights = [row[0] for row in weights]
-        self._drawn_weights = [row[1:] for row in weights]
-        self._pads: list[Array] = [np.zeros(0, np.int64) for _ in weights]
-        self._used = 0
+        self._streams = [Keystream(pair_keys[peer]) for peer in self.before + self.after]
+        self._block = np.empty((nodes, BLOCK), np.uint32)  # The values, and a row for each stream.
+        self._used = BLOCK
 
-    def scaled(self, factor: int) -> list[Array]:
-        """The weights with which `deal` shares a multiple of its values."""
-        return [np.array(weight * factor % P) for weight in self._secret_weights]
+    def deal(self, values: Narrow, dealers: tuple[int, ...]) -> Narrow:
+        """(t + 1, n), for at most a block of this node's shares. All nodes call it alike.
 
-    def deal(self, values: Array, weights: list[Array]) -> list[Array]:
-        """Unreduced shares of reduced `values`: this node's, then those of the nodes `after` it."""
-        if self._used + len(values) > len(self._pads[0]):
-            self._restock(max(len(values) - (len(self._pads[0]) - self._used), BLOCK))
-        span = slice(self._used, self._used + len(values))
-        self._used = span.stop
-        return [
-            weight * values + pad[span] for weight, pad in zip(weights, self._pads, strict=True)
-        ]
+        First comes the part of this node's new share that needs no message. Then come the frames
+        for the nodes `after` it, which are sent if it is one of the `dealers`.
+        """
+        if self._used + len(values) > BLOCK:
+            for row, stream in enumerate(self._streams, 1):
+                self._block[row, : self._used] = stream.narrow(self._used)
+            self._used = 0
+        block = self._block[:, self._used : self._used + len(values)]
+        self._used += len(values)
+        block[0] = values
+        return kernels.matmul(_weights(self._index, self.before, self.after, dealers), block)
 
-    def _restock(self, count: int) -> None:
-        """The part of the shares that does not depend on the secret is computed in bulk."""
-        drawn = [self.streams[peer].take(count) for peer in self.before]
-        for row, weights in enumerate(self._drawn_weights):
-            # int64 holds two products of reduced values, and a few more values: `deal` adds one.
-            pad = weights[0] * drawn[0]
-            for weight, shares in zip(weights[1:], drawn[1:], strict=True):
-                pad = reduced(pad + weight * shares)
-            left = self._pads[row][self._used :]
-            self._pads[row] = np.concatenate([left, pad]) if len(left) else pad
-        self._used = 0
+
+@cache
+def _weights(
+    index: int, before: tuple[int, ...], after: tuple[int, ...], dealers: tuple[int, ...]
+) -> Narrow:
+    weights = np.zeros((1 + len(after), 1 + len(before) + len(after)), np.uint32)
+    weights[0, 1 + len(before) :] = [peer in dealers for peer in after]
+    if index in dealers:
+        own = lagrange(tuple(node + 1 for node in dealers), 0)[dealers.index(index)]
+        for row, node in enumerate((index, *after)):
+            secret, *drawn = lagrange((0, *(peer + 1 for peer in before)), node + 1)
+            weights[row, : 1 + len(before)] = [secret * own % P, *drawn]
+    return weights

@@ -12,7 +12,7 @@ from audit.crypto import shamir
 from audit.crypto.field import P
 from cfdp.engine import adapter
 from cfdp.engine.adapter import Party
-from cfdp.engine.dealing import Dealer
+from cfdp.engine.dealing import BLOCK, Dealer
 from tests.support.commands import ROOT
 
 
@@ -106,12 +106,14 @@ def test_a_dealer_makes_fresh_shares_of_degree_t(nodes):
     dealers = [
         Dealer(i, nodes, {j: key(i, j) for j in range(nodes) if j != i}) for i in range(nodes)
     ]
-    dealer, seen = dealers[1], []
-    for count in (3, 20_000, 3):
-        secret = np.full(count, P - 1)
-        shares = dict(zip((1, *dealer.after), dealer.deal(secret, dealer.scaled(5)), strict=True))
-        shares |= {node: dealers[node].streams[1].take(count) for node in dealer.before}
-        assert (shamir.reconstruct(shares, nodes // 2) == P - 5).all()
+    seen, everyone = [], tuple(range(nodes))
+    for count in (3, BLOCK, 3, BLOCK - 5, 3):
+        dealt = [dealer.deal(np.full(count, P - 1, np.uint32), everyone) for dealer in dealers]
+        shares = {node: dealt[node][0].astype(np.int64) for node in everyone}
+        for dealer, (_, *frames) in zip(dealers, dealt, strict=True):
+            for peer, frame in zip(dealer.after, frames, strict=True):
+                shares[peer] += frame
+        assert (shamir.reconstruct(shares, nodes // 2) == P - 1).all()
         assert not shamir.consistent(shares, nodes // 2 - 1)[:3].any()
-        seen += (shares[dealer.after[0]][:3] % P).tolist()
-    assert len(set(seen)) == 9
+        seen += dealt[1][1, :3].tolist()
+    assert len(set(seen)) == 15

@@ -6,13 +6,15 @@ import pytest
 from audit.crypto import shamir
 from audit.crypto.field import Matrix, P, Windows
 from audit.errors import Error
-from cfdp.circuit.gates import Consistent, Dot, Open, Opening, Shuffle, Times, together
+from cfdp.circuit.gates import Bilinear, Consistent, Dot, Open, Opening, Shuffle, Times, together
 from cfdp.engine.active import claims
 from cfdp.engine.active import engine as active
 from cfdp.engine.active.engine import ActiveEngine
+from cfdp.engine.active.folding import PIECES
 from cfdp.engine.clear import ClearEngine
 from cfdp.engine.failure import Failure
 from cfdp.engine.secure import SecureEngine
+from cfdp.kernels import narrow
 from tests.engine.nodes import on_nodes, run
 
 FAILED = "a product or a shuffle failed its check"
@@ -32,6 +34,11 @@ def reusing(side):
 
 def summed(axis):
     return twice(lambda a, b: Times(a, b, axis))
+
+
+def forms(a, b):
+    weights = np.arange(1, 1 + 3 * len(a) * len(b), dtype=np.uint32).reshape(3, len(b), len(a))
+    return [Bilinear(weights, narrow(a + n), narrow(b)) for n in range(2)]
 
 
 CASES = {
@@ -54,6 +61,9 @@ CASES = {
     "reused right": ((5,), (5, 3), reusing("right")),
     "reused left": ((1, 5), (5,), reusing("left")),
     "both reused": ((2, 5), (5, 2), lambda a, b: [Dot(Matrix(a), Matrix(b))] * 2),
+    "long stacks": ((3, 4, 20), (3, 20, 18), twice(Dot)),
+    "forms": ((4, 7), (5, 7), forms),
+    "long forms": ((4, 5_001), (5, 5_001), forms),
     "windows": ((6,), (6,), twice(lambda a, b: Dot(a, Windows(b)))),
 }
 
@@ -82,11 +92,11 @@ def cheating(spoil, exchange=0):
     class Cheating(ActiveEngine):
         left = exchange
 
-        async def _reshare(self, values, dealers, weights):
+        async def _reshare(self, values, dealers):
             if self._party.index == 1 and self.left == 0:
-                values = spoil(values.copy()) % P
+                values = narrow(spoil(values.astype(np.int64)))
             self.left -= 1
-            return await super()._reshare(values, dealers, weights)
+            return await super()._reshare(values, dealers)
 
     return Cheating
 
@@ -132,8 +142,9 @@ def test_a_wrong_product_fails_before_the_run_returns(case):
 @pytest.mark.parametrize(
     ("case", "distance"),
     [
-        *(("vectors", 1), ("long", 1), ("long", -(-70_001 // 16))),
+        *(("vectors", 1), ("long", 1), ("long", -(-70_001 // PIECES))),
         *(("matrices", 1), ("matrices", 4), ("matrices", 12)),
+        *(("forms", 1), ("forms", 7), ("forms", 21)),
     ],
 )
 def test_errors_do_not_cancel(case, distance):
@@ -181,8 +192,8 @@ def test_the_check_opens_nothing_of_the_factors():
     opened = []
 
     class Watched(ActiveEngine):
-        async def _reveal(self, values, alongside=()):
-            opened.append(await super()._reveal(values, alongside))
+        async def _reveal(self, values):
+            opened.append(await super()._reveal(values))
             return opened[-1]
 
     async def circuit(node):
@@ -213,12 +224,12 @@ def test_an_error_that_a_later_pass_undoes_fails_too():
     """Or whether a run goes on would tell a node if it had guessed where a row went."""
 
     class Undoing(ActiveEngine):
-        async def _reshare(self, values, dealers, weights):
+        async def _reshare(self, values, dealers):
             sign = {(0, 1): 1, (1, 2): -1}.get(dealers)
             if sign and self._party.index == 1:
                 weight = shamir.lagrange(tuple(n + 1 for n in dealers), 0)[dealers.index(1)]
-                values = (values + sign * pow(weight, -1, P)) % P
-            return await super()._reshare(values, dealers, weights)
+                values = narrow(values + np.int64(sign * pow(weight, -1, P)))
+            return await super()._reshare(values, dealers)
 
     assert_caught(run(3, shuffled, Undoing))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audit.crypto.field import Matrix, matmul
+from audit.crypto.field import Matrix
 from audit.formats.call import Settings
 from cfdp.circuit.direct.fleet import Fleet
 from cfdp.circuit.gadgets import search, sorting
@@ -13,6 +13,7 @@ from cfdp.circuit.gadgets.logic import all_of, one_hot, some
 from cfdp.circuit.gadgets.numbers import Number
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, Times, together
+from cfdp.circuit.linear import matmul
 
 _COMPARISONS_AT_ONCE = 50_000
 _COMPACT_BELOW = 0.75

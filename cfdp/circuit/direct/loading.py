@@ -14,13 +14,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from audit.crypto.field import Array, Matrix, Windows, matmul
+from audit.crypto.field import Array, Matrix, Windows
 from audit.errors import Error
 from audit.formats import layout
 from cfdp.circuit.direct.batch import Batch
 from cfdp.circuit.gadgets.logic import all_of, shifted
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Open, Opening, Shared, Times, together
+from cfdp.circuit.linear import matmul
 
 
 async def fill_trucks(batch: Batch, seats: Shared) -> tuple[int, Shared]:

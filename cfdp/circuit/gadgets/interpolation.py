@@ -16,15 +16,6 @@ def through_integers(values: Array) -> Array:
     return _interpolate(points, values % P * _inverse(_gaps(len(points))) % P)
 
 
-def odd_step(count: int) -> Array:
-    """The coefficients of q, where z * q(z * z) is the sign of any odd z below 2 * count."""
-    points, factorials = np.arange(count), _factorials(2 * count)
-    # Between the squares of 2i + 1 and 2j + 1 lies 4 (i - j) (i + j + 1). The value 1 / (2i + 1)
-    # cancels against the factor that j = i leaves out.
-    spread = _gaps(count) * factorials[points + count] % P * pow(4, count - 1, P) % P
-    return _interpolate((2 * points + 1) ** 2 % P, factorials[:count] * _inverse(spread) % P)
-
-
 def _interpolate(points: Array, weights: Array) -> Array:
     """Lagrange's formula: the numerator of the sum of weight / (x - point), added up in pairs."""
     count = len(points)

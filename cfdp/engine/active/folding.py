@@ -9,93 +9,96 @@ All of it runs `REPEATS` times side by side with independent coins, along the fi
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from audit.crypto.field import MODULUS, Array, matmul_reduced, reduced
-from cfdp.circuit.gates import Shared
+from audit.crypto.field import Narrow
+from cfdp import kernels
 from cfdp.circuit.keystream import Keystream
 
-Narrow: TypeAlias = NDArray[np.int32]  # Reduced shares, in half the memory.
-
 REPEATS = 2  # The field has only 31 bits.
-PIECES = 16  # A Gram matrix costs this many multiplications a term, but in BLAS.
-_COLUMNS = 2048  # Of all pieces at once, so that the work stays in the cache.
-_CACHED = 1 << 16
+PIECES = 8  # A Gram matrix costs this many multiplications a term.
+_COLUMNS = 4096  # Of all pieces at once, so that the work stays in the cache.
+_LONG = 1 << 13  # Terms from which a claim is cut where it lies, without a copy.
 
 
 @dataclass(frozen=True)
 class Inner:
     """The claim x . y = z."""
 
-    x: NDArray[Any]  # (REPEATS, L)
-    y: NDArray[Any]  # (REPEATS, L), or (1, L) for all alike
-    z: Shared  # (REPEATS,)
+    x: Narrow  # (REPEATS, L)
+    y: Narrow  # (REPEATS, L), or (1, L) for all alike
+    z: Narrow  # (REPEATS,)
 
 
 @dataclass(frozen=True)
 class Pieces:
     """The claim that the first `count` pieces' inner products add up to z. Any other is a mask."""
 
-    x: Narrow  # (REPEATS, k, L)
-    y: Narrow
-    z: Shared
+    stretches: list[tuple[Narrow, Narrow]]  # Of x and y, each (REPEATS or 1, k, some length).
+    z: Narrow
     count: int
 
     @classmethod
-    def cut(cls, parts: Sequence[Inner], count: int, masks: Shared | None = None) -> "Pieces":
-        """The sum of the claims. `masks` (2, REPEATS, L) become one more piece."""
-        length = piece_length(parts, count)
-        x, y = both = np.zeros((2, REPEATS, (count + (masks is not None)) * length), np.int32)
-        start = 0
+    def cut(cls, parts: Sequence[Inner]) -> "Pieces":
+        """The sum of the claims."""
+        stretches, rest = [], []
         for part in parts:
-            span = slice(start, start := start + part.x.shape[1])
-            x[:, span], y[:, span] = part.x, part.y
-        if masks is not None:
-            both[..., count * length :] = masks
-        z = np.sum([part.z for part in parts], axis=0)
-        return cls(x.reshape(REPEATS, -1, length), y.reshape(REPEATS, -1, length), z, count)
+            length = part.x.shape[1]
+            if whole := length - length % PIECES if length >= _LONG else 0:
+                x, y = (v[:, :whole].reshape(len(v), PIECES, -1) for v in (part.x, part.y))
+                stretches.append((x, y))
+            rest.append(Inner(part.x[:, whole:], part.y[:, whole:], part.z))
+        x, y = _joined(rest, PIECES, piece_length(rest, PIECES))
+        return cls([*stretches, (x, y)], _total([part.z for part in parts]), PIECES)
 
-    def gram(self) -> Array:
+    @classmethod
+    def masked(cls, parts: Sequence[Inner], count: int, masks: Narrow) -> "Pieces":
+        """The same in `count` pieces. `masks` (2, REPEATS, L) become one more."""
+        x, y = both = _joined(parts, count + 1, piece_length(parts, count))
+        both[:, :, count] = masks
+        return cls([(x, y)], _total([part.z for part in parts]), count)
+
+    def gram(self) -> Narrow:
         """(REPEATS, k, k), of degree 2t."""
-        return matmul_reduced(self.x, self.y.mT)
+        return _total([kernels.matmul(x, y.mT) for x, y in self.stretches])
 
-    def fold(self, gram: Shared, coins: Keystream) -> Inner:
+    def fold(self, gram: Narrow, coins: Keystream) -> Inner:
         # One entry is taken from the claim. So if the claim is false, an entry is false.
-        others = np.arange(1, self.count)
-        gram[:, 0, 0] = (self.z - gram[:, others, others].sum(axis=1)) % MODULUS
-        u, v = draw(coins, self.x.shape[1]), draw(coins, self.x.shape[1])
+        others = gram.diagonal(0, 1, 2)[:, 1 : self.count].sum(axis=1, dtype=np.int64)
+        gram[:, 0, 0] = kernels.narrow(self.z - others)
+        u, v = draw(coins, gram.shape[1]), draw(coins, gram.shape[1])
         u[:, self.count :] = v[:, self.count :] = 1
-        x, y = combine(u[:, None], self.x), combine(v[:, None], self.y)
-        return Inner(x[:, 0], y[:, 0], _between(u, gram, v))
+        xs = [kernels.matmul(u[:, None], x)[:, 0] for x, _ in self.stretches]
+        ys = [kernels.matmul(v[:, None], y)[:, 0] for _, y in self.stretches]
+        return Inner(np.concatenate(xs, axis=1), np.concatenate(ys, axis=1), _between(u, gram, v))
 
 
 @dataclass(frozen=True)
 class Triples:
-    """The claims x y = z, entry by entry: most of a run's work. All repeats share one copy."""
+    """The claims x y = z, entry by entry. All repeats share one copy."""
 
     x: Narrow  # (PIECES, L)
     y: Narrow
     z: Narrow
-    weights: Array  # (REPEATS, L)
+    weights: Narrow  # (REPEATS, L)
 
-    def gram(self) -> Array:
+    def gram(self) -> Narrow:
         """As for `Pieces`, with each column of x weighed."""
-        total = np.zeros((REPEATS * PIECES, PIECES), np.int64)
-        for span in _spans(self.x.shape[1], _COLUMNS):
-            x = reduced(self.weights[:, None, span] * self.x[:, span].astype(np.int64))
-            total += matmul_reduced(x.reshape(REPEATS * PIECES, -1), self.y[:, span].T)
-        return reduced(total).reshape(REPEATS, PIECES, PIECES)
+        grams = []
+        for start in range(0, self.x.shape[1], _COLUMNS):
+            span = slice(start, start + _COLUMNS)
+            x = kernels.times(self.weights[:, None, span], self.x[:, span])
+            grams.append(kernels.matmul(x, self.y[:, span].T))
+        return _total(grams)
 
-    def fold(self, gram: Shared, coins: Keystream) -> Inner:
+    def fold(self, gram: Narrow, coins: Keystream) -> Inner:
         # Each piece has a claim of its own, so the whole diagonal is taken from the claims.
         diagonal = np.arange(PIECES)
-        gram[:, diagonal, diagonal] = matmul_reduced(self.weights, self.z.T)
+        gram[:, diagonal, diagonal] = kernels.matmul(self.weights, self.z.T)
         u, v = draw(coins, PIECES), draw(coins, PIECES)
-        x = reduced(combine(u, self.x) * self.weights)
-        return Inner(x, combine(v, self.y), _between(u, gram, v))
+        x = kernels.times(kernels.matmul(u, self.x), self.weights)
+        return Inner(x, kernels.matmul(v, self.y), _between(u, gram, v))
 
 
 def terms(parts: Sequence[Inner]) -> int:
@@ -106,22 +109,23 @@ def piece_length(parts: Sequence[Inner], count: int) -> int:
     return max(1, -(-terms(parts) // count))
 
 
-def draw(coins: Keystream, count: int) -> Array:
-    return coins.take(REPEATS * count).reshape(REPEATS, count)
+def draw(coins: Keystream, count: int) -> Narrow:
+    return coins.narrow(REPEATS * count).reshape(REPEATS, count)
 
 
-def combine(weights: Array, rows: NDArray[Any]) -> Array:
-    """weights @ rows, for rows that may be long."""
-    spans = _spans(rows.shape[-1], max(_COLUMNS, _CACHED // rows.shape[-2]))
-    if len(spans) <= 1:
-        return matmul_reduced(weights, rows)
-    return np.concatenate([matmul_reduced(weights, rows[..., span]) for span in spans], axis=-1)
+def _joined(parts: Sequence[Inner], count: int, length: int) -> Narrow:
+    """(2, REPEATS, count, length): all x and all y, and then zeros."""
+    x, y = both = np.zeros((2, REPEATS, count * length), np.uint32)
+    start = 0
+    for part in parts:
+        span = slice(start, start := start + part.x.shape[1])
+        x[:, span], y[:, span] = part.x, part.y
+    return both.reshape(2, REPEATS, count, length)
 
 
-def _between(u: Array, gram: Shared, v: Array) -> Shared:
-    weights = u[:, :, None] * v[:, None, :] % MODULUS
-    return reduced(reduced(weights * gram).sum(axis=(1, 2)))
+def _total(arrays: list[Narrow]) -> Narrow:
+    return arrays[0] if len(arrays) == 1 else kernels.narrow(np.array(arrays, np.int64).sum(axis=0))
 
 
-def _spans(length: int, step: int) -> list[slice]:
-    return [slice(start, start + step) for start in range(0, length, step)]
+def _between(u: Narrow, gram: Narrow, v: Narrow) -> Narrow:
+    return kernels.dot(u, kernels.dot(gram, v[:, None]))
