@@ -29,10 +29,10 @@ class ClearEngine(Engine):
         """Nothing here ever waits, so no event loop is needed."""
 
         async def remember(ended: RoundEnded | StageEnded) -> None:
-            if isinstance(ended, StageEnded):
-                self.stages.append(ended)
-            else:
+            if isinstance(ended, RoundEnded):
                 self.rounds.append(ended)
+            elif ended.phase:  # The others only tell of progress.
+                self.stages.append(ended)
 
         try:
             with contextlib.nullcontext() if self.every_gate else on_plain_values():

@@ -1,5 +1,6 @@
 """The cheapest of several choices, where costs are small integers and some choices are barred."""
 
+import math
 from collections.abc import Awaitable
 from functools import cache
 
@@ -7,37 +8,44 @@ import numpy as np
 
 from audit.crypto.field import Array
 from cfdp.circuit.gadgets import small
-from cfdp.circuit.gadgets.logic import every, widened
+from cfdp.circuit.gadgets.logic import widened
 from cfdp.circuit.gates import Shared, Times, together
 
-_ALL_PAIRS = 8
+_HEAT = 4
+_ALL_PAIRS = 2_000  # So many comparisons cost about as much as the exchanges of a further round.
 
 
 async def known(value: Shared) -> Shared:
     return value
 
 
-async def cheapest(costs: Shared, allowed: Awaitable[Shared], bound: int, heat: int = 4) -> Shared:
+async def cheapest(costs: Shared, allowed: Awaitable[Shared], least: int, most: int) -> Shared:
     """(..., n) -> one-hot: the first of the cheapest that are allowed, or all zeros.
 
-    Allowed costs differ by at most `bound`. The first comparisons, within heats of `heat`, do not
-    wait for `allowed`.
+    All costs lie from `least` to `most`. The first comparisons do not wait for `allowed`.
     """
+    return await _lowest(costs - (most + 1), most + 1 - least, allowed)
+
+
+async def _lowest(costs: Shared, depth: int, allowed: Awaitable[Shared] | None = None) -> Shared:
+    """Choices play in heats. Costs go from -depth to 0, which is that of a heat without a winner."""
     *stack, count = costs.shape
-    size = count if count <= _ALL_PAIRS else heat
+    few = count <= _HEAT + 1 or math.prod(stack) * math.comb(count, 2) <= _ALL_PAIRS
+    size = count if few else _HEAT
     shape = (*stack, -(-count // size), size)
     heats = widened(costs, shape[-2] * size).reshape(shape)
     earlier, later, rivals, matches = _pairs(size)
-    holds, able = await together(
-        small.not_negative(heats[..., later] - heats[..., earlier], bound), allowed
-    )
-    able = widened(able, shape[-2] * size).reshape(shape)
+    compared = small.not_negative(heats[..., later] - heats[..., earlier], depth)
+    holds, *able = await together(compared, *filter(None, [allowed]))
     loses = np.concatenate([1 - holds, holds], axis=-1)[..., matches]
-    beaten = await Times(loses, able[..., rivals])
-    wins = await every(np.concatenate([able[..., None], 1 - beaten], axis=-1))
+    if able:
+        playing = widened(able[0], shape[-2] * size).reshape(shape)
+        defeats = 1 - playing + await Times(loses, playing[..., rivals], axis=-1)
+    else:
+        defeats = loses.sum(axis=-1)
+    wins = await small.is_zero(defeats, size)
     if size < count:
-        best = await Times(wins, heats, axis=-1)
-        among = await cheapest(best, known(wins.sum(axis=-1)), bound, heat=6)
+        among = await _lowest(await Times(wins, heats, axis=-1), depth)
         wins = await Times(wins, among[..., None])
     return wins.reshape(*stack, -1)[..., :count]
 

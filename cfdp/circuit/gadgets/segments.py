@@ -1,5 +1,8 @@
 """Scans over runs of rows whose bounds are secret. `first` (..., rows) is 1 where a run begins."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from cfdp.circuit.gadgets import small
@@ -55,25 +58,38 @@ async def anywhere(first: Shared, bits: Shared) -> Shared:
 
 
 async def running_maximum(first: Shared, values: Shared, bound: int) -> Shared:
-    """(..., rows). Within a run, values differ by at most `bound`."""
-    return -(await running_least(first, -values[..., None], bound))[..., 0]
-
-
-async def running_least(first: Shared, values: Shared, bound: int) -> Shared:
-    """(..., rows, width): for each row, the last row so far of its run with the least first column.
-
-    Within a run, that column's values differ by at most `bound`.
-    """
-    both = np.concatenate([values, 1 - first[..., None]], axis=-1)
+    """(..., rows). A value and the greatest before it in its run differ by at most `bound`."""
+    both = np.stack(np.broadcast_arrays(values, 1 - first))
     for targets, sources in prefix_levels(first.shape[-1]):
-        change = both[..., sources, :]
-        change[..., :-1] -= both[..., targets, :-1]
+        change = both[..., sources]
+        change[0] -= both[0][..., targets]
+        gain, both[1][..., targets] = await Times(both[1][..., targets], change)
+        both[0][..., targets] += await small.larger(gain, np.array(0), bound)
+    return np.asarray(both[0])
+
+
+async def running_least(
+    first: Shared, values: Shared, bound: int, reach: int | None = None
+) -> Shared:
+    """(width, ..., rows): for each row, the last so far of its run with the least first value.
+
+    First values differ by at most `bound`. With a `reach`, a power of two, only so many rows count.
+    """
+    both, rows = np.concatenate([values, [1 - first]]), first.shape[-1]
+    levels: Sequence[tuple[Any, Any]] = prefix_levels(rows)
+    if reach and reach < rows:
+        steps = (1 << level for level in range(reach.bit_length() - 1))
+        levels = [(np.s_[step:], np.s_[:-step]) for step in steps]
+    for targets, sources in levels:
+        own = both[..., targets]
+        change = both[..., sources] - own
+        change[-1] += own[-1]
         stays, carried = await together(
-            small.not_negative(change[..., :1], bound), Times(both[..., targets, -1:], change)
+            small.not_negative(change[0], bound), Times(own[-1], change)
         )
-        both[..., targets, :-1] += await Times(1 - stays, carried[..., :-1])
-        both[..., targets, -1] = carried[..., -1]
-    return both[..., :-1]
+        both[:-1][..., targets] += await Times(1 - stays, carried[:-1])
+        both[-1][..., targets] = carried[-1]
+    return both[:-1]
 
 
 async def _running_or(first: Shared, bits: Shared) -> Shared:

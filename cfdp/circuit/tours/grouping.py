@@ -30,22 +30,33 @@ class Groups:
     resting_invited: int
     waiting: int
     waiting_invited: int
+    short: bool
 
     @classmethod
     def of(cls, trucks: int, working: int, loads: int, fewest: int, waiting: int) -> "Groups":
         """The table has `loads` with the waiting ones; or, for all that is public, the `fewest`."""
         p = PARAMETERS
-        resting_invited = max(p.least_idle, -(-working // 2))
+        resting_invited = max(p.least_idle, -(-working // 3))
         rows = 2 * max(loads - waiting, 0) + min(trucks, working + resting_invited)
         count = max(1, min(working // p.working_a_group, rows // p.least_group))
         waiting_invited = min(waiting, max(p.least_waiting, 2 * count))
         rows += 2 * waiting_invited
         size = min(-(-rows // count), (trucks + 2 * loads) // count)
         present = max(fewest - waiting + waiting_invited, 1)
-        taken = min(p.taken, present if count == 1 else -(-2 * present // (3 * count)), size // 2)
+        short = p.short(loads, working)
+        taken = present if count == 1 else -(-2 * present // (3 * count))
+        taken = min(taken, p.taken_of_short if short else p.taken, size // 2)
         resting = max(trucks - working, resting_invited)
         return cls(
-            count, size, p.trials(rows), taken, resting, resting_invited, waiting, waiting_invited
+            count,
+            size,
+            p.trials(rows),
+            taken,
+            resting,
+            resting_invited,
+            waiting,
+            waiting_invited,
+            short,
         )
 
 

@@ -5,18 +5,20 @@ The table always grows by two rows a load. Those of a load without a place go to
 
 from collections.abc import Awaitable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from cfdp.circuit.gadgets import small
-from cfdp.circuit.gadgets.logic import every
+from cfdp.circuit.gadgets.logic import every, widened
 from cfdp.circuit.gadgets.segments import ahead
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, Times, together
 from cfdp.circuit.tours import timing
 from cfdp.circuit.tours.legs import OF_END, OF_STOP
 from cfdp.circuit.tours.moves import Moves
-from cfdp.circuit.tours.places import Ties, find_places, time_span
+from cfdp.circuit.tours.parameters import PARAMETERS
+from cfdp.circuit.tours.places import Leanings, find_places
 from cfdp.circuit.tours.rules import Rules
 
 
@@ -25,34 +27,35 @@ class Insertion:
     """B loads, each with its place. All of a load's `marks` are zero if it has none."""
 
     rules: Rules
-    drift: int
     legs: Table
     stops: tuple[Table, Table]  # (..., B): the rows of the pickups, and of the drops
-    facts: Table  # (..., B): as Places.facts, and the times of the new stops
+    marks: Shared  # as Places.marks
+    facts: Table  # as Places.facts
     time: Shared  # (..., M): each leg's
-    # (5, ..., B, M): the legs of the pickup and of the drop; then all legs of that truck, those of
-    # them after the drop, and those before the pickup.
-    marks: Shared
 
     @classmethod
     async def find(
-        cls, rules: Rules, legs: Table, stops: tuple[Table, Table], ties: Ties, drift: int
+        cls, rules: Rules, legs: Table, stops: tuple[Table, Table], leanings: Leanings
     ) -> "Insertion":
-        places = await find_places(rules, legs, stops, ties, drift)
-        pickup, drop = places.pickup, places.drop
-        found = pickup.sum(axis=-1, keepdims=True) + 0 * pickup
-        around = [found, ahead(drop.cumsum(axis=-1), -1), found - pickup.cumsum(axis=-1)]
-        marks, times = await together(
-            Times(np.stack(around), places.mates), _stop_times(rules, drift, places.facts, *stops)
-        )
-        marks = np.concatenate([[pickup, drop], marks])
-        return cls(rules, drift, legs, stops, places.facts.adding(**times), places.time, marks)
+        places = await find_places(rules, legs, stops, leanings)
+        return cls(rules, legs, stops, places.marks, places.facts, places.time)
 
     @property
     def placed(self) -> Shared:
         """(..., B)."""
         placed: Shared = self.marks[0].sum(axis=-1)
         return placed
+
+    @cached_property
+    def _since(self) -> Shared:
+        """(4, ..., B, M): 1 from each mark on."""
+        return self.marks.cumsum(axis=-1)
+
+    @property
+    def _mates(self) -> Shared:
+        """(..., B, M): all legs of that truck."""
+        mates: Shared = self._since[2] - self._since[3] + self.marks[3]
+        return mates
 
     def untimed(self) -> "Insertion":
         """For legs that take no further load."""
@@ -62,7 +65,7 @@ class Insertion:
         """Of the loads that go to one truck, only the first keeps its place."""
         if self.marks.shape[-2] == 1:
             return self
-        clashes = await Dot(self.marks[2], self.marks[0].mT)
+        clashes = await Dot(self._mates, self.marks[0].mT)
         return await self._keeping(await every(1 - np.tril(clashes, -1)))
 
     async def checked(self) -> "Insertion":
@@ -79,32 +82,35 @@ class Insertion:
         return replace(self, marks=await Times(self.marks, keeps[..., None]))
 
     async def _moved(self) -> tuple[Table, Moves]:
-        legs, (pickup, drop, mates, *_) = self.legs, self.marks
-        change = Table(burden=np.ones((*mates.shape[:-1], 1), np.int64)).only(*legs)
-        if "spare" in legs:
-            change["spare"] = -self.facts["detour"]
-
-        async def changed() -> Table:
-            if not change:
-                return change
-            changes = change.unpack(await Dot(mates.mT, change.packed()))
-            return Table({name: legs[name] + by for name, by in changes.items()})
-
-        moves, counts, times, fallen = await together(
-            Moves.of(pickup, drop),
-            changed(),
-            self._tightened() if "leave" in legs else Table.gather({}),
-            self._fallen(),
+        legs, (pickup, drop, _, end) = self.legs, self.marks
+        moves, counts, (times, of_stops), fallen = await together(
+            Moves.of(pickup, drop), self._counted(), self._retimed(), self._fallen()
         )
-        fresh = [stop.adding(to=stop["here"], first=0 * stop["source"]) for stop in self.stops]
-        for stop, name in zip(fresh, ("pickup", "drop"), strict=True):
-            stop |= {label: self.facts[f"{label}_{name}"] for label in times}
+        for name, passed in (("begin", self._since[3] - end), ("end", self._since[2])):
+            counts[name] = legs[name] + 2 * passed.sum(axis=-2)[..., None]
+        fresh = [
+            stop.adding(
+                to=stop["here"], **dict.fromkeys(("first", "room"), 0 * stop["source"]), **own
+            )
+            for stop, own in zip(self.stops, of_stops, strict=True)
+        ]
         moved: Table = await moves.apply(
-            legs.adding(**times, **counts), Table.joined([s.only(*OF_STOP, *OF_END) for s in fresh])
+            legs.adding(**times, **counts),
+            Table.joined([s.only(*OF_STOP, *OF_END).only(*legs) for s in fresh]),
         )
         for name, block in fallen.items():
             moved[name][..., -fallen.rows :, :] += block
         return moved, moves
+
+    async def _counted(self) -> Table:
+        """What changes in all legs of a truck that takes a load."""
+        legs, mates = self.legs, self._mates
+        change = Table(burden=np.ones((*mates.shape[:-1], 1), np.int64)).only(*legs)
+        if "spare" in legs:
+            change["spare"] = -self.facts["detour"]
+        if change:
+            change = change.unpack(await Dot(mates.mT, change.packed()))
+        return Table({name: legs[name] + by for name, by in change.items()})
 
     async def _fallen(self) -> Table:
         """The last 2B rows' part of the loads without a place: each a tour that takes nothing."""
@@ -118,50 +124,61 @@ class Insertion:
         shape = (*fell.shape[:-1], 2 * count)
         return Table.of(source=sources.reshape(shape), first=firsts.reshape(shape))
 
-    async def _tightened(self) -> Table:
-        """A new stop delays the legs after it, and hastens those before it."""
-        legs, facts, (pickup, drop, _, later, earlier) = self.legs, self.facts, self.marks
-        crossed = (pickup - drop).cumsum(axis=-1)  # the legs that end in a stop that is crossed
-        onward = [facts["after_pickup"], facts["leave_drop"] + facts["after_drop"]]
-        backward = [facts["before_drop"], facts["by_pickup"] + facts["before_pickup"]]
-        marks, offsets = (
-            np.stack([np.concatenate(two, axis=-2) for two in both])
-            for both in (([ahead(crossed, -1), later], [crossed, earlier]), (onward, backward))
-        )
-        lead, lag = await Times(marks, offsets, axis=-2)
+    async def _retimed(self) -> tuple[Table, tuple[Table, Table]]:
+        """`leave` and `by` of the legs, and of the new stops. Those delay the legs after them,
+        and hasten those before them."""
+        if "leave" not in self.legs:
+            return Table(), (Table(), Table())
+        legs, facts, clock = self.legs, self.facts, self.rules.clock
+        (pickups, drops), marks = await together(self._stop_times(), self._touched())
+        onward = [facts["after_pickup"], drops["leave"] + facts["after_drop"]]
+        backward = [facts["before_drop"], pickups["by"] + facts["before_pickup"]]
+        lead, lag = (np.concatenate(two, axis=-2) for two in (onward, backward))
         departure, arrival = timing.clocks(self.time, legs.column("hold"))
         leave, by = legs.column("leave"), legs.column("by")
-        excess = np.stack([lead + departure - leave, by - lag - arrival])
-        # Both the old times and the new are those of a leg.
-        bound = self.rules.ticks(self.rules.horizon, self.rules.most_pause) + 2 * self.drift
-        binds, gain = await together(
-            small.not_negative(excess, bound), Times(marks.sum(axis=-2), excess)
+        excess = np.stack(
+            [lead + (departure - leave)[..., None, :], (by - arrival)[..., None, :] - lag]
         )
-        delay, haste = await Times(binds, gain)
-        return Table.of(leave=leave + delay, by=by - haste)
+        rows = legs.rows
+        # One load touches a few legs in a row, so rows that lie so far apart can share a comparison.
+        folded = self.rules.short and self.marks.shape[-2] == 1
+        span = min(PARAMETERS.reach + PARAMETERS.ripple, rows) if folded else rows
+        shape, room = (*marks.shape[:-2], -1, span), rows + -rows % span
+        excess = await Times(*(widened(x, room).reshape(shape) for x in (marks, excess)), axis=-2)
+        # Both the old times and the new are those of a leg.
+        gain = await small.larger(excess, np.array(0), clock.late + clock.early)
+        if span < rows:
+            gain = await Times(marks.sum(axis=-2), np.tile(gain, room // span)[..., :rows])
+        return Table.of(leave=leave + gain[0], by=by - gain[1]), (pickups, drops)
 
+    async def _touched(self) -> Shared:
+        """(2, ..., 2B, M): the legs after the pickup and after the drop; and those before the drop
+        and before the pickup. Each of the four stretches ends at the other stop."""
+        pickup, drop, begin, end = self._since
+        crossed = pickup - drop  # the legs that end in a stop that is crossed
+        beyond = np.stack([ahead(drop - end, -1), begin - pickup])
+        if self.rules.short and self.marks.shape[-2] == 1:
+            near = PARAMETERS.ripple
+            close = [1 - ahead(drop, -1 - near), 1 - ahead(1 - pickup, near)]
+            beyond = await Times(beyond, np.stack(close))
+        return np.concatenate([np.stack([ahead(crossed, -1), crossed]), beyond], axis=-2)
 
-async def _stop_times(
-    rules: Rules, drift: int, facts: Table, pickups: Table, drops: Table
-) -> Table:
-    """The earliest departure from the two new stops, and the latest arrival at them."""
-    if not rules.settings.windows:
-        return Table()
-    span, columns = time_span(rules, drift), rules.settings.columns
-    by = facts["latest"] - (facts["through"] - facts["loaded"])
-    leave, lower = await together(
-        small.larger(facts["through"], facts["floor"], span),
-        small.smaller(by, facts["ceiling"], span),
-    )
-    by = by + await Times(facts["across"], lower - by) - pickups["hold"]
-    parts: dict[str, Awaitable[Shared]] = {}
-    if "delivery_from" in columns:
-        parts["start"] = small.larger(leave, drops["earliest"], span)
-    if "pickup_until" in columns:
-        parts["by_pickup"] = small.smaller(by, pickups["latest"] - facts["margin"], span)
-    times = Table(start=leave, by_pickup=by).adding(**await Table.gather(parts))
-    return times.adding(
-        leave_pickup=facts["loaded"],
-        leave_drop=times.pop("start") + drops["hold"],
-        by_drop=facts["latest"],
-    )
+    async def _stop_times(self) -> tuple[Table, Table]:
+        """The earliest departure from the two new stops, and the latest arrival at them."""
+        facts, (pickups, drops), clock = self.facts, self.stops, self.rules.clock
+        # A place that was chosen keeps the times of its legs, so all of these are such times.
+        columns, span = self.rules.settings.columns, clock.late + clock.early
+        by = facts["latest"] - (facts["through"] - facts["loaded"])
+        excess = np.stack([facts["floor"] - facts["through"], by - facts["ceiling"]])
+        later, sooner = await Times(facts["across"], await small.larger(excess, np.array(0), span))
+        begins, by = facts["through"] + later, by - sooner - pickups["hold"]
+        parts: dict[str, Awaitable[Shared]] = {}
+        if "delivery_from" in columns:
+            parts["begins"] = small.larger(begins, drops["earliest"], span)
+        if "pickup_until" in columns:
+            parts["by"] = small.smaller(by, pickups["latest"] - facts["margin"], span + clock.stay)
+        times = Table(begins=begins, by=by).adding(**await Table.gather(parts))
+        return (
+            Table(leave=facts["loaded"], by=times["by"]),
+            Table(leave=times["begins"] + drops["hold"], by=facts["latest"]),
+        )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cfdp.circuit.gadgets import small
+from cfdp.circuit.gadgets.logic import widened
 from cfdp.circuit.gadgets.segments import ahead
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times, together
@@ -22,9 +23,14 @@ class Moves:
     async def of(cls, pickup: Shared, drop: Shared) -> "Moves":
         """`pickup` and `drop` (..., B, M) mark the legs that are split. Spare rows stay zero."""
         count, splits = pickup.shape[-2], (pickup + drop).sum(axis=-2)
+        size = splits.shape[-1] + 2 * count
+        if count == 1:  # The pickup comes before the drop, so all of it is sums.
+            marks = widened(np.concatenate([pickup, drop], axis=-2), size)
+            passed = ahead(marks.cumsum(axis=-1), -1)[..., :-1].mT
+            news = np.stack([ahead(marks[..., end, :], -1 - end) for end in (0, 1)], axis=-1)
+            return cls(-np.diff(passed, axis=-1, prepend=1, append=0), news, size)
         passed = np.concatenate([0 * splits[..., :1], splits.cumsum(axis=-1)], axis=-1)
         shifts, nested = await together(small.one_hot(passed, 2 * count + 1), Times(pickup, drop))
-        size = splits.shape[-1] + 2 * count
         marks = np.concatenate([pickup, drop - nested, nested], axis=-2).mT
         moved = await Times(*cls._terms(shifts[..., :-1, :], marks, size), axis=-3)
         pickups, across, within = np.split(moved.mT, 3, axis=-2)

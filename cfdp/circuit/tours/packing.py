@@ -121,7 +121,7 @@ async def _like_the_one_before(rules: Rules, orders: Table) -> Shared:
 
 async def _needed(rules: Rules, orders: Table) -> Shared:
     """The minutes that a load needs for its journey, and to stay easy to place."""
-    journey = (await rules.exact_roads.between(orders["origin"], orders["destination"])).T
+    journey = (await rules.exact.roads.between(orders["origin"], orders["destination"])).T
     span = rules.horizon + rules.most_stay + 3 * rules.longest
     own = await small.larger(_slack(orders) - journey, 0 * journey, span)
     own = await small.smaller(own, 3 * journey, span)

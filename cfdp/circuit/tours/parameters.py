@@ -25,10 +25,18 @@ class Parameters:
     # Scales.
     cost_scale: int = 80  # the longest road, when places are compared
     length_scale: int = 255  # and when trials are
-    longest_tick: int = 5  # minutes
-    ticks_a_road: int = 30  # the fewest that the map's median road has
+    ticks: tuple[int, ...] = (1, 3, 5, 10)  # minutes
+    ticks_a_road: int = 16  # the fewest that the map's median road has
     orders_a_tick: int = 8  # a small day keeps a fine clock
     burden: int = 3  # a place's cost for each load on its truck, if no limit spreads the work
+
+    lure: int = 2  # what each part of an idle truck's size takes off the cost of a first load
+
+    # Short tours need no long scans.
+    short_fleet: int = 16  # the fewest trucks at work, for a mean to be trusted
+    short_stops: int = 8  # the most of a tour, in the mean
+    reach: int = 4  # legs from a pickup to its drop
+    ripple: int = 4  # legs beyond the new stops whose times are brought up to date
 
     # Packing.
     chunk: int = 32  # the most orders in a load
@@ -54,14 +62,16 @@ class Parameters:
     least_bundled: int = 32  # orders; a smaller day is rebuilt order by order
     cycles: int = 3  # the most turns of loads, then orders
     cycle_sweeps: int = 10  # what a turn has, until there are that many turns
-    on_loads: int = 7  # of those, on loads
+    on_loads: int = 9  # of those, on loads
     working_a_group: int = 8
     least_group: int = 30  # rows
-    least_idle: int = 4  # trucks that take part; or one for two working ones
+    least_idle: int = 4  # trucks that take part; or one for three working ones
     least_waiting: int = 6  # orders that take part; or two for each group
     taken: int = 12  # loads that a trial takes out
-    work: int = 5_000  # rows in all of a sweep's trials, within these bounds on their number:
-    least_trials: int = 10
+    taken_of_short: int = 9
+    tolerance: int = 16  # the most ticks by which a tour may seem late when a trial begins
+    work: int = 3_000  # rows in all of a sweep's trials, within these bounds on their number:
+    least_trials: int = 6
     most_trials: int = 16
     rank_base: int = 1_024  # a region ranks by its length from the centre, times this plus noise
     rank_noise: int = 320
@@ -70,6 +80,8 @@ class Parameters:
     bulk_noise: int = 8
     cost_noise: int = 3
     size_scale: int = 4  # a score counts lengths so many times, and a truck's size in such parts
+    score_step: int = 32  # trials that gain or lose more than so many steps count as equal:
+    score_steps: int = 64
     allowance: int = 2  # what a trial may score more, for each warm sweep to go
     cold_sweeps: int = 8  # the last ones, which allow nothing
     warm_sweeps: int = 32  # the most that count
@@ -87,6 +99,9 @@ class Parameters:
             on_loads = count * self.on_loads // self.cycle_sweeps
             phases += [(True, on_loads), (False, count - on_loads)]
         return [phase for phase in phases if phase[1]]
+
+    def short(self, loads: int, working: int) -> bool:
+        return working >= self.short_fleet and 2 * loads <= self.short_stops * working
 
     def trials(self, rows: int) -> int:
         return min(max(self.work // rows, self.least_trials), self.most_trials)

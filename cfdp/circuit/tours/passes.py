@@ -12,11 +12,11 @@ from cfdp.circuit.tours import public
 from cfdp.circuit.tours.bundles import Bundles, first_places
 from cfdp.circuit.tours.freight import stops_of
 from cfdp.circuit.tours.insertion import Insertion
-from cfdp.circuit.tours.legs import legs_of, with_ticks
+from cfdp.circuit.tours.legs import MINUTES, legs_of, with_ticks
 from cfdp.circuit.tours.log import Log
 from cfdp.circuit.tours.packing import bits, lined_up, pack
 from cfdp.circuit.tours.parameters import PARAMETERS, Pass
-from cfdp.circuit.tours.places import Ties
+from cfdp.circuit.tours.places import Leanings
 from cfdp.circuit.tours.rows import whole_tours
 from cfdp.circuit.tours.rules import Rules
 
@@ -42,6 +42,8 @@ async def insert(rules: Rules, how: Pass, plan: Plan, log: Log) -> Plan:
         districts = min(-(-count // rules.settings.batch_size), plan.trucks)
         orders, heads = await pack(rules, await lined_up(rules, orders, districts))
         loads = await log.count("pack", "loads", heads.sum(), count, PARAMETERS.loads_step)
+        if how.breaks == "margin" and rows.rows == plan.trucks:  # No truck has a stop yet.
+            rules = replace(rules, cautious=True, short=PARAMETERS.short(loads, plan.trucks // 2))
     else:
         rules = replace(rules, tick=1, idle=how.breaks == "idle")
     if districts > 1:
@@ -55,7 +57,7 @@ async def insert(rules: Rules, how: Pass, plan: Plan, log: Log) -> Plan:
         table.padded(-table.rows % districts, first=1)
         for table in (rows.adding(count=np.ones_like(rows["first"])), *(e.rows for e in ends))
     )
-    sources, placed = await _rounds(rules, how, width, districts, tours, bundled)
+    sources, placed = await _rounds(rules, how, width, districts, tours, bundled, log, count)
     starts = await first_places(np.vstack([t["count"] for t in (tours, *bundled)]), sources)
     of_tours, *of_ends = np.split(starts, [tours.rows, tours.rows + len(placed)])
     found = await together(
@@ -82,7 +84,14 @@ async def insert(rules: Rules, how: Pass, plan: Plan, log: Log) -> Plan:
 
 
 async def _rounds(
-    rules: Rules, how: Pass, width: int, districts: int, tours: Table, loads: list[Table]
+    rules: Rules,
+    how: Pass,
+    width: int,
+    districts: int,
+    tours: Table,
+    loads: list[Table],
+    log: Log,
+    orders: int,
 ) -> tuple[Shared, Shared]:
     """The order of all rows afterwards, and (loads, 1) which were placed. Districts go in step."""
     count = loads[0].rows
@@ -91,19 +100,21 @@ async def _rounds(
     pickups |= {"source": tours.rows + sorting.numbered(count), "wanted": 1 - pickups["first"]}
     drops["source"] = pickups["source"] + count
     parts = await whole_tours(tours, np.arange(tours.rows).reshape(districts, -1))
+    rules = rules.drifting(1 if rules.cautious else parts.rows)
     legs, _ = await legs_of(rules, parts, np.array(how.breaks == "margin"))
-    drift, coins = rules.drift(legs.rows), public.coins(0, "ties", count)
-    placed = np.zeros((count, 1), np.int64)
+    # A tour that keeps the margin on a cautious clock is sound, and needs no check.
+    if not (checking := rules.clocked and not rules.cautious):
+        legs = legs.without(*MINUTES)
+    coins, placed = public.coins(0, "ties", count), np.zeros((count, 1), np.int64)
     for turn in _schedule(count // districts, width):
         tried = np.arange(count).reshape(districts, -1)[:, turn]
-        ties = Ties(np.array(0), coins[tried] % (2 * legs.rows))
-        insertion = await Insertion.find(
-            rules, legs, (pickups.at(tried), drops.at(tried)), ties, drift
-        )
-        insertion = await insertion.one_for_each_truck()
-        if rules.clocked:
+        leanings = Leanings(np.array(0), np.array(1), coins[tried] % legs.rows)
+        stops = (pickups.at(tried), drops.at(tried))
+        insertion = await (await Insertion.find(rules, legs, stops, leanings)).one_for_each_truck()
+        if checking:
             insertion = await insertion.checked()
         placed[tried, 0], legs = insertion.placed, await insertion.carry_out()
+        await log.advance(orders * tried.size / count)
     return legs["source"].reshape(-1, 1), placed
 
 

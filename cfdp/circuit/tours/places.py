@@ -1,6 +1,6 @@
 """Trying loads on every leg at once, and choosing the cheapest place for each.
 
-Each leg offers the drop two places: behind the pickup on that same leg, and after the cheapest
+Each leg offers the drop one place: behind the pickup on that same leg, or after the cheapest
 earlier leg that can take the pickup. Every way passes `_ways`, and every stop has a `hold`.
 """
 
@@ -13,34 +13,37 @@ from audit.crypto.field import Array
 from cfdp.circuit.gadgets import segments, small
 from cfdp.circuit.gadgets.choosing import cheapest, known
 from cfdp.circuit.gadgets.logic import all_of
+from cfdp.circuit.gadgets.marks import marked
 from cfdp.circuit.gadgets.segments import ahead
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, Times, together
 from cfdp.circuit.tours import public, suiting
+from cfdp.circuit.tours.parameters import PARAMETERS
 from cfdp.circuit.tours.rows import idle
 from cfdp.circuit.tours.rules import Rules
 from cfdp.circuit.tours.timing import clocks, may_drive
 
 
 @dataclass(frozen=True)
-class Ties:
-    """Public chance for each load: `noise` (..., B, M) adds to the cost of a drop on each leg, and
-    the first of the cheapest places counts round from the one of `start` (..., B)."""
+class Leanings:
+    """What is public in a load's choice. `noise` (..., B, M) adds to the cost of a drop on each
+    leg, and where `roomy` (..., B, 1) is 1 a large idle truck costs less. The first of the
+    cheapest legs counts round from that of `start` (..., B)."""
 
     noise: Array
+    roomy: Array
     start: Array
 
 
 @dataclass(frozen=True)
 class Places:
-    """`pickup` and `drop` (..., B, M) mark the legs, and are zero for a load without a place.
+    """`marks` (4, ..., B, M) are one-hot, and zero for a load without a place: the legs of the
+    pickup and of the drop, and the first and the last leg of that tour.
 
     `facts` (..., B) are what cfdp/circuit/tours/insertion.py needs to bring the legs up to date.
     """
 
-    pickup: Shared
-    drop: Shared
-    mates: Shared  # the same for all legs of that truck; garbage for a load without a place
+    marks: Shared
     facts: Table
     time: Shared  # (..., M): each leg's
 
@@ -57,10 +60,6 @@ class _Ways:
     ab: Shared
 
     @property
-    def both(self) -> Shared:
-        return self.ao + self.od + self.db - self.ab
-
-    @property
     def pickup(self) -> Shared:
         return self.ao + self.ob - self.ab
 
@@ -68,76 +67,52 @@ class _Ways:
     def drop(self) -> Shared:
         return self.ad + self.db - self.ab
 
-
-def time_span(rules: Rules, drift: int) -> int:
-    """How far a time at a stop that is tried can lie from a window, or from a time of its leg.
-
-    A leg's own times lie within the horizon, but for the margin and the drift.
-    """
-    way = rules.longest
-    if rules.idle:
-        way += int(public.breaks(np.array(way))) + public.BREAK
-    return rules.ticks(rules.horizon, way, rules.most_stay, rules.most_pause) + drift
+    @property
+    def before_drop(self) -> Shared:
+        """What the pickup adds, if the drop is on the same leg."""
+        return self.ao + self.od - self.ad
 
 
 async def find_places(
-    rules: Rules, legs: Table, stops: tuple[Table, Table], ties: Ties, drift: int
+    rules: Rules, legs: Table, stops: tuple[Table, Table], leanings: Leanings
 ) -> Places:
     """`stops` (..., B) are the loads' rows, with their ticks. Only `wanted` ones get a place."""
-    return await _Trial(rules, legs, *stops, drift).choose(ties)
+    return await _Trial(rules, legs, *stops).choose(leanings)
 
 
 class _Trial:
-    def __init__(self, rules: Rules, legs: Table, pickups: Table, drops: Table, drift: int) -> None:
+    def __init__(self, rules: Rules, legs: Table, pickups: Table, drops: Table) -> None:
         self.rules, self.legs, self.pickups, self.drops = rules, legs, pickups, drops
-        self.columns, self.drift = rules.settings.columns, drift
-        self.span = time_span(rules, drift)
-        # From a time at one new stop to one at the other, or at the end of its leg.
-        self.far = 2 * self.span - rules.ticks(rules.horizon) + rules.ticks(2 * rules.longest)
+        self.columns, self.clock = rules.settings.columns, rules.clock
+        self.numbers = np.arange(1, legs.rows + 1)
+        self.barred = 2 * rules.dearest + 1  # No pickup costs so much.
 
     def leg(self, name: str) -> Shared:
         return self.legs.column(name)[..., None, :]
 
-    async def choose(self, ties: Ties) -> Places:
+    async def choose(self, leanings: Leanings) -> Places:
         rules, rows = self.rules, self.legs.rows
-        cost, time = await self._ways()
+        (cost, time), lure = await together(self._ways(), self._lure())
         fits, times = await together(self._fits(), self._times(time))
-        earlier = await self._earlier(fits, cost, time, times)
-        numbers = np.arange(1, rows + 1)
-        options = {
-            "cost": (cost.both, earlier["cost"] + cost.drop),
-            "pickup": (numbers, earlier["leg"]),
-            "truck": (self.leg("first").cumsum(axis=-1),) * 2,
-        }
-        if rules.settings.driving_limits:
-            options["detour"] = (time.both, earlier["detour"] + time.drop)
-        if rules.settings.windows:
-            options["through"] = (times["loaded"] + time.od, earlier["lead"] + times["towards"])
-            options["floor"] = (np.array(0), self.leg("leave") + time.ad)
-            options["across"] = (np.array(0), np.array(1))
-        places = Table({name: _pairs(both, fits.shape) for name, both in options.items()})
-        extra = ties.noise + (rules.burden * self.leg("burden") if rules.burden else 0)
-        costs = places.pop("cost") + _pairs((extra, extra), fits.shape)
-        # A place costs from two short cuts below zero to four roads, and one more if it is barred.
-        bound = 4 * int(rules.costs.max()) + 1 + 2 * rules.cost_short_cut
-        bound += int(ties.noise.max()) + rules.burden * (rows // 2)
-        allowed = self._allowed(fits, earlier["sound"], times, places)
-        chosen = await _cheapest_from(ties.start, costs, allowed, bound)
-        drop = chosen[..., ::2] + chosen[..., 1::2]
-        at_drop = times.only("latest", "after_drop", "before_drop")
-        facts = Table.of(**await _read(chosen, places))
-        most = rows + -rows % 64  # Tables of many sizes share one polynomial.
-        (pickup, mates), dropped = await together(
-            small.equal(
-                np.stack([facts.pop("pickup"), facts.pop("truck")]),
-                np.stack(np.broadcast_arrays(numbers, options["truck"][0])),
-                most,
-            ),
-            _read(drop, at_drop),
+        earlier, (same, threshold) = await together(
+            self._earlier(fits, cost, time, times), self._same_leg(fits, cost, time, times)
         )
+        offers = await self._offers(earlier, same, threshold, cost, time, times)
+        costs = offers.pop("cost") + cost.drop + leanings.noise - leanings.roomy * lure
+        if rules.burden:
+            costs += rules.burden * self.leg("burden")
+        # A place costs from two short cuts below zero to four roads.
+        least = -2 * rules.cost_short_cut - PARAMETERS.lure * PARAMETERS.size_scale
+        most = 4 * rules.dearest + PARAMETERS.cost_noise + rules.burden * (rows // 2)
+        allowed = self._allowed(offers.pop("allowed"), offers)
+        drop = await _cheapest_from(leanings.start, costs, allowed, least, most)
+        offers |= {name: self.leg(name) for name in ("begin", "end")}
+        facts = await _read(drop, offers | times.only("latest", "after_drop", "before_drop"))
+        numbers = np.stack([facts.pop(name) for name in ("pickup", "begin", "end")])
+        pickup, begin, end = (await marked(numbers, rows + 1))[..., 1:]
         at_pickup = times.only("loaded", "margin", "ceiling", "after_pickup", "before_pickup")
-        facts |= Table.of(**dropped, **await _read(pickup, at_pickup))
-        return Places(pickup, drop, mates, facts, time.ab[..., 0, :])
+        facts |= await _read(pickup, at_pickup)
+        return Places(np.stack([pickup, drop, begin, end]), Table.of(**facts), time.ab[..., 0, :])
 
     async def _ways(self) -> tuple[_Ways, _Ways]:
         roads, legs = self.rules.roads, self.legs
@@ -164,16 +139,20 @@ class _Trial:
         )
         return cost, time
 
+    async def _lure(self) -> Shared:
+        """A large truck that sets out has room for the loads to come."""
+        return await Times(PARAMETERS.lure * self.leg("room"), segments.lasts(self.leg("first")))
+
     async def _fits(self) -> Shared:
         """The truck may take the load, and has room for it on this leg."""
         rules, legs, load = self.rules, self.legs, self.pickups
         tests = [*(suiting.permits(rules, load, legs) | suiting.room(rules, load, legs)).values()]
-        tests += [known(bits) for bits in (self.leg("able"), *load.only("wanted").values())]
+        at_once = [known(bits) for bits in (self.leg("able"), *load.only("wanted").values())]
+        if rules.idle:
+            at_once.append(idle(Table.of(first=self.leg("first"))))
         if rules.settings.classes:
             tests.append(self._unmixed())
-        if rules.idle:
-            tests.append(idle(Table.of(first=self.leg("first"))))
-        return await all_of(await together(*tests))
+        return await _passes(*tests, _passes(*at_once))
 
     async def _unmixed(self) -> Shared:
         """Every load aboard has a unit of volume."""
@@ -186,6 +165,7 @@ class _Trial:
         loaded            the earliest departure from the pickup
         ceiling           the latest, if the leg's end comes next
         latest            the latest arrival at the drop
+        floor             the earliest, whatever the pickup
         punctual          1 if the pickup keeps its window
         can_wait          1 if the drop's window leaves time for what follows
         after_, before_   what takes a time at the new stop to the clocks of the legs beyond it
@@ -197,15 +177,20 @@ class _Trial:
             await self._add_breaks(time)
         margin = leg("margin") if rules.pauses else 0 * leg("first")
         arrives, leaves = leg("leave") + time.ao, leg("by") - time.db - drops["hold"]
+        clock, end = self.clock, self.clock.horizon
+        # A window lies within the horizon. Each bound adds to that what its operands can overstep.
+        arriving, leaving = clock.late + clock.way, end + clock.early + clock.way + clock.stay
         parts: dict[str, Awaitable[Shared]] = {}
         if "ready" in self.columns:
-            parts["start"] = small.larger(arrives, pickups["earliest"], self.span)
+            parts["start"] = small.larger(arrives, pickups["earliest"], end, arriving)
         if "due" in self.columns:
-            parts["latest"] = small.smaller(leaves, drops["latest"] - margin, self.span)
+            due = drops["latest"] - margin
+            parts["latest"] = small.smaller(leaves, due, leaving, end + clock.pause)
         if "pickup_until" in self.columns:
-            parts["punctual"] = small.not_negative(pickups["latest"] - margin - arrives, self.span)
+            spare = pickups["latest"] - margin - arrives
+            parts["punctual"] = small.not_negative(spare, arriving + clock.pause, end)
         if "delivery_from" in self.columns:
-            parts["can_wait"] = small.not_negative(leaves - drops["earliest"], self.span)
+            parts["can_wait"] = small.not_negative(leaves - drops["earliest"], leaving, end)
         found = Table(start=arrives, latest=leaves).adding(**await Table.gather(parts))
         departure, arrival = clocks(time.ab, leg("hold"))
         loaded = found.pop("start") + pickups["hold"]
@@ -213,6 +198,7 @@ class _Trial:
             loaded=loaded,
             margin=margin,
             ceiling=leg("by") - time.ob,
+            floor=leg("leave") + time.ad,
             towards=departure + time.ad,
             after_pickup=loaded + time.ob - arrival,
             before_pickup=-time.ao - departure,
@@ -228,81 +214,117 @@ class _Trial:
         time.ao, time.od, time.db = time.ao + ao, time.od + od, time.db + db
         time.ab = time.ab + ao + od + db
 
+    def _not_after(self, time: Shared, latest: Shared, ways: int, stays: int) -> Awaitable[Shared]:
+        """So many ways and stays in all lie between the two and their legs' own times."""
+        clock = self.clock
+        most = clock.late + clock.early + ways * clock.way + stays * clock.stay
+        return small.not_negative(latest - time, most, clock.horizon)
+
+    async def _same_leg(
+        self, fits: Shared, cost: _Ways, time: _Ways, times: Table
+    ) -> tuple[Shared, Shared]:
+        """Whether a leg can take both stops, and what a pickup on an earlier one must undercut."""
+        here = [_passes(*map(known, [fits, *times.only("punctual", "can_wait").values()]))]
+        across = [
+            _passes(*map(known, [fits, 1 - self.leg("first"), *times.only("can_wait").values()]))
+        ]
+        if times:
+            here.append(self._not_after(times["loaded"] + time.od, times["latest"], 3, 2))
+            across.append(self._not_after(times["floor"], times["latest"], 2, 1))
+        same, crosses = await together(_passes(*here), _passes(*across))
+        least = -self.rules.cost_short_cut
+        threshold = self.barred + await Times(same, cost.before_drop - self.barred)
+        return same, least + await Times(crosses, threshold - least)
+
     async def _earlier(self, fits: Shared, cost: _Ways, time: _Ways, times: Table) -> Table:
         """For each leg, the cheapest earlier one for the pickup from which the load fits all along.
 
-        `sound` is 0 if there is none.
+        Its cost is `barred` if there is none.
         """
-        rules, barred = self.rules, 2 * int(self.rules.costs.max()) + 1
-        tests = [known(bits) for bits in (fits, *times.only("punctual").values())]
-        if rules.settings.windows:
-            tests.append(small.not_negative(times["ceiling"] - times["loaded"], self.far))
-        passed, goes_on = await together(together(*tests), Times(fits, 1 - self.leg("first")))
-        sound = await all_of(passed)
-        offers = Table.of(
-            cost=barred + await Times(sound, cost.pickup - barred),
-            sound=sound,
-            leg=np.arange(1, self.legs.rows + 1),
-            **({"detour": time.pickup} if rules.settings.driving_limits else {}),
-            **({"lead": times["after_pickup"]} if rules.settings.windows else {}),
-        )
-        best = await segments.running_least(
-            1 - goes_on, offers.packed(), barred + rules.cost_short_cut
-        )
-        earlier = Table(zip(offers, ahead(np.moveaxis(best, -1, 0), -1), strict=True))
-        return earlier.adding(sound=await Times(earlier["sound"], goes_on))
+        rules = self.rules
 
-    async def _allowed(self, fits: Shared, earlier: Shared, times: Table, places: Table) -> Shared:
-        """(..., B, 2M). Where no earlier leg is sound, the tests of time may be out of range."""
-        rules, shape = self.rules, fits.shape
-        tests = [known(_pairs((fits, earlier), shape))]
-        if "punctual" in times:
-            tests.append(known(_pairs((times["punctual"], np.array(1)), shape)))
-        if "can_wait" in times:
-            tests.append(known(times["can_wait"].repeat(2, axis=-1)))
-        if rules.settings.windows:
-            tests.append(self._in_time(times["latest"], places))
+        async def gain() -> Shared:
+            return await all_of([fits, *times.only("punctual").values(), cost.pickup - self.barred])
+
+        tests = [self._not_after(times["loaded"], times["ceiling"], 2, 1)] if times else []
+        below, goes_on = await together(_passes(gain(), *tests), Times(fits, 1 - self.leg("first")))
+        offers = Table(cost=self.barred + below, pickup=self.numbers + 0 * below)
         if rules.settings.driving_limits:
-            spare = self.leg("spare").repeat(2, axis=-1) - places["detour"]
-            # A detour adds up to four ways, and takes two away.
-            bound = rules.ticks(rules.most_driving, *[rules.longest] * 4) + self.drift
-            tests.append(may_drive(rules, spare, self.leg("limited").repeat(2, axis=-1), bound))
-        return await all_of(await together(*tests))
+            offers["detour"] = time.pickup
+        if times:
+            offers["lead"] = times["after_pickup"]
+        best = await segments.running_least(
+            1 - goes_on,
+            np.stack(list(offers.values())),
+            self.barred + rules.cost_short_cut,
+            PARAMETERS.reach if rules.short else None,
+        )
+        return Table(zip(offers, ahead(best, -1), strict=True))
 
-    async def _in_time(self, latest: Shared, places: Table) -> Shared:
-        arrivals = np.stack([places["through"][..., ::2], *(places[n][..., 1::2] for n in _ACROSS)])
-        same, *across = await small.not_negative(latest - arrivals, self.far)
-        return _pairs((same, await all_of(across)), latest.shape)
+    async def _offers(
+        self,
+        earlier: Table,
+        same: Shared,
+        threshold: Shared,
+        cost: _Ways,
+        time: _Ways,
+        times: Table,
+    ) -> Table:
+        """Each leg's place. Its `cost` is the pickup's, and `allowed` leaves out the driving."""
+        here = Table(cost=cost.before_drop, pickup=self.numbers + 0 * same, allowed=same)
+        bound = self.barred + self.rules.cost_short_cut + 1
+        tests = {"across": small.not_negative(threshold - earlier["cost"] - 1, bound)}
+        if "detour" in earlier:
+            here["detour"] = time.before_drop
+        if times:
+            here["through"] = times["loaded"] + time.od
+            earlier["through"] = earlier["lead"] + times["towards"]
+            # Only from a sound pickup is it in range, and only then does it count.
+            in_time = self._not_after(earlier["through"], times["latest"], 2, 1)
+        found = await Table.gather(tests | ({"allowed": in_time} if times else {}))
+        earlier["allowed"] = found.get("allowed", 1 + 0 * same)
+        changes = np.stack([earlier[name] - block for name, block in here.items()])
+        for name, change in zip(here, await Times(changes, found["across"]), strict=True):
+            here[name] = here[name] + change
+        if "detour" in here:
+            here["detour"] = here["detour"] + time.drop
+        return here.adding(**found.only("across"), **times.only("floor")) if times else here
+
+    async def _allowed(self, allowed: Shared, offers: Table) -> Shared:
+        if "detour" not in offers:
+            return allowed
+        rules, clock = self.rules, self.clock
+        spare = self.leg("spare") - offers["detour"]
+        limited = self.leg("limited") if "limited" in self.legs else spare
+        # A detour adds up to four ways, and saves up to two short cuts.
+        below, above = clock.drift + 4 * clock.way, clock.driving + 2 * rules.time_short_cut
+        return await Times(allowed, await may_drive(rules, spare, limited, below, above))
 
 
-_ACROSS = ("through", "floor")
-
-
-def _pairs(both: tuple[Shared, Shared], shape: tuple[int, ...]) -> Shared:
-    """(..., B, M) twice -> (..., B, 2M): each leg's two places side by side."""
-    pairs = np.empty((*shape[:-1], 2 * shape[-1]), np.int64)
-    pairs[..., ::2], pairs[..., 1::2] = both
-    return pairs
+async def _passes(*tests: Awaitable[Shared]) -> Shared:
+    return await all_of(await together(*tests))
 
 
 async def _cheapest_from(
-    start: Array, costs: Shared, allowed: Awaitable[Shared], bound: int
+    start: Array, costs: Shared, allowed: Awaitable[Shared], least: int, most: int
 ) -> Shared:
     if not start.any():
-        return await cheapest(costs, allowed, bound)
+        return await cheapest(costs, allowed, least, most)
     count = costs.shape[-1]
     there, back = ((np.arange(count) + sign * start[..., None]) % count for sign in (1, -1))
 
     async def turned() -> Shared:
         return np.take_along_axis(await allowed, there, axis=-1)
 
-    chosen = await cheapest(np.take_along_axis(costs, there, axis=-1), turned(), bound)
+    chosen = await cheapest(np.take_along_axis(costs, there, axis=-1), turned(), least, most)
     return np.take_along_axis(chosen, back, axis=-1)
 
 
-async def _read(marks: Shared, values: Table) -> dict[str, Shared]:
-    """(..., B, places) each -> (..., B): the values at the marked places."""
+async def _read(marks: Shared, values: dict[str, Shared]) -> dict[str, Shared]:
+    """(..., B, M) each -> (..., B): the values at the marked legs."""
     if not values:
         return {}
-    stacked = np.stack([np.broadcast_to(block, marks.shape) for block in values.values()])
+    stacked = np.empty((len(values), *marks.shape), np.int64)
+    for row, block in zip(stacked, values.values(), strict=True):
+        row[...] = block
     return dict(zip(values, await Times(stacked, marks, axis=-1), strict=True))

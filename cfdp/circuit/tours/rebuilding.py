@@ -4,24 +4,25 @@ In each group, the best of several trials replaces what was there. The sweeps co
 loads and on single orders. Only a phase's sizes are opened, rounded up.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from cfdp.circuit.gadgets import segments, small, sorting
-from cfdp.circuit.gadgets.choosing import cheapest, known
-from cfdp.circuit.gadgets.logic import at_least, some
+from cfdp.circuit.gadgets import segments, sorting
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, Times, together
 from cfdp.circuit.tours import grouping, public, timing
 from cfdp.circuit.tours.bundles import Bundles, first_places, heads_of
 from cfdp.circuit.tours.freight import stops_of
 from cfdp.circuit.tours.grouping import Groups
+from cfdp.circuit.tours.judging import Judge
 from cfdp.circuit.tours.legs import with_ticks
 from cfdp.circuit.tours.log import Log
 from cfdp.circuit.tours.parameters import PARAMETERS
 from cfdp.circuit.tours.passes import Plan
 from cfdp.circuit.tours.rows import idle, whole_tours, with_trucks
-from cfdp.circuit.tours.rules import Roads, Rules
-from cfdp.circuit.tours.trials import Trials, Tried
+from cfdp.circuit.tours.rules import Rules
+from cfdp.circuit.tours.trials import Trials
 
 _ELEMENTS_AT_ONCE = 1 << 21
 
@@ -59,7 +60,7 @@ class _Sweeps:
         self.phases = PARAMETERS.phases(rules.settings.effort, orders)
         self.number, self.last = 0, sum(count for _, count in self.phases)
         self.lengths = public.scaled(rules.terms.map.distances, PARAMETERS.length_scale)
-        self.roads = Roads(self.lengths)
+        self.judge = Judge(rules, self.lengths)
 
     async def phase(self, stops: Table, bundled: bool, count: int) -> Table:
         rules, p, heads = self.rules, PARAMETERS, None
@@ -77,6 +78,8 @@ class _Sweeps:
         at_work = await Dot(rows.column("able"), 1 - await idle(rows))
         working = await self.log.count("fleet", "working", at_work, self.trucks, p.trucks_step)
         groups = Groups.of(self.trucks, working, loads, fewest, self.waiting)
+        tolerance = min(groups.size, p.tolerance - 2)
+        self.rules = replace(rules, short=groups.short).drifting(tolerance)
         rows["place"] = sorting.numbered(rows.rows)
         for _ in range(count):
             self.number += 1
@@ -107,50 +110,13 @@ class _Sweeps:
 
     async def _improved(self, groups: Groups, numbers: range, rows: Table, cut: Shared) -> Table:
         """The groups' rows in their new order, and `fell` for those that found no place."""
-        places = np.arange(groups.size)
-        source = np.broadcast_to(places[:, None], (*cut.shape, 1))
+        source = np.broadcast_to(np.arange(groups.size)[:, None], (*cut.shape, 1))
         parts, tours = rows.at(cut), await whole_tours(rows.without("place"), cut)
-        trials = Trials(self.rules, groups, self.number, numbers, self.orders)
-        tried = await trials.run(parts.adding(source=source), tours.adding(source=source))
-        best = await self._best(groups, tours, tried)
-        changes = [tried.legs.column("source") - places]
-        if groups.waiting:
-            fallen = at_least(await small.one_hot(tried.fell, groups.taken + 1))[..., :0:-1]
-            changes.append(tried.legs.column("first") - parts.column("first")[:, None])
-            padding = ((0, 0), (0, 0), (groups.size - 2 * groups.taken, 0))
-            changes.append(np.pad(fallen.repeat(2, axis=-1), padding))
-        moves, *marks = await Times(np.stack(changes), best[..., None], axis=2)
-        packed = await Dot(await small.one_hot(places + moves, groups.size), parts.packed())
-        better = parts.unpack(packed).adding(fell=0 * source)
-        if marks:
-            better |= Table.of(first=parts.column("first") + marks[0], fell=marks[1])
-        return better
-
-    async def _best(self, groups: Groups, tours: Table, tried: Tried) -> Shared:
-        """(G, X): the trial that places the most waiting orders, and scores least; or none."""
-        p = PARAMETERS
-        scores, score = await together(self._score(tried.legs), self._score(tours))
-        # Far from the end, a trial may be a little longer than what it replaces.
-        warmth = min(max(self.last - self.number - p.cold_sweeps, 0), p.warm_sweeps)
-        scores = np.hstack([scores, score[:, None] + p.allowance * warmth])
-        able = np.pad(tried.valid, ((0, 0), (0, 1)), constant_values=1)
-        if groups.waiting:
-            gains = await small.one_hot(np.pad(tried.gained, ((0, 0), (0, 1))), groups.taken + 1)
-            gains = await Times(gains, able[..., None])
-            reached = await some(at_least(gains).mT)
-            able = await Times(gains, (reached - segments.ahead(reached))[:, None], axis=-1)
-        # Moving a load changes at most six legs, in each of two trials.
-        legs = min(groups.size, 12 * groups.taken)
-        bound = p.size_scale * (int(self.lengths.max()) + 1) * legs + p.allowance * warmth
-        return (await cheapest(scores, known(able), bound))[:, :-1]
-
-    async def _score(self, legs: Table) -> Shared:
-        """The length; and a little for each truck at work, the more the larger it is."""
-        first = legs.column("first")
-        [lengths], working = await together(
-            self.roads.between(legs["here"], legs["to"]), Times(first, 1 - segments.lasts(first))
+        work = self.log.sweep * len(numbers) / (groups.count * groups.taken)
+        tried = await Trials(self.rules, groups, self.number, numbers, self.orders).run(
+            parts.adding(source=source), tours.adding(source=source), lambda: self.log.advance(work)
         )
-        counted = np.stack([lengths, await Times(working, legs.column("size"))])
-        length, sizes = await Times(counted, legs.column("able"), axis=-1)
-        score: Shared = PARAMETERS.size_scale * length + sizes
-        return score
+        # Far from the end, a trial may be a little longer than what it replaces.
+        p = PARAMETERS
+        warmth = min(max(self.last - self.number - p.cold_sweeps, 0), p.warm_sweeps)
+        return await self.judge.improved(groups, parts, tours, tried, p.allowance * warmth)

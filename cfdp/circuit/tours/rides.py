@@ -63,7 +63,7 @@ async def _promises(rules: Rules, rows: Table) -> Shared:
     the other orders' windows.
     """
     first, horizon, grid = rows.column("first"), rules.horizon, PARAMETERS.promise_minutes
-    times = await timing.timed(rules, rows, breaks=False)
+    times = await timing.timed(rules, rows)
     departure, arrival = (
         x[:, None] for x in timing.clocks(times.column("way"), rows.column("stay"))
     )

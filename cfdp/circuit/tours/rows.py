@@ -28,15 +28,16 @@ TRUCK = (
     *("haulier", "number"),  # its haulier plus one, and its number among that haulier's
     "size",  # its capacity in parts of the largest
     *("limit", "limited", "pause"),  # minutes of driving, 1 if it has such a limit, and of breaks
+    "budget",  # the limit in ticks, where a table has them
     "able",  # 0 if it cannot even get home, and so stays where it is
 )
+_SHIFT_ENDS = {"closes": "until", "latest": "deadline"}
 
 
 async def with_trucks(rows: Table, *more: str) -> Table:
-    """Give every row its start's TRUCK blocks, the end of its shift as `until`, and its `to`."""
+    """Give every row its start's TRUCK blocks, the end of its shift, and its `to`."""
     first, trucks = rows.column("first"), rows.only(*TRUCK, *more)
-    if "closes" in rows:
-        trucks["until"] = rows["closes"]
+    trucks |= {end: rows[name] for name, end in _SHIFT_ENDS.items() if name in rows}
     rows = rows.adding(**trucks.unpack(await segments.spread(first, trucks.packed())))
     return await with_ends(rows)
 

@@ -9,7 +9,6 @@ from audit import limits
 from audit.crypto.field import Array, Matrix, matmul
 from audit.formats.call import Settings, Terms
 from audit.formats.columns import STAYS
-from cfdp.circuit.gadgets import small
 from cfdp.circuit.gates import Shared, Times
 from cfdp.circuit.tours import public
 from cfdp.circuit.tours.parameters import PARAMETERS
@@ -37,11 +36,35 @@ class Roads:
 
 
 @dataclass(frozen=True)
+class Clock:
+    """The roads' times, and the greatest values that a tour in time can have, in one unit."""
+
+    roads: Roads
+    horizon: int
+    way: int
+    stay: int
+    pause: int
+    driving: int
+    drift: int = 0
+
+    @property
+    def late(self) -> int:
+        """No leg begins or ends after this."""
+        return self.horizon + self.drift
+
+    @property
+    def early(self) -> int:
+        """And none has to end more than this before zero."""
+        return self.pause + self.drift
+
+
+@dataclass(frozen=True)
 class Rules:
     """Places are sought on a clock that counts in ticks of `tick` minutes, and checked in minutes.
 
     `alone` keeps each order with its own haulier. `idle` gives a load a truck to itself, whose
-    breaks can be counted in advance.
+    breaks can be counted in advance. `cautious` rounds every time against the tour, and not to the
+    nearest tick; by that a tour may seem `drift` ticks late. `short` bounds the scans along tours.
     """
 
     terms: Terms
@@ -49,12 +72,20 @@ class Rules:
     tick: int = 1
     alone: bool = False
     idle: bool = False
+    cautious: bool = False
+    drift: int = 0
+    short: bool = False
 
     def coarse(self, orders: int) -> "Rules":
         """Comparisons cost less on a coarse clock, and long journeys lose little by it."""
         minutes, p = np.sort(np.array(self.terms.map.minutes or 0), axis=None), PARAMETERS
         fitting = int(minutes[len(minutes) // 2]) // p.ticks_a_road
-        return replace(self, tick=max(1, min(fitting, orders // p.orders_a_tick, p.longest_tick)))
+        most = max(1, min(fitting, orders // p.orders_a_tick))
+        return replace(self, tick=max(tick for tick in p.ticks if tick <= most))
+
+    def drifting(self, rows: int) -> "Rules":
+        """For sound tours of so many rows. A way or a stay gains half a tick, or at most doubles."""
+        return replace(self, drift=(self.tick > 1) * (min(rows, self.ticks(self.most_driving)) + 2))
 
     @property
     def settings(self) -> Settings:
@@ -102,11 +133,30 @@ class Rules:
     @cached_property
     def roads(self) -> Roads:
         """Costs and ticks."""
-        return Roads(self.costs, self._nearest(self.minutes))
+        return Roads(self.costs, self.in_ticks(self.minutes))
 
     @cached_property
-    def exact_roads(self) -> Roads:
-        return Roads(self.minutes)
+    def exact(self) -> Clock:
+        most = (self.longest, self.most_stay, self.most_pause, self.most_driving)
+        return Clock(Roads(self.minutes), self.horizon, *most)
+
+    @cached_property
+    def clock(self) -> Clock:
+        way = self.longest
+        if self.idle:
+            way += int(public.breaks(np.array(way))) + public.BREAK
+        most = (self.horizon, way, self.most_stay, self.most_pause, self.most_driving)
+        horizon, way, stay, pause, driving = map(self.ticks, most)
+        roads = Roads(self.in_ticks(self.minutes))
+        return Clock(roads, horizon, way, stay, pause, driving, self.drift)
+
+    @cached_property
+    def dearest(self) -> int:
+        return int(self.costs.max())
+
+    @cached_property
+    def time_short_cut(self) -> int:
+        return public.short_cut(self.in_ticks(self.minutes))
 
     @cached_property
     def cost_short_cut(self) -> int:
@@ -133,19 +183,12 @@ class Rules:
             return self.horizon
         return min(PARAMETERS.chunk * max(self.settings.stays.values()), self.horizon)
 
-    def ticks(self, *minutes: int) -> int:
-        """A bound on the sum of some times, each rounded to ticks."""
-        return sum(-(-part // self.tick) for part in minutes)
+    def ticks(self, minutes: int) -> int:
+        """A bound on a time that is rounded to ticks."""
+        return -(-minutes // self.tick)
 
-    def drift(self, rows: int) -> int:
-        """The most ticks by which rounding can lengthen a sound tour of a table.
-
-        It adds half a tick to a way or a stay, and at most doubles either.
-        """
-        return (self.tick > 1) * (min(rows, self.ticks(self.most_driving)) + 2)
-
-    async def in_ticks(self, minutes: Shared, most: int) -> Shared:
-        return minutes if self.tick == 1 else await small.apply(self._nearest, minutes, most)
-
-    def _nearest(self, minutes: Array) -> Array:
-        return (minutes + self.tick // 2) // self.tick
+    def in_ticks(self, minutes: Array, *, allowed: bool = False) -> Array:
+        """`allowed` are minutes that a tour may take, and the others are those that it needs."""
+        return (
+            minutes + ((self.tick - 1) * (not allowed) if self.cautious else self.tick // 2)
+        ) // self.tick

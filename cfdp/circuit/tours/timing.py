@@ -16,10 +16,12 @@ from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times, together
 from cfdp.circuit.tours import public
 from cfdp.circuit.tours.public import BREAK, DRIVING_BEFORE_BREAK
-from cfdp.circuit.tours.rules import Rules
+from cfdp.circuit.tours.rules import Clock, Rules
 
 
-async def timed(rules: Rules, legs: Table, *, breaks: bool) -> Table:
+async def timed(
+    rules: Rules, legs: Table, *, breaks: bool = False, clock: Clock | None = None
+) -> Table:
     """For rows that have their trucks' blocks, as far as the call uses them:
 
     sound      all ones in a tour that can be driven or is not `able`; else at least one is 0
@@ -28,24 +30,20 @@ async def timed(rules: Rules, legs: Table, *, breaks: bool) -> Table:
     leave      the earliest departure, without breaks
     by         the latest arrival that keeps all later windows, without breaks
 
-    Unless `breaks`, soundness leaves them out too.
+    Unless `breaks`, soundness leaves them out too. Times are minutes, or those of the `clock`.
     """
     first = legs.column("first")
     if not rules.clocked:
         return Table.of(sound=np.ones_like(first))
-    [way] = await rules.exact_roads.between(legs["here"], legs["to"])
+    clock = clock or rules.exact
+    [way] = await clock.roads.between(legs["here"], legs["to"])
     times, tests = Table.of(way=way), list[Awaitable[Shared]]()
     if rules.settings.driving_limits:
-        sums = times["way"].cumsum(axis=-2)
-        before, after = await together(
-            segments.spread(first, sums - times["way"]), segments.spread_back(first, sums)
-        )
-        times |= {"driven": sums - before, "driving": after - before}
-        bound = max(rules.most_driving, rules.longest)  # The first excess is at most one road.
-        spare = (legs["limit"] - times["driven"])[..., 0]
-        tests.append(may_drive(rules, spare, legs.column("limited"), bound))
+        tests.append(_within_limit(rules, clock, legs, times))
+    if breaks and rules.pauses:  # Where they fall follows from the driving.
+        tests = [known(await tests[0])]
     if rules.settings.windows:
-        tests.append(_punctual(rules, legs, times, breaks and rules.pauses))
+        tests.append(_punctual(rules, clock, legs, times, breaks and rules.pauses))
     sound = await all_of(await together(*tests))
     return times.adding(**Table.of(sound=1 - await Times(legs.column("able"), 1 - sound)))
 
@@ -56,11 +54,11 @@ async def broken(rules: Rules, legs: Table) -> Shared:
     return await segments.anywhere(legs.column("first"), 1 - sound)
 
 
-async def may_drive(rules: Rules, spare: Shared, limited: Shared, bound: int) -> Shared:
-    """Only for a truck with a limit need `spare` lie within the bound."""
+async def may_drive(rules: Rules, spare: Shared, limited: Shared, below: int, above: int) -> Shared:
+    """Only for a truck with a limit need `spare` lie within the bounds."""
     if rules.settings.windows:  # Then every truck has the horizon as a limit.
-        return await small.not_negative(spare, bound)
-    return await small.not_negative_or(1 - limited, spare, bound)
+        return await small.not_negative(spare, below, above)
+    return await small.not_negative_or(1 - limited, spare, below, above)
 
 
 def clocks(way: Shared, stay: Shared) -> tuple[Shared, Shared]:
@@ -69,7 +67,19 @@ def clocks(way: Shared, stay: Shared) -> tuple[Shared, Shared]:
     return arrival - way, arrival
 
 
-async def _punctual(rules: Rules, legs: Table, times: Table, breaks: bool) -> Shared:
+async def _within_limit(rules: Rules, clock: Clock, legs: Table, times: Table) -> Shared:
+    """Whether the truck may drive up to each leg's end. It adds `driven` and `driving` to `times`."""
+    first, sums = legs.column("first"), times["way"].cumsum(axis=-2)
+    before, after = await together(
+        segments.spread(first, sums - times["way"]), segments.spread_back(first, sums)
+    )
+    times |= {"driven": sums - before, "driving": after - before}
+    spare, most = (legs["limit"] - times["driven"])[..., 0], clock.driving + clock.drift
+    # The first excess is at most one road.
+    return await may_drive(rules, spare, legs.column("limited"), clock.way, most)
+
+
+async def _punctual(rules: Rules, clock: Clock, legs: Table, times: Table, breaks: bool) -> Shared:
     """Whether each leg ends in time. It adds `leave` and `by` to `times`."""
     first, way, stay = legs.column("first"), times.column("way"), legs.column("stay")
     last, closes = segments.lasts(first), ahead(legs.column("closes"))
@@ -79,14 +89,14 @@ async def _punctual(rules: Rules, legs: Table, times: Table, breaks: bool) -> Sh
     leads = legs.column("opens") + stay - departure
     both = np.concatenate([leads, (arrival[:1] - closes)[..., ::-1]])
     starts = np.stack([*[first] * len(ways), last[..., ::-1]])
-    # Two windows differ by a horizon, and so do two arrivals that are in time.
-    found = await segments.running_maximum(starts, both, 2 * rules.horizon)
+    # Each difference is that of a window and an arrival, if the tour is in time so far.
+    found = await segments.running_maximum(starts, both, clock.late)
     leave, by = found[:-1] + departure, arrival[0] - found[-1][..., ::-1]
     times |= Table.of(leave=leave[0], by=by)
     # Work begins by the horizon, and a stay and a road with its breaks follow.
-    bound = rules.horizon + rules.most_stay + rules.longest + rules.most_pause * breaks
+    bound = clock.late + clock.stay + clock.way + clock.pause * breaks
     in_time, rests = await together(
-        small.not_negative(closes - leave - ways, bound),
+        small.not_negative(closes - leave - ways, bound, clock.late),
         _has_room(rules, times) if breaks else known(first),
     )
     if not breaks:

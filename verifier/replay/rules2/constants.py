@@ -32,13 +32,25 @@ class Constants:
     """What the longest road costs when a load chooses its place."""
     length_scale: int = 255
     """The length of the longest road when a sweep ranks regions and scores tours."""
-    longest_tick: int = 5
-    ticks_a_road: int = 30
+    ticks: tuple[int, ...] = (1, 3, 5, 10)
+    """The minutes that a tick can have."""
+    ticks_a_road: int = 16
     """The median road takes at least so many ticks."""
     orders_a_tick: int = 8
     """A day needs so many orders for each minute of its tick."""
     burden: int = 3
     """What each load of a truck adds to the cost of another, in a call without limits of time."""
+
+    lure: int = 2
+    """What each part of an idle truck's size takes off the cost of a first load."""
+
+    short_fleet: int = 16
+    short_stops: int = 8
+    """Tours are short if at least `short_fleet` trucks have at most so many stops in the mean."""
+    reach: int = 4
+    """Then a pickup is at most so many legs before its drop,"""
+    ripple: int = 4
+    """and a load's times spread over so many legs beyond its stops."""
 
     chunk: int = 32
     """Orders share a load only within so many rows."""
@@ -69,20 +81,23 @@ class Constants:
     cycles: int = 3
     """The most turns of sweeps on loads and then on orders."""
     cycle_sweeps: int = 10
-    on_loads: int = 7
+    on_loads: int = 9
     """Of `cycle_sweeps` sweeps, so many are on loads."""
     working_a_group: int = 8
     least_group: int = 30
     """Rows."""
     least_idle: int = 4
-    """The idle trucks that take part in a sweep; or one for two working ones."""
+    """The idle trucks that take part in a sweep; or one for three working ones."""
     least_waiting: int = 6
     """The waiting orders that take part in a sweep; or two for each group."""
     taken: int = 12
     """The most loads that a trial takes out."""
-    work: int = 5_000
+    taken_of_short: int = 9
+    tolerance: int = 16
+    """The most ticks by which a tour may seem late when a trial begins."""
+    work: int = 3_000
     """Trials times rows in a sweep, as far as the next two allow."""
-    least_trials: int = 10
+    least_trials: int = 6
     most_trials: int = 16
     rank_base: int = 1_024
     rank_noise: int = 320
@@ -95,6 +110,9 @@ class Constants:
     cost_noise: int = 3
     size_scale: int = 4
     """A score counts lengths so many times, and a working truck's size in such parts."""
+    score_step: int = 32
+    score_steps: int = 64
+    """Of a trial's gain or loss, at most so many whole steps count."""
     allowance: int = 2
     """What a trial may score more, for each warm sweep to go."""
     cold_sweeps: int = 8
@@ -104,6 +122,9 @@ class Constants:
 
     promise_minutes: int = 30
     """The grid of the times that an owner is told."""
+
+    def short(self, loads: int, working: int) -> bool:
+        return working >= self.short_fleet and 2 * loads <= self.short_stops * working
 
     def passes_of(self, settings: Settings) -> list[Pass]:
         pauses = settings.windows and settings.driving_limits

@@ -36,6 +36,9 @@ def insert(
         districts = max(min(up(len(orders), rules.settings.batch_size), len(tours)), 1)
         loads = pack(rules, lined_up(rules, orders, districts), largest)
         log.stage("pack", loads=(slots := rounded(len(loads), SECOND.loads_step, len(orders))))
+        if how.breaks == "margin" and not any(tour.stops for tour in tours):
+            short = SECOND.short(slots, len(tours) // 2)
+            rules = Rules(rules.terms, rules.tick, cautious=True, short=short)
     elif orders:
         rules = Rules(rules.terms)
     if districts > 1:
@@ -50,7 +53,6 @@ def insert(
             Route.of(
                 rules,
                 tour,
-                Times(rules, tour),
                 careful=how.breaks == "margin",
                 idle=how.breaks == "idle",
             )
@@ -81,7 +83,8 @@ def _round(rules: Rules, table: list[Route | int], rows: int, loads: dict[Load, 
     for index, (load, pickup, drop) in asked.items():
         route = table[index]
         assert isinstance(route, Route)
-        if Times(rules, (longer := route.with_load(load, pickup, drop)).tour).sound:
+        longer = route.with_load(load, pickup, drop)
+        if rules.cautious or Times(rules, longer.tour).sound:
             table[index] = longer
             placed.append(load)
     return placed

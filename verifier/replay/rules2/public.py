@@ -11,9 +11,15 @@ Matrix = list[list[int]]
 
 
 class Rules:
-    """Places are sought in ticks of `tick` minutes. Each matrix has a last column for NOWHERE."""
+    """Places are sought in ticks of `tick` minutes. Each matrix has a last column for NOWHERE.
 
-    def __init__(self, terms: Terms, tick: int = 1) -> None:
+    `cautious` rounds every time against the tour. `short` bounds how far a load has an effect.
+    """
+
+    def __init__(
+        self, terms: Terms, tick: int = 1, *, cautious: bool = False, short: bool = False
+    ) -> None:
+        self.cautious, self.short = cautious, short
         self.terms, self.map, self.settings, self.tick = terms, terms.map, terms.settings, tick
         horizon, distances = self.settings.horizon, self.map.distances
         minutes = self.map.minutes or [[0] * len(row) for row in distances]
@@ -26,11 +32,16 @@ class Rules:
     def coarse(self, orders: int) -> "Rules":
         times = sorted(minutes for row in self.map.minutes or [[0]] for minutes in row)
         fitting = times[len(times) // 2] // SECOND.ticks_a_road
-        tick = min(fitting, orders // SECOND.orders_a_tick, SECOND.longest_tick)
-        return Rules(self.terms, max(tick, 1))
+        most = max(1, min(fitting, orders // SECOND.orders_a_tick))
+        return Rules(self.terms, max(tick for tick in SECOND.ticks if tick <= most))
 
     def ticks(self, minutes: int) -> int:
-        return (minutes + self.tick // 2) // self.tick
+        """Of a time that a tour needs."""
+        return (minutes + (self.tick - 1 if self.cautious else self.tick // 2)) // self.tick
+
+    def allowed(self, minutes: int) -> int:
+        """The ticks of a time that it may take."""
+        return minutes // self.tick if self.cautious else self.ticks(minutes)
 
     def connected(self, *regions: int) -> bool:
         islands = self.map.islands

@@ -55,14 +55,14 @@ class _Phase:
         *,
         alone: bool,
     ) -> None:
-        self.rules, self.entries, self.alone, c = rules, entries, alone, SECOND
+        self.entries, self.alone, c = entries, alone, SECOND
         self.lengths = scaled(rules.map.distances, c.length_scale)
         tours = [entry for entry in entries if isinstance(entry, Tour)]
         # A tour whose break lies within a load is left as it is.
         self.usable = {tour.truck for tour in tours if tour.able and Times(rules, tour).sound}
         at_work = sum(tour.truck in self.usable and bool(tour.stops) for tour in tours)
         self.working = working = rounded(at_work, c.trucks_step, len(tours))
-        idle = max(c.least_idle, up(working, 2))
+        idle = max(c.least_idle, up(working, 3))
         rows = 2 * max(loads - waiting, 0) + min(len(tours), working + idle)
         self.groups = groups = max(1, min(working // c.working_a_group, rows // c.least_group))
         asked = min(waiting, max(c.least_waiting, 2 * groups))
@@ -70,7 +70,8 @@ class _Phase:
         self.size = min(up(rows, groups), (len(tours) + 2 * loads) // groups)
         present = max(fewest - waiting + asked, 1)
         most = present if groups == 1 else up(2 * present, 3 * groups)
-        self.taken = min(c.taken, most, self.size // 2)
+        self.rules = Rules(rules.terms, rules.tick, short=c.short(loads, working))
+        self.taken = min(c.taken_of_short if self.rules.short else c.taken, most, self.size // 2)
         self.trials = min(max(c.work // rows, c.least_trials), c.most_trials)
         self.invited = {
             "idle": (max(len(tours) - working, idle), idle),

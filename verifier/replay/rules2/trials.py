@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from verifier.replay.rules2.constants import SECOND
+from audit import limits
+from verifier.replay.rules2.constants import SECOND, up
 from verifier.replay.rules2.model import Load, Tour
 from verifier.replay.rules2.places import Route, best_place
 from verifier.replay.rules2.public import Matrix, Rules, coins, order_of, stream
@@ -34,31 +35,39 @@ class Group:
             size,
             taken,
         )
+        most = up(rules.settings.horizon or limits.MINUTES, rules.tick)
+        self.tolerance = min(size + 2, most + 2, SECOND.tolerance) * (rules.tick > 1)
         self.pickups: list[tuple[int, Load] | None] = []  # for each row
         self.tables: tuple[list[Route | int], ...] = ([], [])  # bold, and careful
         for place, part in enumerate(parts):
             if isinstance(part, Tour):
                 self.pickups += [None, *((place, s.load) if s.pickup else None for s in part.stops)]
-                times = Times(rules, part)
                 for careful, table in enumerate(self.tables):
-                    table.append(Route.of(rules, part, times, careful=bool(careful)))
+                    table.append(Route.of(rules, part, careful=bool(careful)))
             else:
                 self.pickups += [None] * part if isinstance(part, int) else [(place, part), None]
                 for table in self.tables:
                     table.append(part if isinstance(part, int) else 2)
 
     def best(self, sweep: int, names: Iterable[str], allowance: int) -> Trial | None:
-        """The first trial that places the most waiting orders and scores least, if it is better."""
+        """The better of the best bold trial and the best careful one, if it is sound and gains.
+
+        The best is the first that places the most waiting orders and scores least.
+        """
 
         def rank(trial: Trial) -> tuple[int, int]:
             return len(trial.fallen) - len(trial.asked), trial.longer
 
-        trials = (self._trial(sweep, name, kind) for kind, name in enumerate(names))
-        best = min(filter(None, trials), key=rank, default=None)
+        heats: tuple[list[Trial], ...] = ([], [])
+        for kind, name in enumerate(names):
+            heats[kind % 3 > 0].extend(filter(None, [self._trial(sweep, name, kind)]))
+        finalists = [min(heat, key=rank) for heat in heats if heat]
+        sound = (t for t in finalists if all(Times(self.rules, x).sound for x in t.tours.values()))
+        best = min(sound, key=rank, default=None)
         return best if best and rank(best) <= (0, allowance) else None
 
     def _trial(self, sweep: int, name: str, kind: int) -> Trial | None:
-        rules, size, careful = self.rules, self.size, bool(kind % 2)
+        rules, size, careful = self.rules, self.size, kind % 3 > 0
         drawn = coins(sweep, f"trial {name}", size + self.taken)
         rows = (
             order_of(drawn[:size])
@@ -72,24 +81,25 @@ class Group:
         for place in {place for place, _ in taken}:
             if isinstance(part := self.parts[place], Tour):
                 tour = replace(part, stops=tuple(s for s in part.stops if s.load not in out))
-                if not (times := Times(rules, tour)).in_time:
-                    return None
-                table[place] = Route.of(rules, tour, times, careful=careful)
+                table[place] = Route.of(rules, tour, careful=careful)
             else:
                 table[place] = 0
                 asked.append(place)
+        if any(isinstance(route, Route) and route.late > self.tolerance for route in table):
+            return None
         ranks = [
             (kind % 4 > 1 and place in asked, -self._bulk(load) - coin % (SECOND.bulk_noise + 1))
             for (place, load), coin in zip(taken, drawn[size:], strict=True)
         ]
         noise, fallen = stream(sweep, f"noise {name}", self.taken * size), []
+        ripple = SECOND.ripple if rules.short else None
         for turn, number in enumerate(sorted(range(len(taken)), key=ranks.__getitem__)):
             origin, load = taken[number]
             own = noise[turn * size : (turn + 1) * size]
-            if found := best_place(rules, table, load, rows=size, noise=own):
+            if found := best_place(rules, table, load, rows=size, noise=own, roomy=careful):
                 route = table[found.route]
                 assert isinstance(route, Route)
-                table[found.route] = route.with_load(load, found.pickup, found.drop)
+                table[found.route] = route.with_load(load, found.pickup, found.drop, ripple)
             elif origin in asked:
                 fallen.append(load)
             else:
@@ -97,11 +107,11 @@ class Group:
         tours, longer = {}, 0
         for place, (route, part) in enumerate(zip(table, self.parts, strict=True)):
             if isinstance(route, Route) and isinstance(part, Tour) and route.tour is not part:
-                if not Times(rules, route.tour).sound:
-                    return None
                 tours[place] = route.tour
                 longer += self._score(route.tour) - self._score(part)
-        return Trial(tours, asked, fallen, longer)
+        steps, rest = divmod(longer, SECOND.score_step)
+        steps = min(max(steps, -SECOND.score_steps), SECOND.score_steps)
+        return Trial(tours, asked, fallen, SECOND.score_step * steps + rest)
 
     def _bulk(self, load: Load) -> int:
         cost, scale = self.rules.costs[load.origin][load.destination], SECOND.bulk_scale
