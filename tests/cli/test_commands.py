@@ -84,7 +84,7 @@ def test_solve_names_its_stages_and_ends_with_the_printable_plans(tmp_path):
     tables = [f"--{table}={tmp_path / table}.csv" for table in ("orders", "trucks", "map")]
     result = cfdp("solve", *tables, "--effort=1", "--rate=1", "--out", tmp_path / "out")
     assert list(dict.fromkeys(re.findall(r"^(\w+) .*, \d+%", result.err, re.M))) == [
-        *("Making", "Sealing", "Checking", "Placing", "Delivering"),
+        *("Making", "Sealing", "Checking", "Placing", "Improving", "Delivering"),
     ]
     pages = dict(line.strip().split(": ") for line in result.out.splitlines()[-3:])
     assert {stat.S_IMODE(Path(page).stat().st_mode) for page in pages.values()} == {0o600}

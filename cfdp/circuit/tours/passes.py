@@ -55,7 +55,7 @@ async def insert(rules: Rules, how: Pass, plan: Plan, log: Log) -> Plan:
         table.padded(-table.rows % districts, first=1)
         for table in (rows.adding(count=np.ones_like(rows["first"])), *(e.rows for e in ends))
     )
-    sources, placed = await _rounds(rules, how, width, districts, tours, bundled)
+    sources, placed = await _rounds(rules, how, width, districts, tours, bundled, log, count)
     starts = await first_places(np.vstack([t["count"] for t in (tours, *bundled)]), sources)
     of_tours, *of_ends = np.split(starts, [tours.rows, tours.rows + len(placed)])
     found = await together(
@@ -82,7 +82,14 @@ async def insert(rules: Rules, how: Pass, plan: Plan, log: Log) -> Plan:
 
 
 async def _rounds(
-    rules: Rules, how: Pass, width: int, districts: int, tours: Table, loads: list[Table]
+    rules: Rules,
+    how: Pass,
+    width: int,
+    districts: int,
+    tours: Table,
+    loads: list[Table],
+    log: Log,
+    orders: int,
 ) -> tuple[Shared, Shared]:
     """The order of all rows afterwards, and (loads, 1) which were placed. Districts go in step."""
     count = loads[0].rows
@@ -104,6 +111,7 @@ async def _rounds(
         if rules.clocked:
             insertion = await insertion.checked()
         placed[tried, 0], legs = insertion.placed, await insertion.carry_out()
+        await log.advance(orders * tried.size / count)
     return legs["source"].reshape(-1, 1), placed
 
 

@@ -4,6 +4,8 @@ In each group, the best of several trials replaces what was there. The sweeps co
 loads and on single orders. Only a phase's sizes are opened, rounded up.
 """
 
+from functools import partial
+
 import numpy as np
 
 from cfdp.circuit.gadgets import segments, small, sorting
@@ -111,7 +113,10 @@ class _Sweeps:
         source = np.broadcast_to(places[:, None], (*cut.shape, 1))
         parts, tours = rows.at(cut), await whole_tours(rows.without("place"), cut)
         trials = Trials(self.rules, groups, self.number, numbers, self.orders)
-        tried = await trials.run(parts.adding(source=source), tours.adding(source=source))
+        inserted = partial(
+            self.log.advance, self.log.sweep * len(numbers) / groups.count / groups.taken
+        )
+        tried = await trials.run(parts.adding(source=source), tours.adding(source=source), inserted)
         best = await self._best(groups, tours, tried)
         changes = [tried.legs.column("source") - places]
         if groups.waiting:

@@ -4,6 +4,7 @@ All groups and trials go in step, and nothing is opened. A trial that fails may 
 `valid` is a clean zero all the same.
 """
 
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,7 +48,9 @@ class Trials:
         self.noise = np.array([noise(sweep, f"noise {name}", count, most) for name in names])
         self.noise = self.noise.reshape(*self.shape, self.taken, self.size)
 
-    async def run(self, rows: Table, tours: Table) -> Tried:
+    async def run(
+        self, rows: Table, tours: Table, inserted: Callable[[], Awaitable[None]]
+    ) -> Tried:
         """`rows` (G, size) are the groups as they were cut, and `tours` their whole tours."""
         marks, enough = await self._choose(tours)
         loads = rows.only(*OF_STOP, *KIND, "earliest", "latest").adding(waits=tours["waits"])
@@ -61,6 +64,7 @@ class Trials:
             insertion = await Insertion.find(self.rules, legs, (pickups, drops), ties, drift)
             placed.append(insertion.placed)
             legs = await (insertion if turn < self.taken - 1 else insertion.untimed()).carry_out()
+            await inserted()
         fell, waited = 1 - np.concatenate(placed, axis=-1), taken.column("waits")[..., 0]
         times, lost = await together(
             timing.timed(self.rules, legs, breaks=True), Times(fell, 1 - waited)
