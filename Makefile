@@ -6,7 +6,7 @@ BIN := .venv/bin
 HAULIER := --package audit --package cfdp --package verifier
 
 # Installing compiles them.
-KERNELS := $(addprefix cfdp/kernels/,build.py compiled.c lanes.h)
+KERNELS := cfdp/kernels/build.py $(wildcard cfdp/kernels/*.[ch])
 
 .PHONY: demo test lint lowest benchmark schemas
 

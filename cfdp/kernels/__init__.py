@@ -5,13 +5,17 @@ Both give the same results, so nodes need not agree on one. CFDP_KERNELS=numpy a
 
 import contextlib
 import os
+from typing import TYPE_CHECKING
 
 from cfdp.kernels import reference
 
 _chosen = reference
 if os.environ.get("CFDP_KERNELS") != "numpy":
     with contextlib.suppress(ImportError):
-        import cfdp.kernels.compiled as _chosen  # type: ignore[no-redef]
+        from cfdp.kernels.compiled import variants
+
+        if not TYPE_CHECKING:  # The types are those of the reference.
+            _chosen = variants[-1]
 
 COMPILED = _chosen is not reference
 

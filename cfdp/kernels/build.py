@@ -5,6 +5,7 @@ This runs before cfdp is installed, so it imports nothing of it.
 
 import importlib.util
 import os
+import platform
 import shlex
 import shutil
 import subprocess
@@ -13,11 +14,13 @@ import sysconfig
 import tempfile
 from pathlib import Path
 
-SOURCE = Path(__file__).with_name("compiled.c")
+SOURCE = Path(__file__).resolve().with_name("compiled.c")
 LIBRARY = SOURCE.with_suffix(".abi3.so")
 
 _HEADERS = Path(sysconfig.get_path("include"))
-_FLAGS = ["-O3", "-shared", "-fPIC", "-fno-strict-aliasing", "-Wno-psabi"]
+_FLAGS = ["-O3", "-fPIC", "-fno-strict-aliasing", "-fvisibility=hidden"]
+# The library asks the processor what it can run, so it may be copied to another.
+_GENERATIONS = {"avx2": ["-mavx2"], "avx512": ["-mavx512f"]}
 
 
 def possible() -> bool:
@@ -53,15 +56,22 @@ def _compile() -> str | None:
         compiler = [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline", "-s"]
     if not compiler:
         return "there is no C compiler"
-    linking = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
-    flags = [*_FLAGS, *linking, f"-I{_HEADERS}", f"-I{np.get_include()}"]
+    loops = SOURCE.with_name("loops.c")
+    variants = {"baseline": []} | (_GENERATIONS if platform.machine() == "x86_64" else {})
+    linking = ["-shared", f"-I{_HEADERS}", f"-I{np.get_include()}"]
+    linking += ["-DGENERATIONS"] * (len(variants) > 1)
+    linking += ["-undefined", "dynamic_lookup"] * (sys.platform == "darwin")
+    steps = [
+        ["-c", f"-DVARIANT={v}", *own, str(loops), "-o", f"{v}.o"] for v, own in variants.items()
+    ]
+    steps.append([*linking, str(SOURCE), *(f"{v}.o" for v in variants), "-o", LIBRARY.name])
     # A running process may have the old library mapped, so the new one takes its place whole.
     with tempfile.TemporaryDirectory(prefix=".build-", dir=LIBRARY.parent) as folder:
-        made = Path(folder, LIBRARY.name)
-        done = subprocess.run([*compiler, *flags, SOURCE, "-o", made], capture_output=True)
-        if done.returncode:
-            return done.stderr.decode(errors="replace") or "the compiler failed"
-        made.replace(LIBRARY)
+        for step in steps:
+            done = subprocess.run([*compiler, *_FLAGS, *step], cwd=folder, capture_output=True)
+            if done.returncode:
+                return done.stderr.decode(errors="replace") or "the compiler failed"
+        Path(folder, LIBRARY.name).replace(LIBRARY)
     return None
 
 

@@ -1,3 +1,4 @@
-from cfdp.kernels.reference import bilinear, dot, matmul, narrow, plus, shift, times, wide_times
+from types import ModuleType
 
-__all__ = ["bilinear", "dot", "matmul", "narrow", "plus", "shift", "times", "wide_times"]
+# Those that this processor can run, the fastest last. Each has the functions of reference.py.
+variants: list[ModuleType]

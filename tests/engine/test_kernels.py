@@ -14,7 +14,7 @@ from tests.support.commands import ROOT
 REDUCED = (np.uint32, [0, 1, 2, P // 2, P - 2, P - 1])
 WORDS = (np.uint32, [0, 1, P - 1, P, P + 1, 2 * P - 1, 2 * P, 2**32 - 1])
 WIDE = (np.int64, [-(2**63), -(2**62), -P - 1, -P, -4, -1, 0, P, P * P, 2**62, 2**63 - 1])
-SIZES = [0, 1, 2, 3, 4, 5, 7, 15, 16, 17, 33, 64, 70]
+SIZES = [0, 1, 2, 2, 3, 3, 4, 5, 7, 8, 15, 16, 17, 33, 64, 70]
 
 # The values that each takes, and its operands' axes. A capital is an axis that may be broadcast.
 KERNELS = [
@@ -72,8 +72,10 @@ def test_a_kernel_agrees_with_numpy(compiled, name, kind, axes):
             for own in axes.split()
         ]
         operands = [operand(generator, kind, shape) for shape in shapes]
-        found, right = (getattr(way, name)(*operands, **options) for way in (compiled, reference))
-        assert found.dtype == right.dtype and np.array_equal(found, right), shapes
+        right = getattr(reference, name)(*operands, **options)
+        for variant in compiled.variants:
+            found = getattr(variant, name)(*operands, **options)
+            assert found.dtype == right.dtype and np.array_equal(found, right), (variant, shapes)
 
 
 def test_the_shift_gives_the_powers_of_the_difference():
@@ -85,9 +87,9 @@ def test_the_shift_gives_the_powers_of_the_difference():
 def test_more_powers_than_the_loops_have_room_for_are_refused(compiled):
     many, one = np.zeros((321, 1), np.uint32), np.zeros((1, 1), np.uint32)
     for kernel, *operands in (
-        (compiled.shift, one[0], many),
-        (compiled.bilinear, many.T[None], many, one),
-        (compiled.bilinear, many[None], one, many),
+        (compiled.variants[-1].shift, one[0], many),
+        (compiled.variants[-1].bilinear, many.T[None], many, one),
+        (compiled.variants[-1].bilinear, many[None], one, many),
     ):
         with pytest.raises(ValueError, match="too many powers"):
             kernel(*operands)
