@@ -54,7 +54,7 @@ async def _reasons(rules: Rules, orders: Table, trucks: Table) -> Shared:
 
 async def _keeps_window(rules: Rules, orders: Table, trucks: Table) -> Shared:
     """If it had nothing else to do, and rested while it waited. An end at the horizon is open."""
-    horizon, roads = rules.horizon, rules.exact_roads
+    horizon, roads = rules.horizon, rules.exact.roads
     approach, [journey] = await together(
         Dot(roads.towards(orders["origin"])[:, 0], trucks["here"].T),
         roads.between(orders["origin"], orders["destination"]),

@@ -11,8 +11,8 @@ from cfdp.circuit.gadgets import small
 from cfdp.circuit.gadgets.logic import widened
 from cfdp.circuit.gates import Shared, Times, together
 
-_HEAT = 4
-_ALL_PAIRS = 2_000  # So many comparisons cost about as much as the exchanges of a further round.
+_FIRST_HEAT, _HEAT = 3, 4
+_ALL_PAIRS = 2_400  # So many comparisons cost about as much as the exchanges of a further round.
 
 
 async def known(value: Shared) -> Shared:
@@ -28,10 +28,10 @@ async def cheapest(costs: Shared, allowed: Awaitable[Shared], least: int, most: 
 
 
 async def _lowest(costs: Shared, depth: int, allowed: Awaitable[Shared] | None = None) -> Shared:
-    """Choices play in heats. Costs go from -depth to 0, which is that of a heat without a winner."""
+    """Choices play in heats. Costs go from -depth to 0, that of a heat without a winner."""
     *stack, count = costs.shape
     few = count <= _HEAT + 1 or math.prod(stack) * math.comb(count, 2) <= _ALL_PAIRS
-    size = count if few else _HEAT
+    size = count if few else _FIRST_HEAT if allowed else _HEAT
     shape = (*stack, -(-count // size), size)
     heats = widened(costs, shape[-2] * size).reshape(shape)
     earlier, later, rivals, matches = _pairs(size)

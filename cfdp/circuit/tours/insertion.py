@@ -140,9 +140,8 @@ class Insertion:
             [lead + (departure - leave)[..., None, :], (by - arrival)[..., None, :] - lag]
         )
         rows = legs.rows
-        # One load touches a few legs in a row, so rows that lie so far apart can share a comparison.
-        folded = self.rules.short and self.marks.shape[-2] == 1
-        span = min(PARAMETERS.reach + PARAMETERS.ripple, rows) if folded else rows
+        # With a ripple, the one load touches a few legs in a row. So the rows share comparisons.
+        span = min(PARAMETERS.reach + (self.rules.ripple or rows), rows)
         shape, room = (*marks.shape[:-2], -1, span), rows + -rows % span
         excess = await Times(*(widened(x, room).reshape(shape) for x in (marks, excess)), axis=-2)
         # Both the old times and the new are those of a leg.
@@ -157,8 +156,7 @@ class Insertion:
         pickup, drop, begin, end = self._since
         crossed = pickup - drop  # the legs that end in a stop that is crossed
         beyond = np.stack([ahead(drop - end, -1), begin - pickup])
-        if self.rules.short and self.marks.shape[-2] == 1:
-            near = PARAMETERS.ripple
+        if near := self.rules.ripple:
             close = [1 - ahead(drop, -1 - near), 1 - ahead(1 - pickup, near)]
             beyond = await Times(beyond, np.stack(close))
         return np.concatenate([np.stack([ahead(crossed, -1), crossed]), beyond], axis=-2)
@@ -176,7 +174,9 @@ class Insertion:
         if "delivery_from" in columns:
             parts["begins"] = small.larger(begins, drops["earliest"], span)
         if "pickup_until" in columns:
-            parts["by"] = small.smaller(by, pickups["latest"] - facts["margin"], span + clock.stay)
+            parts["by"] = small.smaller(
+                by, pickups["latest"] - facts["margin"], span + clock.stays[0]
+            )
         times = Table(begins=begins, by=by).adding(**await Table.gather(parts))
         return (
             Table(leave=facts["loaded"], by=times["by"]),

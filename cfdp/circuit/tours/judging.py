@@ -32,7 +32,7 @@ class Judge:
     async def improved(
         self, groups: Groups, parts: Table, tours: Table, tried: Tried, allowance: int
     ) -> Table:
-        """`parts` (G, size) in the order of the winner, with `fell` for the rows without a place."""
+        """`parts` (G, size) in the winner's order, with `fell` for the rows without a place."""
         longer = await self._longer(groups, tours, tried)
         ranks = await Times(np.stack([longer, tried.gained]), tried.valid)
         heats = np.stack([bold(groups.trials), 1 - bold(groups.trials)])
@@ -73,7 +73,7 @@ class Judge:
         return rows.adding(fell=0 * rows["first"])
 
     async def _longer(self, groups: Groups, tours: Table, tried: Tried) -> Shared:
-        """(G, X): each trial's score less its group's, with the whole steps cut to `score_steps`."""
+        """(G, X): each trial's score less its group's. At most `score_steps` whole steps count."""
         p = PARAMETERS
         sizes = await Times(tours["first"], tours["size"])
         after, before = await together(

@@ -38,7 +38,7 @@ MINUTES = (*WINDOW, "until", "limit")
 
 
 async def with_ticks(rules: Rules, rows: Table) -> Table:
-    """Add the window as `earliest`, `latest` and `hold`, and the limit as `budget`. Round `pause`."""
+    """Add `earliest`, `latest`, `hold` and `budget`: the window and the limit. Round `pause`."""
     parts: dict[str, Awaitable[Shared]] = {}
     for name, minutes in rows.only(*_TICKED).items():
         most = rules.most_driving if name == "limit" else rules.horizon

@@ -1,5 +1,6 @@
 """The constants of the second rules. Each decides plans, so changing one makes new rules."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -46,11 +47,11 @@ class Parameters:
     passes: tuple[Pass, ...] = (
         Pass(packed=True, breaks="margin", width=6),
         Pass(packed=True, breaks="bold", width=4),
-        Pass(packed=False, breaks="margin", width=6, rounds=32),
+        Pass(packed=False, breaks="margin", width=6, rounds=4),
         Pass(packed=False, breaks="bold", width=6, rounds=64),
         Pass(packed=False, breaks="idle", width=6, rounds=64),
     )
-    stride: int = 8  # how far apart the loads of a round are
+    stride: int = 8  # at most, how far apart the loads of a round are
     trucks_a_load: int = 4  # a round tries one load for so many trucks
 
     # Sizes are opened only as multiples of these.
@@ -70,8 +71,8 @@ class Parameters:
     taken: int = 12  # loads that a trial takes out
     taken_of_short: int = 9
     tolerance: int = 16  # the most ticks by which a tour may seem late when a trial begins
-    work: int = 3_000  # rows in all of a sweep's trials, within these bounds on their number:
-    least_trials: int = 6
+    work: int = 24_000  # a sweep's rows times the square of its trials, within these bounds:
+    least_trials: int = 4
     most_trials: int = 16
     rank_base: int = 1_024  # a region ranks by its length from the centre, times this plus noise
     rank_noise: int = 320
@@ -104,7 +105,7 @@ class Parameters:
         return working >= self.short_fleet and 2 * loads <= self.short_stops * working
 
     def trials(self, rows: int) -> int:
-        return min(max(self.work // rows, self.least_trials), self.most_trials)
+        return min(max(math.isqrt(self.work // rows), self.least_trials), self.most_trials)
 
 
 PARAMETERS = Parameters()

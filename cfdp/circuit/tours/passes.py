@@ -120,9 +120,9 @@ async def _rounds(
 
 def _schedule(loads: int, width: int) -> list[Array]:
     """The loads of each round. Neighbours belong together, so they come in turn."""
-    stride, block = PARAMETERS.stride, PARAMETERS.stride * width
-    return [
-        np.arange(first, min(start + block, loads), stride)
-        for start in range(0, loads, block)
-        for first in range(start, min(start + stride, loads))
-    ]
+    rounds, block = list[Array](), PARAMETERS.stride * width
+    for start in range(0, loads, block):
+        some = np.arange(start, min(start + block, loads))
+        stride = -(-len(some) // width)
+        rounds += [some[first::stride] for first in range(stride)]
+    return rounds

@@ -147,7 +147,7 @@ class _Trial:
         """The truck may take the load, and has room for it on this leg."""
         rules, legs, load = self.rules, self.legs, self.pickups
         tests = [*(suiting.permits(rules, load, legs) | suiting.room(rules, load, legs)).values()]
-        at_once = [known(bits) for bits in (self.leg("able"), *load.only("wanted").values())]
+        at_once = [all_of([self.leg("able"), *load.only("wanted").values()])]
         if rules.idle:
             at_once.append(idle(Table.of(first=self.leg("first"))))
         if rules.settings.classes:
@@ -179,7 +179,7 @@ class _Trial:
         arrives, leaves = leg("leave") + time.ao, leg("by") - time.db - drops["hold"]
         clock, end = self.clock, self.clock.horizon
         # A window lies within the horizon. Each bound adds to that what its operands can overstep.
-        arriving, leaving = clock.late + clock.way, end + clock.early + clock.way + clock.stay
+        arriving, leaving = clock.late + clock.way, end + clock.early + clock.way + clock.stays[1]
         parts: dict[str, Awaitable[Shared]] = {}
         if "ready" in self.columns:
             parts["start"] = small.larger(arrives, pickups["earliest"], end, arriving)
@@ -214,23 +214,22 @@ class _Trial:
         time.ao, time.od, time.db = time.ao + ao, time.od + od, time.db + db
         time.ab = time.ab + ao + od + db
 
-    def _not_after(self, time: Shared, latest: Shared, ways: int, stays: int) -> Awaitable[Shared]:
-        """So many ways and stays in all lie between the two and their legs' own times."""
-        clock = self.clock
-        most = clock.late + clock.early + ways * clock.way + stays * clock.stay
-        return small.not_negative(latest - time, most, clock.horizon)
+    def _not_after(self, time: Shared, latest: Shared, most: int) -> Awaitable[Shared]:
+        """`time` is not below zero, and at most so much too late."""
+        return small.not_negative(latest - time, most, self.clock.horizon)
 
     async def _same_leg(
         self, fits: Shared, cost: _Ways, time: _Ways, times: Table
     ) -> tuple[Shared, Shared]:
         """Whether a leg can take both stops, and what a pickup on an earlier one must undercut."""
-        here = [_passes(*map(known, [fits, *times.only("punctual", "can_wait").values()]))]
-        across = [
-            _passes(*map(known, [fits, 1 - self.leg("first"), *times.only("can_wait").values()]))
-        ]
+        clock, factors = self.clock, [fits, *times.only("can_wait").values()]
+        here: list[Awaitable[Shared]] = [all_of([*factors, *times.only("punctual").values()])]
+        across: list[Awaitable[Shared]] = [all_of([*factors, 1 - self.leg("first")])]
         if times:
-            here.append(self._not_after(times["loaded"] + time.od, times["latest"], 3, 2))
-            across.append(self._not_after(times["floor"], times["latest"], 2, 1))
+            most = clock.late + clock.early + 2 * clock.way + clock.stays[1]
+            across.append(self._not_after(times["floor"], times["latest"], most))
+            most += clock.way + clock.stays[0]
+            here.append(self._not_after(times["loaded"] + time.od, times["latest"], most))
         same, crosses = await together(_passes(*here), _passes(*across))
         least = -self.rules.cost_short_cut
         threshold = self.barred + await Times(same, cost.before_drop - self.barred)
@@ -241,13 +240,13 @@ class _Trial:
 
         Its cost is `barred` if there is none.
         """
-        rules = self.rules
-
-        async def gain() -> Shared:
-            return await all_of([fits, *times.only("punctual").values(), cost.pickup - self.barred])
-
-        tests = [self._not_after(times["loaded"], times["ceiling"], 2, 1)] if times else []
-        below, goes_on = await together(_passes(gain(), *tests), Times(fits, 1 - self.leg("first")))
+        rules, clock = self.rules, self.clock
+        factors = [fits, *times.only("punctual").values(), cost.pickup - self.barred]
+        tests: list[Awaitable[Shared]] = [all_of(factors)]
+        if times:
+            most = clock.late + clock.early + 2 * clock.way + clock.stays[0]
+            tests.append(self._not_after(times["loaded"], times["ceiling"], most))
+        below, goes_on = await together(_passes(*tests), Times(fits, 1 - self.leg("first")))
         offers = Table(cost=self.barred + below, pickup=self.numbers + 0 * below)
         if rules.settings.driving_limits:
             offers["detour"] = time.pickup
@@ -273,15 +272,17 @@ class _Trial:
         """Each leg's place. Its `cost` is the pickup's, and `allowed` leaves out the driving."""
         here = Table(cost=cost.before_drop, pickup=self.numbers + 0 * same, allowed=same)
         bound = self.barred + self.rules.cost_short_cut + 1
-        tests = {"across": small.not_negative(threshold - earlier["cost"] - 1, bound)}
+        tests: dict[str, Awaitable[Shared]] = {}
+        tests["across"] = small.not_negative(threshold - earlier["cost"] - 1, bound)
         if "detour" in earlier:
             here["detour"] = time.before_drop
         if times:
             here["through"] = times["loaded"] + time.od
             earlier["through"] = earlier["lead"] + times["towards"]
-            # Only from a sound pickup is it in range, and only then does it count.
-            in_time = self._not_after(earlier["through"], times["latest"], 2, 1)
-        found = await Table.gather(tests | ({"allowed": in_time} if times else {}))
+            # It counts only after a sound pickup, from which the leg is reached within the day.
+            most = self.clock.late + self.clock.way
+            tests["allowed"] = self._not_after(earlier["through"], times["latest"], most)
+        found = await Table.gather(tests)
         earlier["allowed"] = found.get("allowed", 1 + 0 * same)
         changes = np.stack([earlier[name] - block for name, block in here.items()])
         for name, change in zip(here, await Times(changes, found["across"]), strict=True):

@@ -8,7 +8,6 @@ import numpy as np
 from audit import limits
 from audit.crypto.field import Array, Matrix, matmul
 from audit.formats.call import Settings, Terms
-from audit.formats.columns import STAYS
 from cfdp.circuit.gates import Shared, Times
 from cfdp.circuit.tours import public
 from cfdp.circuit.tours.parameters import PARAMETERS
@@ -42,9 +41,9 @@ class Clock:
     roads: Roads
     horizon: int
     way: int
-    stay: int
     pause: int
     driving: int
+    stays: tuple[int, ...]  # at a pickup, and at a drop
     drift: int = 0
 
     @property
@@ -84,7 +83,7 @@ class Rules:
         return replace(self, tick=max(tick for tick in p.ticks if tick <= most))
 
     def drifting(self, rows: int) -> "Rules":
-        """For sound tours of so many rows. A way or a stay gains half a tick, or at most doubles."""
+        """For sound tours of so many rows. A time gains half a tick, and at most doubles."""
         return replace(self, drift=(self.tick > 1) * (min(rows, self.ticks(self.most_driving)) + 2))
 
     @property
@@ -109,6 +108,11 @@ class Rules:
     def clocked(self) -> bool:
         """Whether minutes can bar a place."""
         return self.settings.windows or self.settings.driving_limits
+
+    @property
+    def ripple(self) -> int | None:
+        """How far a load's times spread beyond its stops. A cautious clock must miss nothing."""
+        return PARAMETERS.ripple if self.short and not self.cautious else None
 
     @property
     def burden(self) -> int:
@@ -137,18 +141,17 @@ class Rules:
 
     @cached_property
     def exact(self) -> Clock:
-        most = (self.longest, self.most_stay, self.most_pause, self.most_driving)
-        return Clock(Roads(self.minutes), self.horizon, *most)
+        return replace(self, tick=1, idle=False, drift=0).clock
 
     @cached_property
     def clock(self) -> Clock:
         way = self.longest
         if self.idle:
             way += int(public.breaks(np.array(way))) + public.BREAK
-        most = (self.horizon, way, self.most_stay, self.most_pause, self.most_driving)
-        horizon, way, stay, pause, driving = map(self.ticks, most)
-        roads = Roads(self.in_ticks(self.minutes))
-        return Clock(roads, horizon, way, stay, pause, driving, self.drift)
+        most = (self.horizon, way, self.most_pause, self.most_driving)
+        horizon, way, pause, driving = map(self.ticks, most)
+        roads, stays = Roads(self.in_ticks(self.minutes)), tuple(map(self.ticks, self.most_stays))
+        return Clock(roads, horizon, way, pause, driving, stays, self.drift)
 
     @cached_property
     def dearest(self) -> int:
@@ -177,11 +180,18 @@ class Rules:
         return int(public.breaks(np.array(self.horizon))) * self.pauses
 
     @property
+    def most_stays(self) -> list[int]:
+        """Of a load, at each end. An order that would stay past the horizon never enters."""
+        return [
+            self.horizon
+            if name in self.settings.columns
+            else min(PARAMETERS.chunk * usual, self.horizon)
+            for name, usual in self.settings.stays.items()
+        ]
+
+    @property
     def most_stay(self) -> int:
-        """Of a load, at either end. An order that would stay past the horizon never enters."""
-        if set(STAYS) & set(self.settings.columns):
-            return self.horizon
-        return min(PARAMETERS.chunk * max(self.settings.stays.values()), self.horizon)
+        return max(self.most_stays)
 
     def ticks(self, minutes: int) -> int:
         """A bound on a time that is rounded to ticks."""
@@ -189,6 +199,6 @@ class Rules:
 
     def in_ticks(self, minutes: Array, *, allowed: bool = False) -> Array:
         """`allowed` are minutes that a tour may take, and the others are those that it needs."""
-        return (
-            minutes + ((self.tick - 1) * (not allowed) if self.cautious else self.tick // 2)
-        ) // self.tick
+        if self.cautious:
+            return minutes // self.tick if allowed else -(-minutes // self.tick)
+        return (minutes + self.tick // 2) // self.tick

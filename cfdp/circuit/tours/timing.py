@@ -68,7 +68,7 @@ def clocks(way: Shared, stay: Shared) -> tuple[Shared, Shared]:
 
 
 async def _within_limit(rules: Rules, clock: Clock, legs: Table, times: Table) -> Shared:
-    """Whether the truck may drive up to each leg's end. It adds `driven` and `driving` to `times`."""
+    """Whether the truck may drive to each leg's end. It adds `driven` and `driving` to `times`."""
     first, sums = legs.column("first"), times["way"].cumsum(axis=-2)
     before, after = await together(
         segments.spread(first, sums - times["way"]), segments.spread_back(first, sums)
@@ -94,7 +94,7 @@ async def _punctual(rules: Rules, clock: Clock, legs: Table, times: Table, break
     leave, by = found[:-1] + departure, arrival[0] - found[-1][..., ::-1]
     times |= Table.of(leave=leave[0], by=by)
     # Work begins by the horizon, and a stay and a road with its breaks follow.
-    bound = clock.late + clock.stay + clock.way + clock.pause * breaks
+    bound = clock.late + max(clock.stays) + clock.way + clock.pause * breaks
     in_time, rests = await together(
         small.not_negative(closes - leave - ways, bound, clock.late),
         _has_room(rules, times) if breaks else known(first),

@@ -40,7 +40,7 @@ class Tried:
 
 def bold(trials: int) -> Array:
     """1 for the trials that ignore breaks, and the sizes of idle trucks."""
-    return (np.arange(trials) % 3 == 0).astype(np.int64)
+    return (np.arange(trials) % 4 == 3).astype(np.int64)
 
 
 class Trials:
@@ -85,7 +85,7 @@ class Trials:
         Most trials go round from one row, and so take out whole tours.
         """
         size, drawn = self.size, self.coins[..., : self.size]
-        scattered = (self.kinds % 3 == 2)[:, None]
+        scattered = (self.kinds % 6 == 2)[:, None]
         seen: Array = np.where(
             scattered, order_of(drawn), (drawn[..., :1] + np.arange(size)) % size
         )

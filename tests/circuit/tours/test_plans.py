@@ -44,9 +44,11 @@ def test_any_day_with_every_gate_of_the_nodes(problem):
     planned(day.orders, day.trucks, options, day.map, TracingEngine())
 
 
-@pytest.mark.parametrize(("count", "batch"), [(170, None), (330, 120)])
-def test_a_busy_day_on_the_coarse_clock_with_every_column(count, batch):
-    """The map has short cuts, some windows are tight, and there are too few trucks."""
+@pytest.mark.parametrize(
+    ("count", "fleet", "batch"), [(170, 34, None), (250, 50, 90), (97, 44, 60)]
+)
+def test_a_busy_day_on_the_coarse_clock_with_every_column(count, fleet, batch):
+    """The map has short cuts, and some windows are tight. The last fleet has short tours."""
     generator = random.Random(count)
     draw = generator.randint
     minutes = [[0 if a == b else draw(60, 260) for b in range(6)] for a in range(6)]
@@ -69,7 +71,7 @@ def test_a_busy_day_on_the_coarse_clock_with_every_column(count, batch):
             available_from=at(0, draw(200, 400)),
             available_until=at(0, draw(1000, 1400)),
         )
-        for number in range(count // 5)
+        for number in range(fleet)
     ]
     options = replace(TOURS, handling_minutes=7, batch_size=batch, rate=Fraction(1))
     run = planned(orders, trucks, options, road_map(minutes, minutes))

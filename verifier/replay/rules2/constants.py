@@ -60,12 +60,12 @@ class Constants:
     passes: tuple[Pass, ...] = (
         Pass(packed=True, breaks="margin", width=6),
         Pass(packed=True, breaks="bold", width=4),
-        Pass(packed=False, breaks="margin", width=6, rounds=32),
+        Pass(packed=False, breaks="margin", width=6, rounds=4),
         Pass(packed=False, breaks="bold", width=6, rounds=64),
         Pass(packed=False, breaks="idle", width=6, rounds=64),
     )
     stride: int = 8
-    """How far apart the loads of a round are."""
+    """How far apart the loads of a round are, at most."""
     trucks_a_load: int = 4
     """A round tries one load for so many trucks."""
 
@@ -95,9 +95,9 @@ class Constants:
     taken_of_short: int = 9
     tolerance: int = 16
     """The most ticks by which a tour may seem late when a trial begins."""
-    work: int = 3_000
-    """Trials times rows in a sweep, as far as the next two allow."""
-    least_trials: int = 6
+    work: int = 24_000
+    """A sweep's rows times the square of its trials, as far as the next two allow."""
+    least_trials: int = 4
     most_trials: int = 16
     rank_base: int = 1_024
     rank_noise: int = 320

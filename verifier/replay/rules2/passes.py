@@ -93,5 +93,6 @@ def _round(rules: Rules, table: list[Route | int], rows: int, loads: dict[Load, 
 def _schedule(loads: int, width: int) -> Iterator[range]:
     block = SECOND.stride * width
     for start in range(0, loads, block):
-        for first in range(start, min(start + SECOND.stride, loads)):
-            yield range(first, min(start + block, loads), SECOND.stride)
+        some = range(start, min(start + block, loads))
+        stride = up(len(some), width)
+        yield from (some[first::stride] for first in range(stride))

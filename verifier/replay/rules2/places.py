@@ -81,7 +81,7 @@ class Route:
         return SECOND.size_scale * self.tour.truck.capacity // units
 
     def places(self, load: Load, windows: tuple[Window, Window]) -> Iterator[tuple[int, int, int]]:
-        """The cost and the two legs of the place that each leg offers the drop, if it is allowed."""
+        """The cost and the two legs of the place that each leg offers the drop, if allowed."""
         rules, truck, spare = self.rules, self.tour.truck, self.spare
         if not permits(rules, truck, load) or (self.idle and self.tour.stops):
             return
@@ -113,14 +113,12 @@ class Route:
             if (latest := by - db - unloading) >= opens:
                 latest, rest = min(latest, due), from_d[b] - cost_a[b] + burden
                 same = cost_a[o] + from_o[d] if punctual and loaded + od <= latest else None
-                across = (
-                    earlier[0][0] + cost_a[d] if earlier and leave + time_a[d] <= latest else None
-                )
-                if across is not None and (same is None or across < same):
-                    _, i, lead, before = earlier[0]
+                crosses = earlier and leave + time_a[d] <= latest
+                if crosses and (same is None or earlier[0][0] + cost_a[d] < same):
+                    cost, i, lead, before = earlier[0]
                     in_time = lead + departure + time_a[d] <= latest
                     if in_time and before + time_a[d] + db - time_a[b] <= spare:
-                        yield across + rest, i, j
+                        yield cost + cost_a[d] + rest, i, j
                 elif same is not None and detour <= spare:
                     yield same + rest, j, j
             if punctual and (onward := loaded + time_o[b]) <= by:

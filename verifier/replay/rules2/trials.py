@@ -60,18 +60,18 @@ class Group:
 
         heats: tuple[list[Trial], ...] = ([], [])
         for kind, name in enumerate(names):
-            heats[kind % 3 > 0].extend(filter(None, [self._trial(sweep, name, kind)]))
+            heats[kind % 4 < 3].extend(filter(None, [self._trial(sweep, name, kind)]))
         finalists = [min(heat, key=rank) for heat in heats if heat]
         sound = (t for t in finalists if all(Times(self.rules, x).sound for x in t.tours.values()))
         best = min(sound, key=rank, default=None)
         return best if best and rank(best) <= (0, allowance) else None
 
     def _trial(self, sweep: int, name: str, kind: int) -> Trial | None:
-        rules, size, careful = self.rules, self.size, kind % 3 > 0
+        rules, size, careful = self.rules, self.size, kind % 4 < 3
         drawn = coins(sweep, f"trial {name}", size + self.taken)
         rows = (
             order_of(drawn[:size])
-            if kind % 3 == 2
+            if kind % 6 == 2
             else ((drawn[0] + n) % size for n in range(size))
         )
         taken = [pickup for row in rows if (pickup := self.pickups[row])][: self.taken]
