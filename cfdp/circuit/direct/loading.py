@@ -93,8 +93,8 @@ class _Dock:
 
     async def _step(self, questions: int) -> Array:
         """Load one order or move on. Say of that many latest steps whether each was the last."""
-        suitable = await self._suitable()
-        load, next_truck = await together(self.batch.search.first(suitable), self._next_truck())
+        suitable, next_truck = await together(self._suitable(), self._next_truck())
+        load = await self.batch.search.first(suitable)
         moves_on = 1 - load.sum(keepdims=True)
         picks: list[Awaitable[Shared]] = [
             Dot(load, self.batch.cargo_factor),
@@ -136,7 +136,7 @@ class _Dock:
         return await all_of(factors)
 
     async def _next_truck(self) -> Shared:
-        """The next seat's row of `waiting`, fetched while the search for an order runs."""
+        """The next seat's row of `waiting`, fetched while the orders are tested."""
         row = await Dot(shifted(self.seat), self.queue)
         still_open = np.concatenate([self.open] * len(self.orders))
         end = len(still_open)

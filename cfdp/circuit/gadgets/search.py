@@ -1,11 +1,13 @@
 """The first 1 among many secret bits, in three exchanges however many there are.
 
-With running sums s, the value s[i - 1] + s[i] - 1 is zero at the first 1 and nowhere else. These
-values are laid out in a square, turned along both axes by secret random amounts, multiplied by
-secret random masks, and opened. The place of the zero, turned back in secret, is the answer.
+Under active security the bits are cut into blocks. A running sum is zero until the first 1, so one
+lookup finds the first 1 of each block, and another the first block that has any.
 
-A node that spoils the bits learns of them from the zeros, so under active security each opening
-would need a check first. That costs more than the prefix product, which opens nothing.
+The passive model has a way with fewer products. With running sums s, the value s[i - 1] + s[i] - 1
+is zero at the first 1 and nowhere else. These values are laid out in a square, turned along both
+axes by secret random amounts, multiplied by secret random masks, and opened. The place of the zero,
+turned back in secret, is the answer. A node that spoils the bits would learn of them from the
+zeros, so under active security each such opening would need a check first.
 """
 
 import math
@@ -14,17 +16,37 @@ from dataclasses import dataclass
 import numpy as np
 
 from audit.errors import Error
-from cfdp.circuit.gadgets import logic
+from cfdp.circuit.gadgets import small
 from cfdp.circuit.gates import Dot, Open, Opening, Random, RandomPlaces, Shared, Times, together
 
 _EXCHANGES = 3
+_ONE_BLOCK = 64
+_FEW = 8  # Bits that do not repay a disguise.
 _DISGUISES_AT_ONCE = 64
 
 
 def depth(size: int, masked: bool) -> int:
-    """The exchanges of a search. Among few bits a prefix product is as quick."""
-    levels = (size - 1).bit_length()
-    return min(levels, _EXCHANGES) if masked else levels
+    """The exchanges of a search."""
+    return 1 if size <= (_FEW if masked else _ONE_BLOCK) else _EXCHANGES
+
+
+async def _by_blocks(bits: Shared) -> Shared:
+    size = len(bits)
+    if size <= _ONE_BLOCK:
+        return await _first_in_rows(bits)
+    # A lookup costs about its range, and this width balances the two.
+    width = 2 * round((size / 4) ** (1 / 3))
+    blocks = np.zeros((-(-size // width), width), np.int64)
+    blocks.ravel()[:size] = bits
+    within = await _first_in_rows(blocks)
+    block = await _first_in_rows(within.sum(axis=1))
+    return (await Times(within, block[:, None])).ravel()[:size]
+
+
+async def _first_in_rows(bits: Shared) -> Shared:
+    seen = 1 - await small.is_zero(bits.cumsum(axis=-1), bits.shape[-1])
+    seen[..., 1:] = seen[..., 1:] - seen[..., :-1]
+    return seen
 
 
 @dataclass(frozen=True)
@@ -40,7 +62,7 @@ class _Disguise:
 class Search:
     def __init__(self, size: int, masked: bool) -> None:
         self._size = size
-        self._masked = masked and size > 1 << _EXCHANGES
+        self._masked = masked and size > _FEW
         self._side = side = math.isqrt(size) + 1  # So the square has a place to spare.
         self._rolled = (np.arange(side) - np.arange(side)[:, None]) % side  # row k rolls by k
         self._stock: list[_Disguise] = []
@@ -48,7 +70,7 @@ class Search:
     async def first(self, bits: Shared) -> Shared:
         """(size,): keep only the first 1."""
         if not self._masked:
-            return await logic.first(bits)
+            return await _by_blocks(bits)
         side, rolled = self._side, self._rolled
         padded = np.ones(side * side, np.int64)  # There is always a first 1, if only a spare one.
         padded[: self._size] = bits

@@ -68,7 +68,7 @@ async def apply(function: Callable[[Array], Array], x: Shared, most: int) -> Sha
 
 async def is_zero(x: Shared, most: int) -> Shared:
     """For x from 0 to `most`."""
-    return await apply(lambda v: v == 0, x, most)
+    return (await one_hot(x, 1, most))[..., 0]
 
 
 async def equal(a: Shared, b: Shared, most: int) -> Shared:
