@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from audit.crypto.field import Array, Narrow
+from audit.crypto.field import Narrow
 from cfdp import kernels
 from cfdp.circuit.gates import Bilinear, Powers, Shared, Times, together
 
@@ -26,9 +26,9 @@ Digits = tuple[int, ...]  # How many values each takes, from the lowest.
 
 
 class Polynomials:
-    def __init__(self, coefficients: Array) -> None:
+    def __init__(self, coefficients: Narrow) -> None:
         """(count, terms), the lowest first."""
-        self._coefficients = kernels.narrow(coefficients)
+        self._coefficients = coefficients
         self._count, terms = coefficients.shape
         self._ways = _best_ways(terms, self._count)
         self._layouts: dict[Digits, Narrow] = {}
