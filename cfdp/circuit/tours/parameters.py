@@ -69,7 +69,7 @@ class Parameters:
     least_idle: int = 4  # trucks that take part; or one for three working ones
     least_waiting: int = 6  # orders that take part; or two for each group
     taken: int = 12  # loads that a trial takes out
-    taken_of_short: int = 9
+    taken_of_short: int = 8
     tolerance: int = 16  # the most ticks by which a tour may seem late when a trial begins
     work: int = 24_000  # a sweep's rows times the square of its trials, within these bounds:
     least_trials: int = 4

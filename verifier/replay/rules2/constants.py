@@ -92,7 +92,7 @@ class Constants:
     """The waiting orders that take part in a sweep; or two for each group."""
     taken: int = 12
     """The most loads that a trial takes out."""
-    taken_of_short: int = 9
+    taken_of_short: int = 8
     tolerance: int = 16
     """The most ticks by which a tour may seem late when a trial begins."""
     work: int = 24_000
