@@ -66,6 +66,7 @@ PyMODINIT_FUNC PyInit_compiled(void) {
     PyObject *module = PyModule_Create(&definition), *variants = PyList_New(0);
     int failed = !module || !variants || add_variant(variants, "baseline", &baseline);
 #ifdef GENERATIONS
+    __builtin_cpu_init();
     if (!failed && __builtin_cpu_supports("avx2")) failed = add_variant(variants, "avx2", &avx2);
     if (!failed && __builtin_cpu_supports("avx512f")) failed = add_variant(variants, "avx512", &avx512);
 #endif

@@ -9,7 +9,8 @@ from audit.crypto.field import P
 from cfdp.circuit.gadgets import segments, small
 from cfdp.circuit.gadgets.choosing import cheapest, known
 from cfdp.circuit.gadgets.numbers import sum_not_negative
-from cfdp.engine.clear import TracingEngine
+from cfdp.circuit.gadgets.search import Search
+from cfdp.engine.clear import ClearEngine, TracingEngine
 
 
 def computed(circuit):
@@ -24,6 +25,34 @@ def test_the_sign_is_right_on_the_whole_range(bound):
     x = np.arange(-bound, bound + 1)
     x = np.concatenate([x[:: 1 + bound // 2_500], [-1, 0, bound]]) if bound else x
     assert (computed(small.not_negative(x, bound)) == (x >= 0)).all()
+
+
+@pytest.mark.parametrize("engine", [ClearEngine, TracingEngine])
+@pytest.mark.parametrize(("below", "above"), [(0, 5), (5, 0), (1, 300), (97, 18), (40, None)])
+def test_comparisons_take_uneven_ranges(engine, below, above):
+    x = np.arange(-below, (below if above is None else above) + 1)
+    for gadget, operands, right in (
+        (small.not_negative, [x], x >= 0),
+        (small.larger, [x + 7, 7], np.maximum(x + 7, 7)),
+        (small.smaller, [x + 7, 7], np.minimum(x + 7, 7)),
+    ):
+        assert not ((engine().compute(gadget(*operands, below, above)) - right) % P).any()
+
+
+@pytest.mark.parametrize(("width", "exchanges"), [(16, 1), (500, 3), (12_000, 4)])
+def test_a_narrow_batch_takes_fewer_exchanges(width, exchanges):
+    engine = TracingEngine()
+    engine.compute(small.not_negative(np.zeros(width, np.int64), 100))
+    assert len(engine.trace.exchanges) == exchanges
+
+
+@pytest.mark.parametrize("size", [1, 2, 64, 65, 150, 1_000])
+def test_a_search_by_blocks_finds_the_first_one(size):
+    generator = np.random.default_rng(size)
+    for place in {0, size - 1, size, *generator.integers(size, size=20)}:
+        expected = np.arange(size) == place
+        flags = expected + (np.arange(size) > place) * generator.integers(0, 2, size)
+        assert np.array_equal(computed(Search(size, False).first(flags)), expected)
 
 
 def test_the_sign_of_a_sum_of_binary_digits_is_right_beyond_the_field():

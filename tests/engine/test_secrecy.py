@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 
 from audit.crypto import shamir
+from audit.crypto.field import P
 from cfdp.circuit.admission import admit
 from cfdp.circuit.gates import Open, Opening, Random, Shuffle, Times
+from cfdp.circuit.keystream import Keystream
 from cfdp.circuit.output import solve
 from cfdp.engine.active.coins import Coins
 from cfdp.engine.active.engine import ActiveEngine
@@ -152,3 +154,15 @@ def test_no_output_share_follows_from_the_input_shares():
         return np.concatenate([outcome.leaves, *sequences, *outputs], axis=None)
 
     assert_unrelated(stored(), stored())
+
+
+def test_a_keystream_leaves_out_the_one_word_that_is_no_element():
+    words = iter([P, 5, 2**32 - 1, 2**31 + 6, *[7] * 9_999])
+
+    class Cipher:
+        def update_into(self, zeros, room):
+            room[:] = np.fromiter(words, "<u4", len(zeros) // 4).tobytes()
+
+    stream = Keystream(b"")
+    stream._cipher = Cipher()
+    assert stream.take(3).tolist() == [5, 6, 7]

@@ -4,6 +4,7 @@ from tests.mutations.mutation import Mutation
 
 SECRECY = "tests/engine/test_secrecy.py::"
 CHECKS = "tests/engine/test_checks.py::"
+POWERS = "tests/engine/test_powers.py::"
 DEVIATION = "tests/node/test_deviations.py::test_a_deviation_ends_the_run_before_the_next_opening"
 
 HIDING = [
@@ -81,15 +82,51 @@ HIDING = [
         "no resharing before output",
         "cfdp/engine/active/engine.py",
         "        return results\n",
-        "        return [g.a if np.array_equal(g.b, [1]) else r for g, r in zip(gates, results)]\n",
+        "        return [g.a if np.array_equal(getattr(g, 'b', 0), [1]) else r"
+        " for g, r in zip(gates, results)]\n",
         f"{SECRECY}test_no_output_share_follows_from_the_input_shares",
     ),
     Mutation(
         "no mask in the check",
         "cfdp/engine/active/engine.py",
-        "masks = await self.random(",
-        "masks = 0 * await self.random(",
+        "kernels.narrow(await self.random(",
+        "kernels.narrow(0 * await self.random(",
         f"{CHECKS}test_the_check_opens_nothing_of_the_factors",
+    ),
+    Mutation(
+        "no mask for powers",
+        "cfdp/engine/secure.py",
+        "self._uniform(n))",
+        "0 * self._uniform(n))",
+        f"{POWERS}test_no_mask_is_used_twice_or_comes_again_in_another_run",
+    ),
+    Mutation(
+        "a mask used again",
+        "cfdp/engine/masks.py",
+        "= stock[:, len(gate.x) :]",
+        "= stock",
+        f"{POWERS}test_no_mask_is_used_twice_or_comes_again_in_another_run",
+    ),
+    Mutation(
+        "a masked opening before the nodes agree",
+        "cfdp/engine/active/engine.py",
+        "if not self._agreed:",
+        "if False:",
+        f"{POWERS}test_nothing_masked_is_opened_before_the_nodes_agree_on_what_they_heard",
+    ),
+    Mutation(
+        "agreement carried over from another circuit",
+        "cfdp/engine/active/engine.py",
+        "self._agreed = False\n        try:",
+        "try:",
+        f"{POWERS}test_nothing_masked_is_opened_before_the_nodes_agree_on_what_they_heard",
+    ),
+    Mutation(
+        "a keystream that is not uniform",
+        "cfdp/circuit/keystream.py",
+        "if block.max() == P:",
+        "if False:",
+        f"{SECRECY}test_a_keystream_leaves_out_the_one_word_that_is_no_element",
     ),
     Mutation(
         "a search that goes on with two answers",
@@ -111,15 +148,15 @@ CHECKING = [
     Mutation(
         "the last product unchecked",
         "cfdp/engine/active/engine.py",
-        "if reduced(reduced(x * y).sum(axis=1) - z).any():",
+        "if (kernels.dot(x, y) != z).any():",
         "if False:",
         f"{CHECKS}test_a_wrong_product_fails_before_the_run_returns[vectors]",
     ),
     Mutation(
         "only one repeat checked",
         "cfdp/engine/active/engine.py",
-        "- z).any():",
-        "- z)[0]:",
+        "!= z).any():",
+        "!= z)[0]:",
         f"{CHECKS}test_the_second_repeat_counts_too",
     ),
     Mutation(
@@ -166,7 +203,7 @@ CHECKING = [
     ),
     Mutation(
         "claims unweighed",
-        "cfdp/engine/active/claims.py",
+        "cfdp/engine/active/groups.py",
         "w = draw(coins, count)",
         "w = draw(coins, count) * 0 + 1",
         f"{CHECKS}test_errors_do_not_cancel[vectors-1]",
@@ -177,6 +214,48 @@ CHECKING = [
         "z, draw(coins, length))",
         "z, draw(coins, length) * 0 + 1)",
         f"{CHECKS}test_errors_do_not_cancel[long-1]",
+    ),
+    Mutation(
+        "the powers of masks unchecked",
+        "cfdp/engine/secure.py",
+        "self._multiply([gate for",
+        "SecureEngine._multiply(self, [gate for",
+        f"{POWERS}test_a_spoilt_power_of_a_mask_fails_the_check[0]",
+    ),
+    Mutation(
+        "the values of a polynomial unweighed",
+        "cfdp/engine/active/groups.py",
+        "draw(coins, low.shape[1])",
+        "draw(coins, low.shape[1]) * 0 + 1",
+        f"{CHECKS}test_errors_do_not_cancel[forms-1]",
+    ),
+    Mutation(
+        "the outputs of a polynomial unweighed",
+        "cfdp/engine/active/groups.py",
+        "draw(coins, len(weights))",
+        "draw(coins, len(weights)) * 0 + 1",
+        f"{CHECKS}test_errors_do_not_cancel[forms-7]",
+    ),
+    Mutation(
+        "masked shares not compared",
+        "cfdp/engine/secure.py",
+        "if np.count_nonzero(rows[1:]):",
+        "if False:",
+        f"{POWERS}test_a_wrong_masked_share_ends_the_run",
+    ),
+    Mutation(
+        "a peer's shares not reduced",
+        "cfdp/engine/secure.py",
+        "kernels.narrow(await self._receive(",
+        "(await self._receive(",
+        f"{POWERS}test_a_share_may_come_unreduced",
+    ),
+    Mutation(
+        "a frame of any length",
+        "cfdp/engine/secure.py",
+        "if len(frame) != 4 * count:",
+        "if False:",
+        f"{POWERS}test_a_frame_of_the_wrong_length_reaches_no_kernel",
     ),
     Mutation(
         "shuffles unchecked",
@@ -222,9 +301,9 @@ CHECKING = [
     ),
     Mutation(
         "opened shares not compared",
-        "audit/crypto/shamir.py",
-        " or rows[1:].any()",
-        "",
+        "cfdp/engine/secure.py",
+        "if np.count_nonzero(rows[1:]):",
+        "if False:",
         f"{DEVIATION}[opening]",
     ),
     Mutation(

@@ -12,7 +12,9 @@ from fractions import Fraction
 import pytest
 
 from audit.crypto.envelope import Envelope
+from audit.crypto.field import P
 from audit.formats.records import RECORDS, Abort
+from cfdp.kernels import COMPILED
 from tests.support.clear import PACKED, PAPER, TOURS
 from tests.support.commands import ROOT
 from tests.support.deployment import Deployment
@@ -26,18 +28,21 @@ COIN = "N2 sent something that does not fit the run (a coin that it had not comm
 class Stage:
     """One set of node processes for many runs."""
 
-    def __init__(self, deployment):
+    def __init__(self, deployment, plain=()):
+        """The `plain` nodes compute with numpy alone."""
         self.deployment = deployment
         command = [sys.executable, "-m", "tests.support.rogue"]
         deployment.processes += [
             subprocess.Popen(
                 [*command, home, deployment.network_file],
-                env=os.environ | {"PYTHONPATH": str(ROOT)},
+                env=os.environ
+                | {"PYTHONPATH": str(ROOT)}
+                | ({"CFDP_KERNELS": "numpy"} if node in plain else {}),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 text=True,
             )
-            for home in deployment.homes
+            for node, home in enumerate(deployment.homes)
         ]
 
     def play(self, deviations, arithmetic="int64"):
@@ -73,9 +78,9 @@ class Stage:
 
 
 @contextlib.contextmanager
-def staged(folders, options, nodes):
+def staged(folders, options, nodes, plain=()):
     with Deployment(folders.mktemp("stage"), options=options, nodes=nodes) as deployment:
-        yield Stage(deployment)
+        yield Stage(deployment, plain)
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +99,8 @@ WAYS = {
     "product": (2, {"way": "product", "gate": "Times", "skip": 90}, CHECK),
     "product-in-admission": (0, {"way": "product", "gate": "Times"}, CHECK),
     "dot": (1, {"way": "product", "gate": "Dot", "skip": 9}, CHECK),
+    "power-of-a-mask": (1, {"way": "product", "gate": "Times", "within": ["_make_masks"]}, CHECK),
+    "masked-opening": (0, {"way": "opening", "within": "_with_powers", "skip": 2}, SHARES),
     "off-polynomial": (2, {"way": "frame", "within": ["multiply"], "skip": 20}, SHARES),
     "first-pass": (0, {"way": "shuffle", "members": [0, 1]}, CHECK),
     "second-pass": (2, {"way": "shuffle", "members": [0, 2]}, CHECK),
@@ -142,6 +149,23 @@ def test_tours_are_guarded_in_every_phase(tmp_path_factory):
         for phase in ("pack", "start", "fleet", "drives"):
             reports = stage.play({1: {"way": "product_after", "phase": phase, "skip": 20}})
             assert CHECK in stage.assert_stopped(reports, [1])
+        reports = stage.play({1: {"way": "product_after", "phase": "pack", "gate": "Bilinear"}})
+        assert CHECK in stage.assert_stopped(reports, [1])
+
+
+def test_masked_openings_are_uniform_and_new_in_each_run(three):
+    runs = [three.play({})[0]["masked"] for _ in range(2)]
+    opened = [*runs[0], *runs[1]]
+    assert len(set(opened)) >= len(opened) - 1 > 100  # Two may meet by chance.
+    assert abs(sum(opened) / len(opened) / P - 0.5) < 1.5 / len(opened) ** 0.5
+
+
+def test_nodes_with_and_without_the_kernels_work_together(tmp_path_factory):
+    with staged(tmp_path_factory, replace(TOURS, effort=1), 3, plain=[1]) as stage:
+        reports = stage.play({})
+        assert [report["error"] for report in reports] == [None] * 3
+        assert [report["compiled"] for report in reports] == [COMPILED, False, COMPILED]
+        assert any(stage.rides())
 
 
 def test_a_sweep_over_the_place_of_the_error_finds_no_gap(three):

@@ -17,6 +17,7 @@ from audit.crypto.keyfile import load_identity
 from audit.errors import Error
 from audit.formats.call import Call
 from audit.formats.network import Network
+from cfdp import kernels
 from cfdp.circuit.gates import Opening, Times
 from cfdp.circuit.tours.log import Log
 from cfdp.engine import secure
@@ -35,7 +36,8 @@ class Play(contextlib.ExitStack):
     def __init__(self):
         super().__init__()
         self.peers, self.base, self.skip = None, 0, 0
-        self.report = {"opened": [], "struck": None, "error": None}
+        self.report = {"opened": [], "masked": [], "struck": None, "error": None}
+        self.report["compiled"] = kernels.COMPILED
 
     def wrap(self, owner, name, wrapper):
         original = getattr(owner, name)
@@ -51,22 +53,28 @@ class Play(contextlib.ExitStack):
                 self.report["opened"].append(self._now() + 1)
             return original(engine, what, *more)
 
+        def shifts(original, opened, masks):
+            self.report["masked"] += opened[:10].tolist()
+            return original(opened, masks)
+
         self.wrap(SecureEngine, "__init__", made)
+        self.wrap(kernels, "shift", shifts)
         self.wrap(SecureEngine, "open", opens)
         self.wrap(SecureEngine, "consistent", opens)
 
-    def product(self, gate):
+    def product(self, gate, within=()):
         def spoil(original, found):
             result = original(found)
-            due = type(found).__name__ == gate and result.size and self._due()
+            due = type(found).__name__ == gate and result.size and _called_from(*within)
+            due = due and self._due()
             return _spoilt(result) if due else result
 
         self.wrap(secure, "local_product", spoil)
 
-    def product_after(self, phase):
+    def product_after(self, phase, gate="Times"):
         def reached(original, log, ended, *more, **counts):
             if log.prefix + ended == phase:
-                self.product("Times")
+                self.product(gate)
             return original(log, ended, *more, **counts)
 
         stage = Log.stage
@@ -105,9 +113,9 @@ class Play(contextlib.ExitStack):
 
         self.wrap(Coins, "toss", spoil)
 
-    def opening(self):
+    def opening(self, within="open"):
         def spoil(original, engine, shares):
-            due = _called_from("open") and not _called_from("_check") and self._due()
+            due = _called_from(within) and not _called_from("_check") and self._due()
             return original(engine, _spoilt(shares) if due else shares)
 
         self.wrap(SecureEngine, "_announce", spoil)
