@@ -3,10 +3,11 @@
 import numpy as np
 
 from audit import limits
-from audit.crypto.field import Array, Matrix, matmul
+from audit.crypto.field import Array, Matrix
 from audit.formats import layout
 from audit.formats.call import Map
 from cfdp.circuit.gates import Shared, Times
+from cfdp.circuit.linear import matmul
 
 MINUTE_BITS = limits.MINUTES.bit_length()
 

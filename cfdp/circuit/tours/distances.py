@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from audit.crypto.field import matmul
 from cfdp.circuit.gadgets import small
 from cfdp.circuit.gadgets.roads import Lookup
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, together
+from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours.rules import Rules
 
 

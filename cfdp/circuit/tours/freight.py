@@ -5,7 +5,6 @@ from collections.abc import Awaitable
 import numpy as np
 
 from audit import limits
-from audit.crypto.field import matmul
 from audit.formats.columns import ORDER_TIMES, STAYS, TRUCK_TIMES
 from cfdp.circuit.gadgets import small
 from cfdp.circuit.gadgets.choosing import known
@@ -13,6 +12,7 @@ from cfdp.circuit.gadgets.logic import all_of, one_hot
 from cfdp.circuit.gadgets.numbers import Number
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times, together
+from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours import public, timing
 from cfdp.circuit.tours.parameters import PARAMETERS
 from cfdp.circuit.tours.rows import CARGO, KIND, WINDOW, with_trucks

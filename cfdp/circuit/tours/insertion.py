@@ -72,7 +72,7 @@ class Insertion:
         """A load loses its place if its tour could then not be driven, to the minute."""
         tried, moves = await self.untimed()._moved()
         broken = await timing.broken(self.rules, tried)
-        return await self._keeping(1 - await moves.at_pickups(broken))
+        return await self._keeping(1 - await moves.at_pickups(broken[..., 0]))
 
     async def carry_out(self) -> Table:
         """The legs with the loads, each on a truck of its own."""

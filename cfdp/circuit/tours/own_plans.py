@@ -8,13 +8,13 @@ from collections.abc import Awaitable
 
 import numpy as np
 
-from audit.crypto.field import matmul
 from audit.formats.call import Terms
 from cfdp.circuit import submitted
 from cfdp.circuit.gadgets import segments, small, sorting
 from cfdp.circuit.gadgets.numbers import Number
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times, together
+from cfdp.circuit.linear import matmul
 from cfdp.circuit.submitted import Input
 from cfdp.circuit.tours import timing
 from cfdp.circuit.tours.freight import read_orders, read_trucks, stops_of, value

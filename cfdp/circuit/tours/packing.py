@@ -4,7 +4,7 @@ from collections.abc import Awaitable
 
 import numpy as np
 
-from audit.crypto.field import Array, matmul
+from audit.crypto.field import Array
 from audit.formats import layout
 from audit.formats.call import equal_parts
 from cfdp.circuit.gadgets import small, sorting
@@ -13,6 +13,7 @@ from cfdp.circuit.gadgets.logic import all_of, first
 from cfdp.circuit.gadgets.roads import Lookup
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times, together
+from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours import public
 from cfdp.circuit.tours.bundles import same_kind
 from cfdp.circuit.tours.freight import ENDS, workable

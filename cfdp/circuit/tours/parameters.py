@@ -48,8 +48,8 @@ class Parameters:
         Pass(packed=True, breaks="margin", width=6),
         Pass(packed=True, breaks="bold", width=4),
         Pass(packed=False, breaks="margin", width=6, rounds=4),
-        Pass(packed=False, breaks="bold", width=6, rounds=64),
-        Pass(packed=False, breaks="idle", width=6, rounds=64),
+        Pass(packed=False, breaks="bold", width=6, rounds=8),
+        Pass(packed=False, breaks="idle", width=6, rounds=16),
     )
     stride: int = 8  # at most, how far apart the loads of a round are
     trucks_a_load: int = 4  # a round tries one load for so many trucks

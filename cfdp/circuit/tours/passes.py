@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from audit.crypto.field import Array, matmul
+from audit.crypto.field import Array
 from cfdp.circuit.gadgets import segments, sorting
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, together
+from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours import public
 from cfdp.circuit.tours.bundles import Bundles, first_places
 from cfdp.circuit.tours.freight import stops_of

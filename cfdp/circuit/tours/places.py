@@ -11,7 +11,7 @@ import numpy as np
 
 from audit.crypto.field import Array
 from cfdp.circuit.gadgets import segments, small
-from cfdp.circuit.gadgets.choosing import cheapest, known
+from cfdp.circuit.gadgets.choosing import cheapest
 from cfdp.circuit.gadgets.logic import all_of
 from cfdp.circuit.gadgets.marks import marked
 from cfdp.circuit.gadgets.segments import ahead

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from audit.crypto.field import Array, matmul
+from audit.crypto.field import Array
 from cfdp.circuit.gadgets import segments, small, sorting
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times, together
+from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours import public, timing
 from cfdp.circuit.tours.log import Log
 from cfdp.circuit.tours.parameters import PARAMETERS

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from audit import limits
-from audit.crypto.field import Array, Matrix, matmul
+from audit.crypto.field import Array, Matrix
 from audit.formats.call import Settings, Terms
 from cfdp.circuit.gates import Shared, Times
+from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours import public
 from cfdp.circuit.tours.parameters import PARAMETERS
 

@@ -4,12 +4,12 @@ from collections.abc import Awaitable
 
 import numpy as np
 
-from audit.crypto.field import matmul
 from audit.formats import parcels
 from cfdp.circuit.gadgets import small, sorting
 from cfdp.circuit.gadgets.logic import all_of, first
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, Times, together
+from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours.rules import Rules
 
 PAIRS_AT_ONCE = 100_000

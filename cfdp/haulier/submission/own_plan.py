@@ -1,7 +1,8 @@
 """A haulier's own plan: the circuit on the clear engine, written into its submission's rows."""
 
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,16 +65,38 @@ def with_own_plans(
     """The same submissions with their own plans, and those plans; none if the call has none."""
     if not terms.settings.own_plans:
         return list(encoded), []
-    outcome = plan_apart(harder(terms), encoded, seed, watcher)
+    planned, plans = list[Encoded](), list[HaulierShares]()
+    batches = _batches(encoded, terms.settings.batch_size)
+    for number, batch in enumerate(batches):
+        watch = watcher and partial(_of_all, watcher, number, len(batches))
+        outcome = plan_apart(harder(terms), batch, seed, watch)
+        planned += _with_outcome(terms, batch, outcome)
+        plans += outcome.outputs
+    return planned, plans
+
+
+def _batches(encoded: Sequence[Encoded], size: int) -> list[list[Encoded]]:
+    """More orders at once would be cut into districts, and many not meet their own trucks."""
+    batches: list[list[Encoded]] = []
+    for own in encoded:
+        if not batches or sum(len(e.input.orders) for e in (*batches[-1], own)) > size:
+            batches.append([])
+        batches[-1].append(own)
+    return batches
+
+
+def _of_all(watcher: Watcher, number: int, count: int, done: float) -> None:
+    watcher((number + done) / count)
+
+
+def _with_outcome(terms: Terms, encoded: Sequence[Encoded], outcome: Outcome) -> Iterator[Encoded]:
     ends = np.cumsum([len(own.input.orders) for own in encoded])
     slots = np.split(outcome.leaves[:, -1], ends[:-1])
-    planned = []
     for own, rows, places in zip(encoded, outcome.outputs, slots, strict=True):
         carried = [n for n, h in enumerate(outcome.order_slots) if h == own.input.haulier]
         rides = dict(zip(carried, rows.carried[:, :3].tolist(), strict=True))
         written = with_tours(terms, own.input, [rides.get(slot) for slot in places.tolist()])
-        planned.append(replace(own, input=written))
-    return planned, outcome.outputs
+        yield replace(own, input=written)
 
 
 def with_own_plan(terms: Terms, encoded: Encoded, notify: Notify) -> Encoded:

@@ -61,8 +61,8 @@ class Constants:
         Pass(packed=True, breaks="margin", width=6),
         Pass(packed=True, breaks="bold", width=4),
         Pass(packed=False, breaks="margin", width=6, rounds=4),
-        Pass(packed=False, breaks="bold", width=6, rounds=64),
-        Pass(packed=False, breaks="idle", width=6, rounds=64),
+        Pass(packed=False, breaks="bold", width=6, rounds=8),
+        Pass(packed=False, breaks="idle", width=6, rounds=16),
     )
     stride: int = 8
     """How far apart the loads of a round are, at most."""
