@@ -30,10 +30,11 @@ class Groups:
     resting_invited: int
     waiting: int
     waiting_invited: int
-    short: bool
 
     @classmethod
-    def of(cls, trucks: int, working: int, loads: int, fewest: int, waiting: int) -> "Groups":
+    def of(
+        cls, trucks: int, working: int, loads: int, fewest: int, waiting: int, *, short: bool
+    ) -> "Groups":
         """The table has `loads` with the waiting ones; or, for all that is public, the `fewest`."""
         p = PARAMETERS
         resting_invited = max(p.least_idle, -(-working // 3))
@@ -43,20 +44,11 @@ class Groups:
         rows += 2 * waiting_invited
         size = min(-(-rows // count), (trucks + 2 * loads) // count)
         present = max(fewest - waiting + waiting_invited, 1)
-        short = p.short(loads, working)
         taken = present if count == 1 else -(-2 * present // (3 * count))
         taken = min(taken, p.taken_of_short if short else p.taken, size // 2)
         resting = max(trucks - working, resting_invited)
         return cls(
-            count,
-            size,
-            p.trials(rows),
-            taken,
-            resting,
-            resting_invited,
-            waiting,
-            waiting_invited,
-            short,
+            count, size, p.trials(rows), taken, resting, resting_invited, waiting, waiting_invited
         )
 
 

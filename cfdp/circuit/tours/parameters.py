@@ -34,7 +34,7 @@ class Parameters:
     lure: int = 2  # what each part of an idle truck's size takes off the cost of a first load
 
     # Short tours need no long scans.
-    short_fleet: int = 16  # the fewest trucks at work, for a mean to be trusted
+    short_fleet: int = 8  # the fewest trucks at work, for a mean to be trusted
     short_stops: int = 8  # the most of a tour, in the mean
     reach: int = 4  # legs from a pickup to its drop
     ripple: int = 4  # legs beyond the new stops whose times are brought up to date
@@ -59,7 +59,7 @@ class Parameters:
     trucks_step: int = 4
 
     # Sweeps.
-    full_effort: int = 40  # orders; a smaller day has fewer sweeps than the effort
+    full_effort: int = 56  # orders; a smaller day has fewer sweeps than the effort
     least_bundled: int = 32  # orders; a smaller day is rebuilt order by order
     cycles: int = 3  # the most turns of loads, then orders
     cycle_sweeps: int = 10  # what a turn has, until there are that many turns
@@ -77,8 +77,9 @@ class Parameters:
     rank_base: int = 1_024  # a region ranks by its length from the centre, times this plus noise
     rank_noise: int = 320
     ties: int = 8
-    bulk_scale: int = 16  # what a full truck, or the longest road, adds to a load's bulk
-    bulk_noise: int = 8
+    bulk_of_volume: int = 16  # what a full truck adds to a load's bulk
+    bulk_of_road: int = 32  # and the longest road
+    bulk_noise: int = 3
     cost_noise: int = 3
     size_scale: int = 4  # a score counts lengths so many times, and a truck's size in such parts
     score_step: int = 32  # trials that gain or lose more than so many steps count as equal:

@@ -77,9 +77,10 @@ class _Sweeps:
             rows["able"] = await Times(rows["able"], 1 - broken)
         at_work = await Dot(rows.column("able"), 1 - await idle(rows))
         working = await self.log.count("fleet", "working", at_work, self.trucks, p.trucks_step)
-        groups = Groups.of(self.trucks, working, loads, fewest, self.waiting)
+        short = bundled and p.short(loads, working)
+        groups = Groups.of(self.trucks, working, loads, fewest, self.waiting, short=short)
         tolerance = min(groups.size, p.tolerance - 2)
-        self.rules = replace(rules, short=groups.short).drifting(tolerance)
+        self.rules = replace(rules, short=short).drifting(tolerance)
         rows["place"] = sorting.numbered(rows.rows)
         for _ in range(count):
             self.number += 1

@@ -39,7 +39,7 @@ class Tried:
 
 
 def bold(trials: int) -> Array:
-    """1 for the trials that ignore breaks, and the sizes of idle trucks."""
+    """1 for the trials that ignore breaks."""
     return (np.arange(trials) % 4 == 3).astype(np.int64)
 
 
@@ -65,11 +65,11 @@ class Trials:
             self._in_turn(marks, loads.adding(waits=tours["waits"])),
             self._ruin(tours, marks.sum(axis=(2, 3))),
         )
-        placed = []
+        placed, roomy = [], self.kinds % 8 < 7  # The others let a small truck take over.
         for turn in range(self.taken):
             pickups, drops = (taken.at(np.s_[:, :, turn, end, None]) for end in (0, 1))
             noise = self.noise[:, :, turn, None, : legs.rows]
-            leanings = Leanings(noise, self.careful[:, None, None], np.array(0))
+            leanings = Leanings(noise, roomy[:, None, None], np.array(0))
             insertion = await Insertion.find(self.rules, legs, (pickups, drops), leanings)
             placed.append(insertion.placed)
             legs = await (insertion if turn < self.taken - 1 else insertion.untimed()).carry_out()
@@ -115,10 +115,10 @@ class Trials:
         units = settings.volume_units + 1
         cost, _ = await self.rules.roads.between(pickups["here"], drops["here"])
         by_volume, by_cost = await together(
-            small.apply(lambda v: p.bulk_scale * v // units, pickups.column("volume"), units),
-            small.apply(lambda v: p.bulk_scale * v // p.cost_scale, cost, p.cost_scale),
+            small.apply(lambda v: p.bulk_of_volume * v // units, pickups.column("volume"), units),
+            small.apply(lambda v: p.bulk_of_road * v // p.cost_scale, cost, p.cost_scale),
         )
-        most = 2 * p.bulk_scale + p.bulk_noise
+        most = p.bulk_of_volume + p.bulk_of_road + p.bulk_noise
         bulk = by_volume + by_cost + self.coins[..., self.size :] % (p.bulk_noise + 1)
         bulk -= (most + 1) * (self.kinds % 4 > 1)[:, None] * pickups.column("waits")
         earlier, later = np.triu_indices(count, 1)

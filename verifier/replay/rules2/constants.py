@@ -44,7 +44,7 @@ class Constants:
     lure: int = 2
     """What each part of an idle truck's size takes off the cost of a first load."""
 
-    short_fleet: int = 16
+    short_fleet: int = 8
     short_stops: int = 8
     """Tours are short if at least `short_fleet` trucks have at most so many stops in the mean."""
     reach: int = 4
@@ -74,7 +74,7 @@ class Constants:
     trucks_step: int = 4
     """And a number of working trucks as a multiple of this."""
 
-    full_effort: int = 40
+    full_effort: int = 56
     """A day of fewer orders has fewer sweeps than the effort."""
     least_bundled: int = 32
     """A day of fewer orders is rebuilt order by order."""
@@ -104,9 +104,10 @@ class Constants:
     """A region ranks by its length from the centre, times `rank_base` plus noise below this."""
     ties: int = 8
     """The values of the coin that sorts equally remote tours."""
-    bulk_scale: int = 16
-    """What a full truck, or the longest road, adds to a load's bulk."""
-    bulk_noise: int = 8
+    bulk_of_volume: int = 16
+    bulk_of_road: int = 32
+    """What a full truck, and the longest road, add to a load's bulk."""
+    bulk_noise: int = 3
     cost_noise: int = 3
     size_scale: int = 4
     """A score counts lengths so many times, and a working truck's size in such parts."""

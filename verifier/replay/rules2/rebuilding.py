@@ -30,7 +30,7 @@ def rebuild(
             log.stage("bundle", loads=(loads := rounded(found, SECOND.loads_step, orders)))
             fewest = loads - SECOND.loads_step + 1
             entries += [None] * 2 * (loads - found)
-        phase = _Phase(rules, entries, loads, fewest, len(waiting), alone=alone)
+        phase = _Phase(rules, entries, loads, fewest, len(waiting), alone=alone, on_loads=on_loads)
         log.stage("fleet", working=phase.working)
         for number in itertools.islice(numbers, count):
             phase.sweep(number, last - number)
@@ -55,6 +55,7 @@ class _Phase:
         waiting: int,
         *,
         alone: bool,
+        on_loads: bool,
     ) -> None:
         self.entries, self.alone, c = entries, alone, SECOND
         self.lengths = scaled(rules.map.distances, c.length_scale)
@@ -71,7 +72,7 @@ class _Phase:
         self.size = min(up(rows, groups), (len(tours) + 2 * loads) // groups)
         present = max(fewest - waiting + asked, 1)
         most = present if groups == 1 else up(2 * present, 3 * groups)
-        self.rules = Rules(rules.terms, rules.tick, short=c.short(loads, working))
+        self.rules = Rules(rules.terms, rules.tick, short=on_loads and c.short(loads, working))
         self.taken = min(c.taken_of_short if self.rules.short else c.taken, most, self.size // 2)
         self.trials = min(max(math.isqrt(c.work // rows), c.least_trials), c.most_trials)
         self.invited = {

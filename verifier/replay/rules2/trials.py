@@ -96,7 +96,7 @@ class Group:
         for turn, number in enumerate(sorted(range(len(taken)), key=ranks.__getitem__)):
             origin, load = taken[number]
             own = noise[turn * size : (turn + 1) * size]
-            if found := best_place(rules, table, load, rows=size, noise=own, roomy=careful):
+            if found := best_place(rules, table, load, rows=size, noise=own, roomy=kind % 8 < 7):
                 route = table[found.route]
                 assert isinstance(route, Route)
                 table[found.route] = route.with_load(load, found.pickup, found.drop, ripple)
@@ -114,9 +114,9 @@ class Group:
         return Trial(tours, asked, fallen, SECOND.score_step * steps + rest)
 
     def _bulk(self, load: Load) -> int:
-        cost, scale = self.rules.costs[load.origin][load.destination], SECOND.bulk_scale
+        cost, c = self.rules.costs[load.origin][load.destination], SECOND
         units = self.rules.settings.volume_units + 1
-        return scale * load.volume // units + scale * cost // SECOND.cost_scale
+        return c.bulk_of_volume * load.volume // units + c.bulk_of_road * cost // c.cost_scale
 
     def _score(self, tour: Tour) -> int:
         """The length; and a little for a truck at work, the more the larger it is."""
