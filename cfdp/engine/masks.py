@@ -13,29 +13,32 @@ import numpy as np
 from audit.crypto.field import Narrow
 from cfdp.circuit.gates import Powers
 
-_ROOM = 1 << 23  # Field elements in all stocks.
-_FILLING = 1 << 16  # What its exchanges are worth, in field elements.
+_ROOM = 3 << 22  # Field elements in all stocks.
+_FILLING = 1 << 19  # About what its exchanges are worth, in field elements, for all stocks.
 
 
 class Masks:
     def __init__(self) -> None:
         self._stocks: dict[int, Narrow] = {}  # (highest + 1, masks), by the highest power
-        self._asked: Counter[int] = Counter()  # Masks, so far.
+        self._used = 0  # Field elements.
+        self._lately: Counter[int] = Counter()  # The same by stock, but fading with each filling.
 
     def lacking(self, gates: Sequence[Powers]) -> dict[int, int]:
         """How many masks to add to which stocks before these gates: none, if there are enough."""
         needed: dict[int, int] = {}
         for gate in gates:
             needed[gate.highest] = needed.get(gate.highest, 0) + len(gate.x)
-            self._asked[gate.highest] += len(gate.x)
+            self._used += gate.highest * len(gate.x)
+            self._lately[gate.highest] += gate.highest * len(gate.x)
         if all(k in self._stocks and self._left(k) >= count for k, count in needed.items()):
             return {}
         # The root balances the fillings to come against the masks that are left over in the end.
-        aims = {k: math.isqrt(_FILLING * k * asked) for k, asked in self._asked.items()}
-        whole = max(_ROOM, sum(aims.values()))
+        room = min(_ROOM, math.isqrt(_FILLING * self._used))
+        parts = {k: 1 + math.isqrt(used) for k, used in self._lately.items()}
         lots = {}
-        for k, aim in aims.items():
-            count = needed.get(k, 0) + aim * _ROOM // whole // k + 1
+        for k, part in parts.items():
+            self._lately[k] = self._lately[k] * 2 // 3
+            count = needed.get(k, 0) + room * part // sum(parts.values()) // k + 1
             if self._left(k) <= max(needed.get(k, 0), count // 2):
                 lots[k] = count - self._left(k)
         return lots

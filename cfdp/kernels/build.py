@@ -19,6 +19,7 @@ LIBRARY = SOURCE.with_suffix(".abi3.so")
 
 _HEADERS = Path(sysconfig.get_path("include"))
 _FLAGS = ["-O3", "-fPIC", "-fno-strict-aliasing", "-fvisibility=hidden"]
+_FLAGS += ["-Wno-incompatible-pointer-types"]  # For the headers of numpy 2.0.
 # The library asks the processor what it can run, so it may be copied to another.
 _GENERATIONS = {"avx2": ["-mavx2"], "avx512": ["-mavx512f"]}
 

@@ -29,6 +29,19 @@ static void tabulate_factorials(void) {
     }
 }
 
+#ifdef GENERATIONS
+#include <cpuid.h>
+
+/* The processor has the instructions, and the system saves their registers.
+ * zig's __builtin_cpu_supports always says no. */
+static int runs(unsigned instructions, unsigned registers) {
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return 0;
+    __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & registers) == registers && __get_cpuid_count(7, 0, &a, &b, &c, &d) && b & instructions;
+}
+#endif
+
 static int offer(PyObject *variant, const char *name, Loop **loops, int count, char *types,
                  int inputs, const char *signature) {
     static void *no_data[2];
@@ -66,9 +79,8 @@ PyMODINIT_FUNC PyInit_compiled(void) {
     PyObject *module = PyModule_Create(&definition), *variants = PyList_New(0);
     int failed = !module || !variants || add_variant(variants, "baseline", &baseline);
 #ifdef GENERATIONS
-    __builtin_cpu_init();
-    if (!failed && __builtin_cpu_supports("avx2")) failed = add_variant(variants, "avx2", &avx2);
-    if (!failed && __builtin_cpu_supports("avx512f")) failed = add_variant(variants, "avx512", &avx512);
+    if (!failed && runs(bit_AVX2, 0x06)) failed = add_variant(variants, "avx2", &avx2);
+    if (!failed && runs(bit_AVX512F, 0xe6)) failed = add_variant(variants, "avx512", &avx512);
 #endif
     if (failed || PyModule_AddObjectRef(module, "variants", variants)) Py_CLEAR(module);
     Py_XDECREF(variants);

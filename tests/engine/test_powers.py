@@ -92,7 +92,7 @@ def test_stocks_are_filled_seldom_and_little_is_left_over():
             made += highest * count
         fillings += bool(lots)
         used += gate.highest * stocks.take(gate).shape[1]
-    assert fillings < 150 and used < made < 1.1 * used
+    assert fillings < 150 and used < made < 1.15 * used
 
 
 @pytest.mark.parametrize("exchange", [0, 1, 2])
