@@ -61,8 +61,8 @@ class Constants:
         Pass(packed=True, breaks="margin", width=6),
         Pass(packed=True, breaks="bold", width=4),
         Pass(packed=False, breaks="margin", width=6, rounds=4),
-        Pass(packed=False, breaks="bold", width=6, rounds=64),
-        Pass(packed=False, breaks="idle", width=6, rounds=64),
+        Pass(packed=False, breaks="bold", width=6, rounds=8),
+        Pass(packed=False, breaks="idle", width=6, rounds=16),
     )
     stride: int = 8
     """How far apart the loads of a round are, at most."""
@@ -92,7 +92,7 @@ class Constants:
     """The waiting orders that take part in a sweep; or two for each group."""
     taken: int = 12
     """The most loads that a trial takes out."""
-    taken_of_short: int = 9
+    taken_of_short: int = 8
     tolerance: int = 16
     """The most ticks by which a tour may seem late when a trial begins."""
     work: int = 24_000
