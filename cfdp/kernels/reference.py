@@ -3,13 +3,15 @@
 A `Narrow` argument must be reduced, unless the kernel says otherwise. Every result is.
 """
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from audit.crypto.field import Array, Narrow, matmul_reduced, reduced
+from audit.crypto.field import Array, Narrow, P, matmul_reduced, reduced
 
+_FEW = 4  # Products that fit into 64 bits.
 _CACHED = 1 << 16  # Entries that are worked on at once.
 
 
@@ -41,6 +43,9 @@ def matmul(a: Narrow, b: Narrow, /) -> Narrow:
     if b.ndim > 1 and b.shape[-1] > (step := max(2048, _CACHED // max(1, b.shape[-2]))):
         starts = range(0, b.shape[-1], step)
         return np.concatenate([matmul(a, b[..., at : at + step]) for at in starts], axis=-1)
+    if a.ndim == b.ndim == 2 and 0 < len(b) == a.shape[1] <= _FEW:
+        total = reduce(np.add, a.T[:, :, None].astype(np.uint64) * b[:, None])
+        return narrow((total & np.uint64(P)) + (total >> np.uint64(31)))
     return matmul_reduced(a, b).astype(np.uint32)
 
 

@@ -64,8 +64,8 @@ def test_the_sign_of_a_sum_of_binary_digits_is_right_beyond_the_field():
 
 def test_each_row_gets_the_last_of_the_least_so_far_in_its_run():
     first, keys = np.array([1, 0, 0, 0, 1, 0, 1]), [3, 5, 3, 2, 9, 8, 9]
-    least = computed(segments.running_least(first, np.column_stack([keys, range(7)]), 3))
-    assert least[:, 1].tolist() == [0, 0, 2, 3, 4, 5, 6]
+    least = computed(segments.running_least(first, np.array([keys, range(7)]), 3))
+    assert least[1].tolist() == [0, 0, 2, 3, 4, 5, 6]
 
 
 @pytest.mark.parametrize("shape", [(1,), (2,), (9, 3), (300,), (70, 70), (1_500, 2)])
@@ -90,9 +90,9 @@ def test_the_first_of_the_cheapest_that_are_allowed_wins(count):
     generator = np.random.default_rng(count)
     costs, allowed = generator.integers(0, 6, (40, count)), generator.integers(0, 2, (40, count))
     allowed[0] = 0
-    barred = np.where(allowed, costs, 10**6)  # Far out of range.
+    barred = np.where(allowed, costs, 10**6)
     expected = np.eye(count, dtype=np.int64)[barred.argmin(axis=1)] * allowed
-    assert (computed(cheapest(barred, known(allowed), 5)) == expected).all()
+    assert (computed(cheapest(costs, known(allowed), 0, 5)) == expected).all()
 
 
 @pytest.mark.parametrize("rows", [1, 2, 13, 32])

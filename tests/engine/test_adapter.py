@@ -10,9 +10,11 @@ import pytest
 
 from audit.crypto import shamir
 from audit.crypto.field import P
+from cfdp.circuit.gates import Bilinear
 from cfdp.engine import adapter
 from cfdp.engine.adapter import Party
 from cfdp.engine.dealing import BLOCK, Dealer
+from cfdp.kernels import bilinear
 from tests.support.commands import ROOT
 
 
@@ -65,6 +67,18 @@ def test_mpyc_puts_its_shares_at_our_points(nodes):
     split = adapter.thresha.random_split(field, [field(7), field(8)], nodes // 2, nodes)
     shares = {node: np.array(row, np.int64) for node, row in enumerate(split)}
     assert shamir.reconstruct(shares, nodes // 2).tolist() == [7, 8]
+
+
+def test_mpyc_computes_a_bilinear_form_as_the_kernels_do():
+    weights, low, high = (
+        np.random.default_rng(1).integers(0, P, shape, np.uint32)
+        for shape in [(2, 3, 4), (4, 5), (3, 5)]
+    )
+
+    async def alone():
+        return await Party(0, 1, lambda: None).multiply([Bilinear(weights, low, high)])
+
+    assert np.array_equal(asyncio.run(alone())[0], bilinear(weights, low, high))
 
 
 def test_only_its_members_know_a_sets_randomness():

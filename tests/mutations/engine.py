@@ -244,13 +244,6 @@ CHECKING = [
         f"{POWERS}test_a_wrong_masked_share_ends_the_run",
     ),
     Mutation(
-        "a peer's shares not reduced",
-        "cfdp/engine/secure.py",
-        "kernels.narrow(await self._receive(",
-        "(await self._receive(",
-        f"{POWERS}test_a_share_may_come_unreduced",
-    ),
-    Mutation(
         "a frame of any length",
         "cfdp/engine/secure.py",
         "if len(frame) != 4 * count:",

@@ -17,9 +17,10 @@ from cfdp import kernels
 from cfdp.circuit.gates import Bilinear, Powers, Shared, Times, together
 
 # The highest powers that are asked for. They are few, as the nodes keep a stock for each.
-_HIGHEST = (1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 20, 24, 32, 48, 64, 96, 128, 192, 256)
+_HIGHEST = (*range(1, 13), 14, 16, 20, 24, 32, 48, 64, 96, 128, 192, 256)
 _EXCHANGE = 16_000  # What one is worth, in field elements sent.
 _LOCAL = 1 / 256  # And one multiplication that a node does alone.
+_TERM = 64  # The multiplications that check one term of a `Bilinear`.
 _POWERS_AT_ONCE = 1 << 22
 
 Digits = tuple[int, ...]  # How many values each takes, from the lowest.
@@ -91,7 +92,8 @@ class _Way:
 def _best_ways(terms: int, count: int) -> list[_Way]:
     """The cheapest for each number of exchanges."""
     best: dict[int, _Way] = {}
-    for lower in itertools.chain(*(itertools.product(_HIGHEST[1:], repeat=n) for n in range(3))):
+    sizes = _HIGHEST[:0:-1]
+    for lower in [(), *zip(sizes), *itertools.combinations_with_replacement(sizes, 2)]:
         needed = -(-terms // math.prod(lower))
         if needed <= _HIGHEST[-1] + 1 and (needed > 1 or not lower):
             way = _way((*lower, next(n for n in _HIGHEST if n + 1 >= needed) + 1), count)
@@ -105,6 +107,6 @@ def _way(digits: Digits, count: int) -> _Way:
     # A mask's k powers are k - 1 products, and an opening sends as much as two.
     sent = sum(k + 1 if k > 2 else k - 1 for k in highest)
     sent += count * (len(digits) > 1) + count * sum(digits[2:])
-    local = count * math.prod(digits) + sum(k * k // 2 for k in highest)
+    local = count * math.prod(digits) + sum(k * k // 2 for k in highest) + _TERM * sum(digits[1:2])
     exchanges = sum(k > 1 for k in highest[:2]) + len(digits) - 1
     return _Way(digits, exchanges, sent + local * _LOCAL)

@@ -21,7 +21,6 @@ from cfdp.circuit.gates import Shared, Times
 _GARBAGE = 0x2F5A_C3D1
 _PLAIN = ContextVar("plain", default=False)
 _TABLES = 512  # That are kept with their polynomials.
-_BOUND_BITS = 4  # A comparison's bounds are rounded up to so many, so that others share its table.
 
 
 @contextlib.contextmanager
@@ -36,7 +35,7 @@ def on_plain_values() -> Iterator[None]:
 
 async def not_negative(x: Shared, bound: int, above: int | None = None) -> Shared:
     """x >= 0, for x from -bound to `above`, which is `bound` unless given."""
-    return await _around_zero(_step, x, bound, above)
+    return await _step(bound, bound if above is None else above).at(x + bound)
 
 
 async def not_negative_or(
@@ -48,12 +47,12 @@ async def not_negative_or(
 
 async def larger(a: Shared, b: Shared, bound: int, above: int | None = None) -> Shared:
     """For a - b from -bound to `above`, which is `bound` unless given."""
-    return b + await _around_zero(_ramp, a - b, bound, above)
+    return b + await _ramp(bound, bound if above is None else above).at(a - b + bound)
 
 
 async def smaller(a: Shared, b: Shared, bound: int, above: int | None = None) -> Shared:
     """For the same a - b."""
-    return a - await _around_zero(_ramp, a - b, bound, above)
+    return a + b - await larger(a, b, bound, above)
 
 
 async def look_up(x: Shared, table: Array) -> Shared:
@@ -99,20 +98,6 @@ class _Function:
     def _polynomials(self) -> Polynomials:
         columns = self._table.reshape(len(self._table), -1).T
         return Polynomials(interpolation.through_integers(columns))
-
-
-async def _around_zero(
-    function: Callable[[int, int], _Function], x: Shared, below: int, above: int | None
-) -> Shared:
-    below, above = int(below), int(below if above is None else above)
-    if not _PLAIN.get():  # On plain values, a bound that is too tight shall show.
-        below, above = _rounded_up(below), _rounded_up(above)
-    return await function(below, above).at(x + below)
-
-
-def _rounded_up(bound: int) -> int:
-    spare = max(0, bound.bit_length() - _BOUND_BITS)
-    return -(-bound >> spare) << spare
 
 
 @lru_cache(_TABLES)
