@@ -1,6 +1,5 @@
 """The constants of the second rules. Each decides plans, so changing one makes new rules."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -71,7 +70,7 @@ class Parameters:
     taken: int = 12  # loads that a trial takes out
     taken_of_short: int = 8
     tolerance: int = 16  # the most ticks by which a tour may seem late when a trial begins
-    work: int = 24_000  # a sweep's rows times the square of its trials, within these bounds:
+    work: int = 2_600  # rows in all of a sweep's trials, within these bounds on their number:
     least_trials: int = 4
     most_trials: int = 16
     rank_base: int = 1_024  # a region ranks by its length from the centre, times this plus noise
@@ -106,7 +105,7 @@ class Parameters:
         return working >= self.short_fleet and 2 * loads <= self.short_stops * working
 
     def trials(self, rows: int) -> int:
-        return min(max(math.isqrt(self.work // rows), self.least_trials), self.most_trials)
+        return min(max(-(-self.work // rows), self.least_trials), self.most_trials)
 
 
 PARAMETERS = Parameters()

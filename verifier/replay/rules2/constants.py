@@ -95,8 +95,8 @@ class Constants:
     taken_of_short: int = 8
     tolerance: int = 16
     """The most ticks by which a tour may seem late when a trial begins."""
-    work: int = 24_000
-    """A sweep's rows times the square of its trials, as far as the next two allow."""
+    work: int = 2_600
+    """Trials times rows in a sweep, as far as the next two allow."""
     least_trials: int = 4
     most_trials: int = 16
     rank_base: int = 1_024

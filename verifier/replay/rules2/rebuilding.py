@@ -1,7 +1,6 @@
 """The sweeps that take loads out of related tours and insert them again."""
 
 import itertools
-import math
 from collections.abc import Sequence
 
 from verifier.replay.rules2.constants import SECOND, rounded, up
@@ -74,7 +73,7 @@ class _Phase:
         most = present if groups == 1 else up(2 * present, 3 * groups)
         self.rules = Rules(rules.terms, rules.tick, short=on_loads and c.short(loads, working))
         self.taken = min(c.taken_of_short if self.rules.short else c.taken, most, self.size // 2)
-        self.trials = min(max(math.isqrt(c.work // rows), c.least_trials), c.most_trials)
+        self.trials = min(max(up(c.work, rows), c.least_trials), c.most_trials)
         self.invited = {
             "idle": (max(len(tours) - working, idle), idle),
             "waiting": (waiting, asked),
