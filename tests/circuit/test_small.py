@@ -8,6 +8,7 @@ import pytest
 from audit.crypto.field import P
 from cfdp.circuit.gadgets import segments, small
 from cfdp.circuit.gadgets.choosing import cheapest, known
+from cfdp.circuit.gadgets.marks import marked
 from cfdp.circuit.gadgets.numbers import sum_not_negative
 from cfdp.circuit.gadgets.search import Search
 from cfdp.engine.clear import ClearEngine, TracingEngine
@@ -111,3 +112,14 @@ def test_scans_stay_within_their_runs(rows):
         assert found == [function(run) for run in runs for _ in run]
     found = computed(segments.running_maximum(first, values, 8)).tolist()
     assert found == [most for run in runs for most in itertools.accumulate(run, max)]
+
+
+def test_with_a_reach_only_so_many_rows_count():
+    first, keys = np.eye(1, 9, dtype=np.int64)[0], [0, 2, 1, 3, 3, 3, 3, 3, 0]
+    least = computed(segments.running_least(first, np.array([keys, range(9)]), 3, reach=4))
+    assert least[1].tolist() == [0, 0, 0, 0, 2, 2, 6, 7, 8]
+
+
+@pytest.mark.parametrize("size", [1, 2, 16, 17, 300])
+def test_each_number_gets_its_mark(size):
+    assert (computed(marked(np.arange(size), size)) == np.eye(size)).all()

@@ -73,15 +73,29 @@ PLANNING = [
     Mutation(
         "plans: a round is not checked",
         f"{TOURS}passes.py",
-        "if rules.clocked:",
+        "if checking:",
         "if False:",
         f"{PLANS}test_a_window_that_leaves_room_for_just_the_break_is_kept[344-True]",
     ),
     Mutation(
         "plans: a trial's breaks are not checked",
-        f"{TOURS}trials.py",
+        f"{TOURS}judging.py",
         "breaks=True",
         "breaks=False",
         f"{PLANS}test_no_trial_stands_without_its_break",
+    ),
+    Mutation(
+        "plans: the first pass rounds to the nearest tick",
+        f"{TOURS}rules.py",
+        "if self.cautious:",
+        "if False:",
+        f"{PLANS}test_the_first_pass_needs_no_check_as_it_rounds_against_the_tour",
+    ),
+    Mutation(
+        "plans: a trial goes on with times out of range",
+        f"{TOURS}trials.py",
+        "[enough[..., None], sound, ",
+        "[enough[..., None], ",
+        f"{PLANS}test_a_trial_fails_if_a_tour_is_late_without_the_stops_that_it_took_out",
     ),
 ]

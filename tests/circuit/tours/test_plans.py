@@ -111,6 +111,26 @@ def test_no_trial_stands_without_its_break():
     assert not left_out(run) and run.solution["pooled"]["distance"] == 800
 
 
+def test_the_first_pass_needs_no_check_as_it_rounds_against_the_tour():
+    """A tick has ten minutes. Each journey is four minutes too long, which is nearer to none."""
+    roads = [[0, 164], [164, 0]]
+    orders = [order(f"o{n}", "AB", 1, ready=at(6), due=at(6, 160)) for n in range(80)]
+    run = planned(orders, [truck("t", "A", 80)], replace(TOURS, effort=0), road_map(roads, roads))
+    assert len(left_out(run)) == 80
+
+
+def test_a_trial_fails_if_a_tour_is_late_without_the_stops_that_it_took_out():
+    """Only the way over B is quick. Without its stops there, all times are far out of range."""
+    roads = [[0, 10, 900], [10, 0, 10], [900, 10, 0]]
+    ways = ["AB", "BC", "CB", "BA"] * 5
+    orders = [
+        order(f"o{n}", way, 9, ready=at(6, 10 * n), due=at(6, 10 * n + 10))
+        for n, way in enumerate(ways)
+    ]
+    trucks = [truck("t", "A", 9, available_from=at(6))]
+    assert not left_out(planned(orders, trucks, replace(TOURS, effort=9), road_map(roads, roads)))
+
+
 def test_the_order_in_which_hauliers_are_listed_has_no_effect():
     trucks = [truck(name, "A", 5, name) for name in ("First", "Second", "Third")]
     options = replace(TOURS, effort=1)
