@@ -143,7 +143,8 @@ class Insertion:
         # With a ripple, the one load touches a few legs in a row. So the rows share comparisons.
         span = min(PARAMETERS.reach + (self.rules.ripple or rows), rows)
         shape, room = (*marks.shape[:-2], -1, span), rows + -rows % span
-        excess = await Times(*(widened(x, room).reshape(shape) for x in (marks, excess)), axis=-2)
+        counted, excess = (widened(x, room).reshape(shape) for x in (marks, excess))
+        excess = await Times(counted, excess, axis=-2)
         # Both the old times and the new are those of a leg.
         gain = await small.larger(excess, np.array(0), clock.late + clock.early)
         if span < rows:

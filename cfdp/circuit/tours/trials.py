@@ -40,7 +40,7 @@ class Tried:
 
 def bold(trials: int) -> Array:
     """1 for the trials that ignore breaks."""
-    return (np.arange(trials) % 4 == 3).astype(np.int64)
+    return np.array(np.arange(trials) % 4 == 3, np.int64)
 
 
 class Trials:
@@ -65,7 +65,7 @@ class Trials:
             self._in_turn(marks, loads.adding(waits=tours["waits"])),
             self._ruin(tours, marks.sum(axis=(2, 3))),
         )
-        placed, roomy = [], self.kinds % 8 < 7  # The others let a small truck take over.
+        placed, roomy = [], 1 - self.kinds % 8 // 7  # One trial in eight lets a van take over.
         for turn in range(self.taken):
             pickups, drops = (taken.at(np.s_[:, :, turn, end, None]) for end in (0, 1))
             noise = self.noise[:, :, turn, None, : legs.rows]

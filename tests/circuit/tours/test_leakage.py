@@ -93,7 +93,7 @@ def test_real_nodes_send_the_same_sizes_and_open_only_what_is_recorded(tmp_path)
     )
     two, seen_two, rides_two = observed(
         tmp_path / "two",
-        (order("7", "CA", 5), order("8", "BC", 8)),
+        (order("7", "AC", 5), order("8", "BA", 8)),
         (truck("u", "B", 9, home="B"),),
         PRICED,
     )

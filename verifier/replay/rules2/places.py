@@ -68,8 +68,8 @@ class Route:
                 sign = 1 if stop.pickup else -1
                 volume, weight = volume + sign * stop.load.volume, weight + sign * stop.load.weight
                 goods_class = stop.load.goods_class if volume else None
-            times = (holds[k], leaves[k], bys[k] - margin)
-            legs.append(Leg(*ends[k], *times, volume, weight, goods_class))
+            by = bys[k] - margin
+            legs.append(Leg(*ends[k], holds[k], leaves[k], by, volume, weight, goods_class))
         spare = math.inf if limit is None else rules.allowed(limit) - sum(ways)
         late = max(-spare, *(a + way - b for a, way, b in zip(leaves, ways, bys, strict=True)))
         return cls(rules, tour, legs, spare, margin, late, idle)
