@@ -6,7 +6,7 @@ unless its name says otherwise.
 
 import math
 from collections.abc import Callable
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -45,10 +45,6 @@ class Matrix:
         self.entries: Narrow = reduced(values).astype(np.uint32, order="C")
         self.shape: tuple[int, ...] = values.shape
 
-    @cached_property
-    def floats(self) -> NDArray[np.float64]:
-        return self.entries.astype(np.float64)
-
 
 class Windows(Matrix):
     """Entry [u, v] is values[u + v], and zero past the end. A product with it is a convolution."""
@@ -62,15 +58,12 @@ class Windows(Matrix):
 
 def matmul(a: Array | Matrix, b: Array | Matrix) -> Array:
     """a @ b for vectors, matrices and stacks of them, exactly, at the speed of floating point."""
-    return matmul_reduced(*(v.floats if isinstance(v, Matrix) else reduced(v) for v in (a, b)))
+    return matmul_reduced(*(v.entries if isinstance(v, Matrix) else reduced(v) for v in (a, b)))
 
 
 def matmul_reduced(a: NDArray[Any], b: NDArray[Any]) -> Array:
-    """The same for entries from 0 to P - 1, of any type. One factor is cut into limbs."""
-    a_whole, b_whole = a.dtype.kind == "f", b.dtype.kind == "f"
-    if a_whole and b_whole:
-        return _limbs_times(a.astype(np.int64), b)
-    if b_whole or (not a_whole and a.size <= b.size):
+    """The same for entries from 0 to P - 1, of any integer type. One factor is cut into limbs."""
+    if a.size <= b.size:
         return _limbs_times(a, b)
     if a.ndim > 1 and b.ndim > 1:
         return _limbs_times(b.mT, a.mT).mT

@@ -10,7 +10,7 @@ from cfdp.circuit.keystream import Keystream
 from cfdp.engine.active.folding import PIECES, Inner, Triples, draw
 from cfdp.engine.active.groups import Forms, Sums, reused, weighed
 
-_BUDGET = 96 << 20  # Bytes of claims, after which they are checked.
+_BUDGET = 128 << 20  # Bytes of claims, after which they are checked.
 _TRIPLE = 12  # Bytes for one.
 _ROOM = 1 << 21  # Triples. Their memory stays in use, so they get only a part of the budget.
 _FEW = 1 << 16  # So few triples do not repay a level of their own.
