@@ -58,7 +58,8 @@ def _compile() -> str | None:
     if not compiler:
         return "there is no C compiler"
     loops = SOURCE.with_name("loops.c")
-    variants = {"baseline": []} | (_GENERATIONS if platform.machine() == "x86_64" else {})
+    generations = _GENERATIONS if platform.machine() == "x86_64" else {}
+    variants: dict[str, list[str]] = {"baseline": [], **generations}
     linking = ["-shared", f"-I{_HEADERS}", f"-I{np.get_include()}"]
     linking += ["-DGENERATIONS"] * (len(variants) > 1)
     linking += ["-undefined", "dynamic_lookup"] * (sys.platform == "darwin")
