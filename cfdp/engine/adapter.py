@@ -67,6 +67,7 @@ class Exchanger(asyncoro.MessageExchanger):  # type: ignore[misc]
     def __init__(self, party: "Party") -> None:
         super().__init__(party.runtime)
         self.unread = 0
+        self._held: bytes | None = None
 
     def on_frame(self, tag: int, payload: bytes) -> None:
         waiting = self.buffers.pop(tag, None)
@@ -87,9 +88,17 @@ class Exchanger(asyncoro.MessageExchanger):  # type: ignore[misc]
         return limits.FRAME_BYTES
 
     def send(self, tag: int, payload: bytes) -> None:
-        if not self.transport.is_closing():
-            self.transport.write(_FRAME.pack(tag, len(payload)) + payload)
-            self.nbytes_sent += _FRAME.size + len(payload)
+        held, header = self._held, _FRAME.pack(tag, len(payload))
+        if held == b"":
+            self._held = header + payload
+        elif not self.transport.is_closing():
+            self._held, data = None, b"".join((held or b"", header, payload))
+            self.transport.write(data)
+            self.nbytes_sent += len(data)
+
+    def pair_next(self) -> None:
+        """The next frame waits for the one after it: a write costs more than a short frame."""
+        self._held = b""
 
     def receive(self, tag: int) -> "bytes | asyncio.Future[bytes]":
         frame: bytes | asyncio.Future[bytes] = super().receive(tag)

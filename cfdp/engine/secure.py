@@ -107,6 +107,9 @@ class SecureEngine(Engine):
             kernels.plus(kernels.narrow(gate.x), mask[1])
             for gate, mask in zip(raising, masks, strict=True)
         ]
+        if products and self._arithmetic == "int64":
+            for peer in self._dealer.after:
+                self._peers.links[peer].pair_next()
         announced = self._announce(_flat(masked))
         results = iter(_wide(await self._multiply(products)) if products else ())
         self._peers.exchanges += not products

@@ -1,5 +1,7 @@
 """Polynomials on shares: right in every way of evaluating them, and nothing shows but noise."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
@@ -48,15 +50,17 @@ def test_long_arrays_go_in_turns(monkeypatch):
     assert_looked_up(run(3, looking_up(3)))
 
 
-def test_products_and_powers_share_an_exchange():
+def test_products_and_powers_share_an_exchange_and_one_write_for_each_peer():
     async def program(engine, node):
         x = np.ones(2, np.int64)
         await engine.multiply([Powers(x, 3), Powers(x, 8)])
-        before = engine._peers.exchanges
+        before, links = engine._peers.exchanges, engine._peers.links.values()
+        for link in links:
+            link.transport = Mock(wraps=link.transport)
         await engine.multiply([Powers(x, 8), Times(x, x), Powers(x, 3)])
-        return engine._peers.exchanges - before
+        return engine._peers.exchanges - before, [link.transport.write.call_count for link in links]
 
-    assert on_nodes(3, program) == [1] * 3
+    assert on_nodes(3, program) == [(1, [1, 1])] * 3
 
 
 def test_no_mask_is_used_twice_or_comes_again_in_another_run(monkeypatch):
