@@ -30,3 +30,6 @@ TRANSCRIPT_BYTES = 128 * MIB
 SHARES_BYTES = 200 * MIB
 RELEASE_BYTES = 1024 * MIB
 FRAME_BYTES = 256 * MIB
+
+# The size of the field. audit.crypto.field loads numpy, which takes longer than an audit.
+FIELD = 2**31 - 1

@@ -12,7 +12,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-P = 2**31 - 1
+from audit import limits
+
+P = limits.FIELD
 Array: TypeAlias = NDArray[np.int64]
 Narrow: TypeAlias = NDArray[np.uint32]  # Reduced values, in half the memory.
 MODULUS: Array = np.array(P)  # In a hot loop numpy takes this faster than a Python integer.

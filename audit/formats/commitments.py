@@ -4,12 +4,11 @@ import struct
 from collections.abc import Sequence
 from itertools import pairwise
 
+from audit import limits
 from audit.checks import Check
 from audit.errors import require
 from audit.formats.records import TAG_BYTES, Commitment, Commitments, NodeTags, Tags
 from audit.formats.transcript import Transcript
-
-_MODULUS = 2**31 - 1  # audit.crypto.field would load numpy, which takes longer than an audit.
 
 
 def check_closing(transcript: Transcript) -> None:
@@ -61,8 +60,8 @@ def check_tags(tags: Sequence[NodeTags], transcript: Transcript) -> None:
 def _on_polynomials(blobs: Sequence[bytes], degree: int) -> bool:
     """The nodes' points are evenly spaced, so differences past the degree must vanish."""
     rows: list[Sequence[int]] = [struct.unpack(f"<{len(blob) // 4}I", blob) for blob in blobs]
-    if any(max(row, default=0) >= _MODULUS for row in rows):
+    if any(max(row, default=0) >= limits.FIELD for row in rows):
         return False
     for _ in range(degree + 1):
         rows = [[b - a for a, b in zip(*pair, strict=True)] for pair in pairwise(rows)]
-    return not any(difference % _MODULUS for row in rows for difference in row)
+    return not any(difference % limits.FIELD for row in rows for difference in row)

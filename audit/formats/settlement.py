@@ -21,7 +21,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Self
 
-from audit.crypto.field import P
+from audit import limits
 from audit.formats.call import Settings, Sharing, Terms
 from audit.formats.records import Tally
 
@@ -68,7 +68,7 @@ def stake_fits(settings: Settings, own: Account, total: Account) -> bool:
 def stake_step(terms: Terms, orders: int) -> int:
     """A stake's distances are rounded up to so many units, so that the total fits the field."""
     most = 2 * orders * terms.settings.volume_units  # An order counts for two hauliers.
-    return max(-(-most * max(map(max, terms.map.distances)) // (P - 1 - most)), 1)
+    return max(-(-most * max(map(max, terms.map.distances)) // (limits.FIELD - 1 - most)), 1)
 
 
 def unit_price(terms: Terms) -> Fraction:

@@ -7,10 +7,11 @@ from cfdp.circuit.tours.parameters import PARAMETERS
 from cfdp.circuit.tours.rules import Rules
 
 # The largest runs of the benchmarks.
-_MEASURED_ORDERS = {"tours": 400, "packed": 10_000, "paper": 10_000}
+_MEASURED_ORDERS = {"tours": 4_000, "packed": 10_000, "paper": 10_000}
 _MEASURED_BYTES = 1.1e9
 _MEASURED_HORIZON = 3 * 24 * 60
-_BYTES_A_SECOND = 7e6  # Three nodes on two cores.
+_BYTES_A_SECOND = 40e6  # Three nodes on two cores.
+_TAKEN = 9  # loads, by a trial of a usual day
 
 
 @dataclass(frozen=True)
@@ -26,15 +27,15 @@ def estimate(terms: Terms, orders: int, trucks: int) -> Estimate:
     if settings.strategy != "tours":
         in_view = min(orders, settings.batch_size)
         return Estimate(24 * orders + 9 * trucks, orders * (90 * in_view + 100 * trucks))
-    loads, sweeps = 0.7 * orders, sum(n for _, n in PARAMETERS.phases(settings.effort, orders))
-    districts, taken = max(-(-orders // settings.batch_size), 1), min(PARAMETERS.taken, orders)
-    a_place = 4 * (250 + 250 * (_ticks(terms, orders) / 200) ** (1 / 3) + 3 * regions)
-    rows = 2 * loads + min(trucks, 0.7 * loads)
+    loads, sweeps = 0.55 * orders, sum(n for _, n in PARAMETERS.phases(settings.effort, orders))
+    districts, taken = max(-(-orders // settings.batch_size), 1), min(_TAKEN, orders)
+    a_place = 4 * (250 + 300 * (_ticks(terms, orders) / 100) ** (1 / 3) + 3 * regions)
+    rows = 2 * loads + min(trucks, 0.55 * loads)
     inserting = 1.4 * loads * (loads + trucks) / districts
     a_sweep = taken * PARAMETERS.trials(max(round(rows), 1)) * rows
     solves = 2 if settings.rate and not settings.own_plans else 1
     return Estimate(
-        solves * (3_000 + 70 * loads / districts + 220 * taken * sweeps),
+        solves * (2_000 + 18 * loads / districts + 85 * taken * sweeps),
         solves * a_place * (inserting + sweeps * a_sweep),
     )
 
