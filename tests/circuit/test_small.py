@@ -10,6 +10,7 @@ from cfdp.circuit.gadgets import segments, small
 from cfdp.circuit.gadgets.choosing import cheapest, known
 from cfdp.circuit.gadgets.numbers import sum_not_negative
 from cfdp.circuit.gadgets.search import Search
+from cfdp.circuit.gates import together
 from cfdp.engine.clear import ClearEngine, TracingEngine
 
 
@@ -48,11 +49,18 @@ def test_a_narrow_batch_takes_fewer_exchanges(width, exchanges):
 
 @pytest.mark.parametrize("size", [1, 2, 64, 65, 150, 1_000])
 def test_a_search_by_blocks_finds_the_first_one(size):
-    generator = np.random.default_rng(size)
+    generator, search = np.random.default_rng(size), Search(size, False)
+    rows = generator.integers(0, P, (size, 3))
+
+    async def fetched(flags):
+        found = await search.fetch(flags, search.arranged(rows))
+        return np.hstack([found.anything, *await together(found.place, found.row)])
+
     for place in {0, size - 1, size, *generator.integers(size, size=20)}:
         expected = np.arange(size) == place
         flags = expected + (np.arange(size) > place) * generator.integers(0, 2, size)
-        assert np.array_equal(computed(Search(size, False).first(flags)), expected)
+        assert np.array_equal(computed(search.first(flags)), expected)
+        assert computed(fetched(flags)).tolist() == [place < size, *expected, *expected @ rows]
 
 
 def test_the_sign_of_a_sum_of_binary_digits_is_right_beyond_the_field():

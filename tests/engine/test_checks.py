@@ -60,6 +60,7 @@ CASES = {
     "vector, stack": ((5,), (2, 5, 3), twice(Dot)),
     "reused right": ((5,), (5, 3), reusing("right")),
     "reused left": ((1, 5), (5,), reusing("left")),
+    "reused stack": ((6, 1, 5), (6, 5, 3), reusing("right")),
     "both reused": ((2, 5), (5, 2), lambda a, b: [Dot(Matrix(a), Matrix(b))] * 2),
     "long stacks": ((3, 4, 20), (3, 20, 18), twice(Dot)),
     "forms": ((4, 7), (5, 7), forms),

@@ -148,7 +148,7 @@ class Batch:
         names = [*self.measures, *self.traits]
         self.factors = {name: Matrix(self.view[name]) for name in names}
         self.cargo = self.view.only(*names, "journey")
-        self.cargo_factor = Matrix(self.cargo.packed())
+        self.cargo_factor = self.search.arranged(self.cargo.packed())
         self._origins = Matrix(self.view["origin"].T)
         self._holds = Matrix(self.view["holds"].T)
 

@@ -94,10 +94,11 @@ class _Dock:
     async def _step(self, questions: int) -> Array:
         """Load one order or move on. Say of that many latest steps whether each was the last."""
         suitable, next_truck = await together(self._suitable(), self._next_truck())
-        load = await self.batch.search.first(suitable)
-        moves_on = 1 - load.sum(keepdims=True)
+        found = await self.batch.search.fetch(suitable, self.batch.cargo_factor)
+        moves_on = 1 - found.anything
         picks: list[Awaitable[Shared]] = [
-            Dot(load, self.batch.cargo_factor),
+            found.place,
+            found.row,
             Times(moves_on, next_truck),
             Times(moves_on, self.seat),
         ]
@@ -105,7 +106,7 @@ class _Dock:
             picks.append(Times(1 - moves_on, shifted(self.count)))
         if self.riders is not None:
             picks.append(Times(1 - moves_on, self.riders))
-        cargo, arrival, leaving, *more = await together(*picks)
+        load, cargo, arrival, leaving, *more = await together(*picks)
         if len(self.count):
             self.count = more[0]
             self.count[:1] += moves_on

@@ -11,12 +11,16 @@ zeros, so under active security each such opening would need a check first.
 """
 
 import math
+from collections.abc import Awaitable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from audit.crypto.field import Matrix
 from audit.errors import Error
 from cfdp.circuit.gadgets import small
+from cfdp.circuit.gadgets.choosing import known
 from cfdp.circuit.gates import Dot, Open, Opening, Random, RandomPlaces, Shared, Times, together
 
 _EXCHANGES = 3
@@ -28,19 +32,6 @@ _DISGUISES_AT_ONCE = 64
 def depth(size: int, masked: bool) -> int:
     """The exchanges of a search."""
     return 1 if size <= (_FEW if masked else _ONE_BLOCK) else _EXCHANGES
-
-
-async def _by_blocks(bits: Shared) -> Shared:
-    size = len(bits)
-    if size <= _ONE_BLOCK:
-        return await _first_in_rows(bits)
-    # A lookup costs about its range, and this width balances the two.
-    width = 2 * round((size / 4) ** (1 / 3))
-    blocks = np.zeros((-(-size // width), width), np.int64)
-    blocks.ravel()[:size] = bits
-    within = await _first_in_rows(blocks)
-    block = await _first_in_rows(within.sum(axis=1))
-    return (await Times(within, block[:, None])).ravel()[:size]
 
 
 async def _first_in_rows(bits: Shared) -> Shared:
@@ -59,18 +50,55 @@ class _Disguise:
     masks: Shared  # (A, A) uniform, but for zero
 
 
+class Found(NamedTuple):
+    """A search before its last exchange, which other gates may share."""
+
+    anything: Shared  # (1,)
+    place: Awaitable[Shared]  # (size,) one-hot, or zeros
+    row: Awaitable[Shared]  # (width,) the row at that place, or zeros
+
+
 class Search:
     def __init__(self, size: int, masked: bool) -> None:
         self._size = size
         self._masked = masked and size > _FEW
+        # A lookup costs about its range, and this width balances the two. Zero is for no blocks.
+        self._width = 0 if masked or size <= _ONE_BLOCK else 2 * round((size / 4) ** (1 / 3))
         self._side = side = math.isqrt(size) + 1  # So the square has a place to spare.
         self._rolled = (np.arange(side) - np.arange(side)[:, None]) % side  # row k rolls by k
         self._stock: list[_Disguise] = []
 
     async def first(self, bits: Shared) -> Shared:
         """(size,): keep only the first 1."""
-        if not self._masked:
-            return await _by_blocks(bits)
+        if self._masked:
+            return await self._in_disguise(bits)
+        if not self._width:
+            return await _first_in_rows(bits)
+        within = await _first_in_rows(self._in_blocks(bits))
+        return await self._place(within, await _first_in_rows(within.sum(axis=1)))
+
+    def arranged(self, rows: Shared) -> Matrix:
+        """(size, width), for `fetch`."""
+        return Matrix(self._in_blocks(rows) if self._width else rows)
+
+    async def fetch(self, bits: Shared, rows: Matrix) -> Found:
+        """The same, with the row at that place. Each block fetches one before any is chosen."""
+        if not self._width:
+            place = await self.first(bits)
+            return Found(place.sum(keepdims=True), known(place), Dot(place, rows))
+        within = await _first_in_rows(self._in_blocks(bits))
+        block, own = await together(_first_in_rows(within.sum(axis=1)), Dot(within[:, None], rows))
+        return Found(block.sum(keepdims=True), self._place(within, block), Dot(block, own[:, 0]))
+
+    def _in_blocks(self, rows: Shared) -> Shared:
+        blocks = np.zeros((-(-self._size // self._width), self._width, *rows.shape[1:]), np.int64)
+        blocks.reshape(-1, *rows.shape[1:])[: self._size] = rows
+        return blocks
+
+    async def _place(self, within: Shared, block: Shared) -> Shared:
+        return (await Times(within, block[:, None])).ravel()[: self._size]
+
+    async def _in_disguise(self, bits: Shared) -> Shared:
         side, rolled = self._side, self._rolled
         padded = np.ones(side * side, np.int64)  # There is always a first 1, if only a spare one.
         padded[: self._size] = bits
