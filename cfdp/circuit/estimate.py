@@ -8,9 +8,9 @@ from cfdp.circuit.tours.rules import Rules
 
 # The largest runs of the benchmarks.
 _MEASURED_ORDERS = {"tours": 4_000, "packed": 10_000, "paper": 10_000}
-_MEASURED_BYTES = 1.1e9
+_MEASURED_BYTES = 30e9
 _MEASURED_HORIZON = 3 * 24 * 60
-_BYTES_A_SECOND = 40e6  # Three nodes on two cores.
+_BYTES_A_SECOND = 30e6  # Three nodes on two cores.
 _TAKEN = 9  # loads, by a trial of a usual day
 
 
@@ -26,13 +26,13 @@ def estimate(terms: Terms, orders: int, trucks: int) -> Estimate:
     settings, regions = terms.settings, len(terms.map.regions)
     if settings.strategy != "tours":
         in_view = min(orders, settings.batch_size)
-        return Estimate(24 * orders + 9 * trucks, orders * (90 * in_view + 100 * trucks))
+        return Estimate(12 * orders + 9 * trucks, orders * (160 * in_view + 100 * trucks))
     loads, sweeps = 0.55 * orders, sum(n for _, n in PARAMETERS.phases(settings.effort, orders))
     districts, taken = max(-(-orders // settings.batch_size), 1), min(_TAKEN, orders)
     a_place = 4 * (250 + 300 * (_ticks(terms, orders) / 100) ** (1 / 3) + 3 * regions)
     rows = 2 * loads + min(trucks, 0.55 * loads)
     inserting = 1.4 * loads * (loads + trucks) / districts
-    a_sweep = taken * PARAMETERS.trials(max(round(rows), 1)) * rows
+    a_sweep = taken * PARAMETERS.trials(max(round(rows), 1), bundled=True) * rows
     solves = 2 if settings.rate and not settings.own_plans else 1
     return Estimate(
         solves * (2_000 + 18 * loads / districts + 85 * taken * sweeps),

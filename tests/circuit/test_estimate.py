@@ -17,8 +17,8 @@ DAY = Instance(road_map(ROADS, ROADS), (order("o", "AB", 1, due=at(17)),), (truc
 @pytest.mark.parametrize(
     ("options", "orders", "warned"),
     [
-        (Options("tours", effort=0), 400, False),
-        (Options("tours"), 400, True),
+        (Options("tours"), 4_000, False),
+        (Options("tours", effort=300), 4_000, True),
         (Options("tours", effort=0, batch_size=500), 5_000, True),
         (Options("packed"), 10_000, False),
         (Options("packed"), 20_000, True),

@@ -20,7 +20,10 @@ PLANNING = [
     unchecked("late to load", '1 - times["sound"], ', ""),
     unchecked("no time for a break", "breaks=True", "breaks=False"),
     unchecked(
-        "too long at the wheel", 'legs["limit"] - times["driven"]', 'legs["limit"]', "timing.py"
+        "too long at the wheel",
+        'legs["limit"] - await driven',
+        'legs["limit"] - 0 * await driven',
+        "timing.py",
     ),
     unchecked("a window that closes first", '1 - orders["viable"], ', ""),
     unchecked("unloaded before loaded", "1 - ordered[:, None], ", ""),

@@ -24,11 +24,16 @@ async def cheapest(costs: Shared, allowed: Awaitable[Shared], least: int, most: 
 
     All costs lie from `least` to `most`. The first comparisons do not wait for `allowed`.
     """
-    return await _lowest(costs - (most + 1), most + 1 - least, allowed)
+    return (await _lowest(costs - (most + 1), most + 1 - least, allowed))[..., : costs.shape[-1]]
 
 
-async def _lowest(costs: Shared, depth: int, allowed: Awaitable[Shared] | None = None) -> Shared:
-    """Choices play in heats. Costs go from -depth to 0, that of a heat without a winner."""
+async def _lowest(
+    costs: Shared, depth: int, allowed: Awaitable[Shared] | None = None, below: Shared | None = None
+) -> Shared:
+    """Choices play in heats. Costs go from -depth to 0, that of a heat without a winner.
+
+    Each stands for the one-hot `below` (..., n, k) of earlier heats, and so does the result.
+    """
     *stack, count = costs.shape
     few = count <= _HEAT + 1 or math.prod(stack) * math.comb(count, 2) <= _ALL_PAIRS
     size = count if few else _FIRST_HEAT if allowed else _HEAT
@@ -44,10 +49,15 @@ async def _lowest(costs: Shared, depth: int, allowed: Awaitable[Shared] | None =
     else:
         defeats = loses.sum(axis=-1)
     wins = await small.is_zero(defeats, size)
-    if size < count:
-        among = await _lowest(await Times(wins, heats, axis=-1), depth)
-        wins = await Times(wins, among[..., None])
-    return wins.reshape(*stack, -1)[..., :count]
+    if below is None:
+        marks: Awaitable[Shared] = known(wins)
+    else:
+        padded = widened(below.mT, shape[-2] * size).mT.reshape(*shape, -1)
+        marks = Times(wins[..., None], padded)
+    if size == count:
+        return (await marks).reshape(*stack, -1)
+    best, winners = await together(Times(wins, heats, axis=-1), marks)
+    return await _lowest(best, depth, below=winners.reshape(*shape[:-1], -1))
 
 
 @cache

@@ -9,9 +9,13 @@ from audit.crypto.field import Array
 from cfdp.circuit.gadgets import small
 from cfdp.circuit.gates import Shared, Times
 
+_ONE_TABLE = 96
+
 
 async def marked(numbers: Shared, size: int) -> Shared:
-    """(...) -> one-hot (..., size), as the product of two digits, so that no table is large."""
+    """(...) -> one-hot (..., size), as the product of two digits if one table would be large."""
+    if size <= _ONE_TABLE:
+        return (await small.one_hot(numbers, size + -size % 16))[..., :size]
     high, low = await digits(numbers, size)
     grid = await Times(high[..., :, None], low[..., None, :])
     return grid.reshape(*numbers.shape, -1)[..., :size]

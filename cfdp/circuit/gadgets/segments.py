@@ -1,6 +1,6 @@
 """Scans over runs of rows whose bounds are secret. `first` (..., rows) is 1 where a run begins."""
 
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 from typing import Any
 
 import numpy as np
@@ -69,24 +69,28 @@ async def running_maximum(first: Shared, values: Shared, bound: int) -> Shared:
 
 
 async def running_least(
-    first: Shared, values: Shared, bound: int, reach: int | None = None
+    first: Shared,
+    values: Shared,
+    bound: int,
+    reach: int | None = None,
+    keeps: Awaitable[Shared] | None = None,
 ) -> Shared:
     """(width, ..., rows): for each row, the last so far of its run with the least first value.
 
     First values differ by at most `bound`. With a `reach`, a power of two, only so many rows count.
+    Then `keeps` (..., rows - 1) can tell, sooner, which values are no greater than the one before.
     """
     both, rows = np.concatenate([values, [1 - first]]), first.shape[-1]
     levels: Sequence[tuple[Any, Any]] = prefix_levels(rows)
-    if reach and reach < rows:
+    if reach:
         steps = (1 << level for level in range(reach.bit_length() - 1))
         levels = [(np.s_[step:], np.s_[:-step]) for step in steps]
     for targets, sources in levels:
         own = both[..., targets]
         change = both[..., sources] - own
         change[-1] += own[-1]
-        stays, carried = await together(
-            small.not_negative(change[0], bound), Times(own[-1], change)
-        )
+        compared, keeps = keeps or small.not_negative(change[0], bound), None
+        stays, carried = await together(compared, Times(own[-1], change))
         both[:-1][..., targets] += await Times(1 - stays, carried[:-1])
         both[-1][..., targets] = carried[-1]
     return both[:-1]

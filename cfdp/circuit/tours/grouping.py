@@ -30,10 +30,11 @@ class Groups:
     resting_invited: int
     waiting: int
     waiting_invited: int
+    short: bool
 
     @classmethod
     def of(
-        cls, trucks: int, working: int, loads: int, fewest: int, waiting: int, *, short: bool
+        cls, trucks: int, working: int, loads: int, fewest: int, waiting: int, *, bundled: bool
     ) -> "Groups":
         """The table has `loads` with the waiting ones; or, for all that is public, the `fewest`."""
         p = PARAMETERS
@@ -45,10 +46,20 @@ class Groups:
         size = min(-(-rows // count), (trucks + 2 * loads) // count)
         present = max(fewest - waiting + waiting_invited, 1)
         taken = present if count == 1 else -(-2 * present // (3 * count))
-        taken = min(taken, p.taken_of_short if short else p.taken, size // 2)
+        short = bundled and p.short(loads, working)
+        most = p.taken_of_many if count >= p.many_groups else p.taken
+        taken = min(taken, p.taken_of_short if short else most, size // 2)
         resting = max(trucks - working, resting_invited)
         return cls(
-            count, size, p.trials(rows), taken, resting, resting_invited, waiting, waiting_invited
+            count,
+            size,
+            p.trials(rows, bundled),
+            taken,
+            resting,
+            resting_invited,
+            waiting,
+            waiting_invited,
+            short,
         )
 
 

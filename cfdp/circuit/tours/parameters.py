@@ -58,7 +58,8 @@ class Parameters:
     trucks_step: int = 4
 
     # Sweeps.
-    full_effort: int = 56  # orders; a smaller day has fewer sweeps than the effort
+    full_effort: int = 56  # orders; a smaller day has fewer sweeps than the effort,
+    least_effort: int = 5  # and one of so few has next to none
     least_bundled: int = 32  # orders; a smaller day is rebuilt order by order
     cycles: int = 3  # the most turns of loads, then orders
     cycle_sweeps: int = 10  # what a turn has, until there are that many turns
@@ -68,10 +69,12 @@ class Parameters:
     least_idle: int = 4  # trucks that take part; or one for three working ones
     least_waiting: int = 6  # orders that take part; or two for each group
     taken: int = 12  # loads that a trial takes out
+    taken_of_many: int = 10  # with at least `many_groups`
+    many_groups: int = 8
     taken_of_short: int = 8
     tolerance: int = 16  # the most ticks by which a tour may seem late when a trial begins
     work: int = 2_600  # rows in all of a sweep's trials, within these bounds on their number:
-    least_trials: int = 4
+    least_trials: int = 3  # and one more on loads
     most_trials: int = 16
     rank_base: int = 1_024  # a region ranks by its length from the centre, times this plus noise
     rank_noise: int = 320
@@ -91,7 +94,8 @@ class Parameters:
 
     def phases(self, effort: int, orders: int) -> list[tuple[bool, int]]:
         """Whether each phase of the sweeps works on loads, and how many sweeps it has."""
-        sweeps = -(-effort * min(orders, self.full_effort) // self.full_effort)
+        full = self.full_effort - self.least_effort
+        sweeps = -(-effort * min(max(orders - self.least_effort, 1), full) // full)
         if orders < self.least_bundled:
             return [(False, sweeps)] if sweeps else []
         cycles, phases = min(-(-sweeps // self.cycle_sweeps), self.cycles), []
@@ -104,8 +108,8 @@ class Parameters:
     def short(self, loads: int, working: int) -> bool:
         return working >= self.short_fleet and 2 * loads <= self.short_stops * working
 
-    def trials(self, rows: int) -> int:
-        return min(max(-(-self.work // rows), self.least_trials), self.most_trials)
+    def trials(self, rows: int, bundled: bool) -> int:
+        return min(max(-(-self.work // rows), self.least_trials + bundled), self.most_trials)
 
 
 PARAMETERS = Parameters()

@@ -241,24 +241,37 @@ class _Trial:
         Its cost is `barred` if there is none.
         """
         rules, clock = self.rules, self.clock
-        factors = [fits, *times.only("punctual").values(), cost.pickup - self.barred]
-        tests: list[Awaitable[Shared]] = [all_of(factors)]
+        bound, raw = self.barred + rules.cost_short_cut, cost.pickup
+        parts: dict[str, Awaitable[Shared]] = {
+            "worth": self._worth(fits, raw, times, bound),
+            "goes_on": Times(fits, 1 - self.leg("first")),
+        }
         if times:
             most = clock.late + clock.early + 2 * clock.way + clock.stays[0]
-            tests.append(self._not_after(times["loaded"], times["ceiling"], most))
-        below, goes_on = await together(_passes(*tests), Times(fits, 1 - self.leg("first")))
+            parts["in_time"] = self._not_after(times["loaded"], times["ceiling"], most)
+        found = await Table.gather(parts)
+        below, *more = await all_of([found["worth"], *found.only("in_time").values()])
         offers = Table(cost=self.barred + below, pickup=self.numbers + 0 * below)
         if rules.settings.driving_limits:
             offers["detour"] = time.pickup
         if times:
             offers["lead"] = times["after_pickup"]
-        best = await segments.running_least(
-            1 - goes_on,
-            np.stack(list(offers.values())),
-            self.barred + rules.cost_short_cut,
-            PARAMETERS.reach if rules.short else None,
-        )
+        reach = keeps = None
+        if more:  # A leg keeps its own offer unless the one before is sound, and beats it.
+            reach, (sound, no_dearer) = PARAMETERS.reach, more
+            keeps = _either_not(sound[..., :-1], 1 - no_dearer[..., 1:])
+        values = np.stack(list(offers.values()))
+        best = await segments.running_least(1 - found["goes_on"], values, bound, reach, keeps)
         return Table(zip(offers, ahead(best, -1), strict=True))
+
+    async def _worth(self, fits: Shared, cost: Shared, times: Table, bound: int) -> Shared:
+        """Stacked, and zero where a leg cannot take the pickup: its cost less `barred`. On short
+        tours also 1, and whether it costs no more than the leg before, which saves a wait."""
+        able = all_of([fits, *times.only("punctual").values()])
+        if not self.rules.short:
+            return await Times(await able, (cost - self.barred)[None])
+        bits, no_dearer = await together(able, small.not_negative(ahead(cost, -1) - cost, bound))
+        return await Times(bits, np.stack([cost - self.barred, 1 + 0 * cost, no_dearer]))
 
     async def _offers(
         self,
@@ -300,6 +313,10 @@ class _Trial:
         # A detour adds up to four ways, and saves up to two short cuts.
         below, above = clock.drift + 4 * clock.way, clock.driving + 2 * rules.time_short_cut
         return await Times(allowed, await may_drive(rules, spare, limited, below, above))
+
+
+async def _either_not(one: Shared, other: Shared) -> Shared:
+    return 1 - await Times(one, other)
 
 
 async def _passes(*tests: Awaitable[Shared]) -> Shared:

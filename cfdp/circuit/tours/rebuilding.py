@@ -77,10 +77,9 @@ class _Sweeps:
             rows["able"] = await Times(rows["able"], 1 - broken)
         at_work = await Dot(rows.column("able"), 1 - await idle(rows))
         working = await self.log.count("fleet", "working", at_work, self.trucks, p.trucks_step)
-        short = bundled and p.short(loads, working)
-        groups = Groups.of(self.trucks, working, loads, fewest, self.waiting, short=short)
+        groups = Groups.of(self.trucks, working, loads, fewest, self.waiting, bundled=bundled)
         tolerance = min(groups.size, p.tolerance - 2)
-        self.rules = replace(rules, short=short).drifting(tolerance)
+        self.rules = replace(rules, short=groups.short).drifting(tolerance)
         rows["place"] = sorting.numbered(rows.rows)
         for _ in range(count):
             self.number += 1

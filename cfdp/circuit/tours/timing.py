@@ -39,9 +39,10 @@ async def timed(
     [way] = await clock.roads.between(legs["here"], legs["to"])
     times, tests = Table.of(way=way), list[Awaitable[Shared]]()
     if rules.settings.driving_limits:
-        tests.append(_within_limit(rules, clock, legs, times))
-    if breaks and rules.pauses:  # Where they fall follows from the driving.
-        tests = [known(await tests[0])]
+        counting: Awaitable[Shared] = _count_driving(first, times)
+        if breaks and rules.pauses:  # Where they fall follows from it.
+            counting = known(await counting)
+        tests.append(_within_limit(rules, clock, legs, counting))
     if rules.settings.windows:
         tests.append(_punctual(rules, clock, legs, times, breaks and rules.pauses))
     sound = await all_of(await together(*tests))
@@ -67,14 +68,20 @@ def clocks(way: Shared, stay: Shared) -> tuple[Shared, Shared]:
     return arrival - way, arrival
 
 
-async def _within_limit(rules: Rules, clock: Clock, legs: Table, times: Table) -> Shared:
-    """Whether the truck may drive to each leg's end. It adds `driven` and `driving` to `times`."""
-    first, sums = legs.column("first"), times["way"].cumsum(axis=-2)
+async def _count_driving(first: Shared, times: Table) -> Shared:
+    """Add `driven` and `driving` to `times`, and return the first."""
+    sums = times["way"].cumsum(axis=-2)
     before, after = await together(
         segments.spread(first, sums - times["way"]), segments.spread_back(first, sums)
     )
     times |= {"driven": sums - before, "driving": after - before}
-    spare, most = (legs["limit"] - times["driven"])[..., 0], clock.driving + clock.drift
+    return times["driven"]
+
+
+async def _within_limit(
+    rules: Rules, clock: Clock, legs: Table, driven: Awaitable[Shared]
+) -> Shared:
+    spare, most = (legs["limit"] - await driven)[..., 0], clock.driving + clock.drift
     # The first excess is at most one road.
     return await may_drive(rules, spare, legs.column("limited"), clock.way, most)
 

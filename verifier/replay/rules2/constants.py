@@ -75,7 +75,8 @@ class Constants:
     """And a number of working trucks as a multiple of this."""
 
     full_effort: int = 56
-    """A day of fewer orders has fewer sweeps than the effort."""
+    least_effort: int = 5
+    """Between so many orders, the sweeps rise from next to none to the effort."""
     least_bundled: int = 32
     """A day of fewer orders is rebuilt order by order."""
     cycles: int = 3
@@ -92,12 +93,17 @@ class Constants:
     """The waiting orders that take part in a sweep; or two for each group."""
     taken: int = 12
     """The most loads that a trial takes out."""
+    taken_of_many: int = 10
+    many_groups: int = 8
+    """With at least so many groups it takes fewer,"""
     taken_of_short: int = 8
+    """and fewer still from short tours."""
     tolerance: int = 16
     """The most ticks by which a tour may seem late when a trial begins."""
     work: int = 2_600
     """Trials times rows in a sweep, as far as the next two allow."""
-    least_trials: int = 4
+    least_trials: int = 3
+    """A phase on loads has one more."""
     most_trials: int = 16
     rank_base: int = 1_024
     rank_noise: int = 320
@@ -133,7 +139,8 @@ class Constants:
 
     def phases(self, effort: int, orders: int) -> list[tuple[bool, int]]:
         """Whether each phase of the sweeps works on loads, and how many sweeps it has."""
-        sweeps = up(effort * min(orders, self.full_effort), self.full_effort)
+        full = self.full_effort - self.least_effort
+        sweeps = up(effort * min(max(orders - self.least_effort, 1), full), full)
         phases = [(False, sweeps)]
         if orders >= self.least_bundled:
             phases = []

@@ -72,8 +72,9 @@ class _Phase:
         present = max(fewest - waiting + asked, 1)
         most = present if groups == 1 else up(2 * present, 3 * groups)
         self.rules = Rules(rules.terms, rules.tick, short=on_loads and c.short(loads, working))
-        self.taken = min(c.taken_of_short if self.rules.short else c.taken, most, self.size // 2)
-        self.trials = min(max(up(c.work, rows), c.least_trials), c.most_trials)
+        usual = c.taken_of_many if groups >= c.many_groups else c.taken
+        self.taken = min(c.taken_of_short if self.rules.short else usual, most, self.size // 2)
+        self.trials = min(max(up(c.work, rows), c.least_trials + on_loads), c.most_trials)
         self.invited = {
             "idle": (max(len(tours) - working, idle), idle),
             "waiting": (waiting, asked),
