@@ -140,8 +140,7 @@ class Routes:
         return self._map.distances[self.index[origin]][self.index[destination]] * self._unit
 
     def joins(self, origin: str, destination: str) -> bool:
-        islands = self._map.islands
-        return not islands or islands[self.index[origin]] == islands[self.index[destination]]
+        return self._map.joins(self.index[origin], self.index[destination])
 
     def minutes(self, origin: str, destination: str) -> int:
         """Zero on a map without minutes."""

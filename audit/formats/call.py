@@ -61,6 +61,10 @@ class Map(Model):
             raise ValueError("islands need one number for each region")
         return self
 
+    def joins(self, *regions: int) -> bool:
+        """Whether roads lead from each of them to the others."""
+        return not self.islands or len({self.islands[region] for region in regions}) == 1
+
 
 class Settings(Model):
     """A zero, an empty list or false turns a feature off, and then it costs nothing."""

@@ -131,7 +131,7 @@ class _Planner:
     def holds(self, truck: Truck, order: Order) -> bool:
         fits = order.volume <= truck.capacity and order.weight <= truck.max_weight
         places = (truck.position, order.origin, order.destination)
-        joined = not self.map.islands or len({self.map.islands[place] for place in places}) == 1
+        joined = self.map.joins(*places)
         return fits and joined and order.goods_class in truck.classes[: self.classes_served]
 
     def serves(self, truck: Truck, order: Order) -> bool:

@@ -48,6 +48,8 @@ class Groups:
         taken = present if count == 1 else -(-2 * present // (3 * count))
         short = bundled and p.short(loads, working)
         most = p.taken_of_many if count >= p.many_groups else p.taken
+        if count == 1 and 2 * loads >= p.long_stops * working:
+            most = p.taken_of_long
         taken = min(taken, p.taken_of_short if short else most, size // 2)
         resting = max(trucks - working, resting_invited)
         return cls(

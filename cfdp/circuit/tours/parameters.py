@@ -72,6 +72,8 @@ class Parameters:
     taken_of_many: int = 10  # with at least `many_groups`
     many_groups: int = 8
     taken_of_short: int = 8
+    taken_of_long: int = 16  # in a single group, whose tours have at least `long_stops` in the mean
+    long_stops: int = 12
     tolerance: int = 16  # the most ticks by which a tour may seem late when a trial begins
     work: int = 2_600  # rows in all of a sweep's trials, within these bounds on their number:
     least_trials: int = 3  # and one more on loads

@@ -40,10 +40,6 @@ def named(truck: MemoTruck) -> str:
     return f"truck {quoted(truck.id)}"
 
 
-def joined(map: Map, origin: int, destination: int) -> bool:
-    return not map.islands or map.islands[origin] == map.islands[destination]
-
-
 def read_items(
     terms: Terms, carried: Array, texts: Array, slots: Sequence[int], format: Format
 ) -> list[Item]:
@@ -63,7 +59,7 @@ def read_items(
 
 def check_way(terms: Terms, truck: MemoTruck, origin: int, destination: int) -> None:
     check(destination < len(terms.map.regions), f"{named(truck)} would leave the map")
-    check(joined(terms.map, origin, destination), f"{named(truck)} would drive where no road is")
+    check(terms.map.joins(origin, destination), f"{named(truck)} would drive where no road is")
 
 
 def check_cargo(terms: Terms, truck: MemoTruck, items: Sequence[Item]) -> None:

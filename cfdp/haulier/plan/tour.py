@@ -88,7 +88,7 @@ class Tour:
 
     def _must_go(self, home: int) -> bool:
         """Whether an idle truck can get home. In format 2 the nodes wanted more room for breaks."""
-        if not cargo.joined(self._terms.map, self._position, home):
+        if not self._terms.map.joins(self._position, home):
             return False
         way = self._way_home(self._position, home)
         if self._resting and (not self._exact or way.minutes > self._truck.fields["driving"]):

@@ -9,7 +9,6 @@ from audit.formats.call import Map
 from audit.system.text import folded, quoted
 from cfdp.freight import Order, Routes, Truck
 from cfdp.haulier.clock import BREAK, DRIVING_BEFORE_BREAK, with_breaks
-from cfdp.haulier.plan.cargo import joined
 from cfdp.sandbox.checking.fields import Ride, Solution, Stop
 
 
@@ -18,7 +17,6 @@ class DirectTruck:
 
     def __init__(self, truck: Truck, map: Map, orders: Mapping[str, Order]) -> None:
         self.truck, self.routes, self.orders = truck, Routes(map), orders
-        self._map = map
         self.position, self.driven = truck.position, 0
 
     def ride(self, ride: Ride) -> Iterator[str]:
@@ -31,9 +29,6 @@ class DirectTruck:
     def finish(self) -> Iterator[str]:
         return iter(())
 
-    def joined(self, origin: str, destination: str) -> bool:
-        return joined(self._map, self.routes.index[origin], self.routes.index[destination])
-
     def _known(self, names: Sequence[str]) -> list[Order]:
         return [self.orders[name] for name in names if name in self.orders]
 
@@ -43,7 +38,7 @@ class DirectTruck:
             yield f"it belongs to {quoted(truck.haulier)}"
         if ride.origin != self.position:
             yield f"it jumps from {quoted(self.position)} to {quoted(ride.origin)}"
-        if not self.joined(ride.origin, ride.destination):
+        if not self.routes.joins(ride.origin, ride.destination):
             yield "there is no such road"
         self.position = ride.destination
         self.driven += self.routes.minutes(ride.origin, ride.destination)
@@ -167,7 +162,7 @@ class TouringTruck(DirectTruck):
 
     def _could_reach(self, home: str) -> bool:
         minutes, limit = self.routes.minutes(self.position, home), self.truck.driving_minutes
-        if not self.joined(self.position, home) or (limit is not None and minutes > limit):
+        if not self.routes.joins(self.position, home) or (limit is not None and minutes > limit):
             return False
         # The solver counts whole minutes, so a shift that begins within one loses the rest of it.
         start = self._start if math.isinf(self._start) else math.ceil(self._start)

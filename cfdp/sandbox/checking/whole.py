@@ -89,7 +89,7 @@ def _could_serve(follower: DirectTruck, order: Order, solution: Solution) -> boo
     minutes = follower.driven + sum(routes.minutes(*way) for way in ways)
     return (
         order.origin != order.destination
-        and all(follower.joined(*way) for way in ways)
+        and all(follower.routes.joins(*way) for way in ways)
         and (truck.driving_minutes is None or minutes <= truck.driving_minutes)
         and truck.carries(order.goods_class)
         and _fits(order.volume, truck.capacity, solution.volume_unit)

@@ -8,6 +8,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 
+from cfdp.circuit.tours.grouping import Groups
 from cfdp.engine.clear import TracingEngine
 from cfdp.freight import Instance
 from tests.support.clear import TOURS, objections, solve_clear
@@ -76,6 +77,19 @@ def test_a_busy_day_on_the_coarse_clock_with_every_column(count, fleet, batch):
     options = replace(TOURS, handling_minutes=7, batch_size=batch, rate=Fraction(1))
     run = planned(orders, trucks, options, road_map(minutes, minutes))
     assert 0 < len(left_out(run)) < count
+
+
+def test_trials_take_more_loads_out_of_a_few_long_tours():
+    generator = random.Random(0)
+    minutes = [[0 if a == b else generator.randint(9, 25) for b in range(6)] for a in range(6)]
+    orders = [
+        order(f"o{n}", generator.sample("ABCDEF", 2), 3, ready=at(6, 12 * n), due=at(9, 12 * n))
+        for n in range(28)
+    ]
+    trucks = [truck(f"t{n}", "A", 12, available_from=at(6)) for n in range(3)]
+    assert Groups.of(3, 3, 28, 28, 0, bundled=False).taken == 16
+    run = planned(orders, trucks, replace(TOURS, effort=9), road_map(minutes, minutes))
+    assert not left_out(run)
 
 
 def test_a_load_that_is_too_heavy_for_one_truck_rides_on_another():

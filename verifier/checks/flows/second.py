@@ -3,7 +3,8 @@
 import itertools
 
 from verifier.checks.flows.follower import Follower
-from verifier.replay.rules2.constants import SECOND, Pass, rounded, up
+from verifier.replay.numbers import up
+from verifier.replay.rules2.constants import SECOND, Pass, rounded
 
 
 class SecondRules(Follower):

@@ -1,15 +1,11 @@
 """Orders, trucks and stops, and the public numbers that the rules derive from the map."""
 
-import hashlib
 import itertools
-import math
-import struct
 from dataclasses import dataclass, field
 
 from audit.formats.call import Map
+from verifier.replay.numbers import Matrix
 from verifier.replay.rules1.constants import FIRST
-
-Matrix = list[list[int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,44 +77,8 @@ def breaks(driving: int) -> int:
     return FIRST.break_minutes * (max(driving - 1, 0) // FIRST.stint_minutes)
 
 
-def connected(map: Map, *regions: int) -> bool:
-    return not map.islands or len({map.islands[region] for region in regions}) == 1
-
-
-def scaled(distances: Matrix, most: int) -> Matrix:
-    longest = max(most, *map(max, distances))
-    return [[(2 * d * most + longest) // (2 * longest) for d in row] for row in distances]
-
-
 def tick(map: Map, orders: int) -> int:
     """The step of the coarse clock: a few minutes, on large days with long journeys."""
     times = sorted(minutes for row in map.minutes or [[0]] for minutes in row)
     by_journeys = times[len(times) // 2] // FIRST.ticks_per_journey
     return max(1, min(by_journeys, orders // FIRST.orders_per_minute, FIRST.longest_tick))
-
-
-def chain(distances: Matrix) -> dict[int, int]:
-    """Each region's place in a line along which neighbours lie close together."""
-
-    def line(regions: list[int]) -> list[int]:
-        if len(regions) < 3:
-            return regions
-        far = max(regions, key=distances[regions[0]].__getitem__)
-        pole = max(regions, key=distances[far].__getitem__)
-        regions = sorted(regions, key=lambda r: distances[pole][r] - distances[far][r])
-        return line(regions[: len(regions) // 2]) + line(regions[len(regions) // 2 :])
-
-    return {region: place for place, region in enumerate(line(list(range(len(distances)))))}
-
-
-def coins(sweep: int, purpose: str, count: int) -> list[int]:
-    stream = hashlib.shake_128(f"cfdp tours {sweep} {purpose}".encode()).digest(4 * count)
-    return list(struct.unpack(f"<{count}I", stream))
-
-
-def order_of(keys: list[int]) -> list[int]:
-    return sorted(range(len(keys)), key=keys.__getitem__)
-
-
-def up(value: int, step: int) -> int:
-    return math.ceil(value / step)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from verifier.replay.rules1.constants import FIRST
-from verifier.replay.rules1.model import Load, Truck, connected
+from verifier.replay.rules1.model import Load, Truck
 from verifier.replay.rules1.places import Rules, workable
 
 
@@ -47,7 +47,7 @@ def _kind(rules: Rules, order: Load) -> tuple[int, ...]:
 
 def _may_take(rules: Rules, truck: Truck, order: Load) -> bool:
     own = not rules.alone or truck.owner == order.owner
-    near = connected(rules.map, truck.position, order.origin, order.destination)
+    near = rules.map.joins(truck.position, order.origin, order.destination)
     return own and near and order.goods_class in truck.classes
 
 

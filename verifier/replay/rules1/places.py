@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from audit.formats.call import Terms
+from verifier.replay.numbers import Matrix, scaled, up
 from verifier.replay.rules1.constants import FIRST
-from verifier.replay.rules1.model import Load, Matrix, Stop, Tour, breaks, connected, scaled, up
+from verifier.replay.rules1.model import Load, Stop, Tour, breaks
 
 
 class Rules:
@@ -92,7 +93,7 @@ class Route:
             not (self.tour.able and self.sound and load.goods_class in truck.classes)
             or (rules.dedicated and len(legs) > 1)
             or (rules.alone and load.owner != truck.owner)
-            or not connected(rules.map, truck.position, o, d)
+            or not rules.map.joins(truck.position, o, d)
         ):
             return None
         best = None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from audit.formats import parcels
 from audit.formats.call import Terms
-from verifier.replay.rules1.model import Load, Truck, breaks, connected
+from verifier.replay.rules1.model import Load, Truck, breaks
 
 
 def reason(terms: Terms, order: Load, trucks: Sequence[Truck]) -> int:
@@ -12,11 +12,11 @@ def reason(terms: Terms, order: Load, trucks: Sequence[Truck]) -> int:
     if not trucks:
         return parcels.NO_TRUCK
     tests: list[tuple[int, Callable[[Truck], bool]]] = [
-        (parcels.NO_ROAD, lambda _: connected(terms.map, order.origin, order.destination)),
+        (parcels.NO_ROAD, lambda _: terms.map.joins(order.origin, order.destination)),
         (parcels.NO_CLASS, lambda t: order.goods_class in t.classes),
         (parcels.TOO_LARGE, lambda t: order.volume <= t.capacity),
         (parcels.TOO_HEAVY, lambda t: t.max_weight is None or order.weight <= t.max_weight),
-        (parcels.NO_ROAD, lambda t: connected(terms.map, t.position, order.origin)),
+        (parcels.NO_ROAD, lambda t: terms.map.joins(t.position, order.origin)),
         (parcels.WINDOW, lambda t: _keeps_window(terms, order, t)),
     ]
     for status, test in tests:

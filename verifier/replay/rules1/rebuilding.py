@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
+from verifier.replay.numbers import coins, order_of, scaled, up
 from verifier.replay.rules1.constants import FIRST, Search
-from verifier.replay.rules1.model import Tour, coins, order_of, scaled, up
+from verifier.replay.rules1.model import Tour
 from verifier.replay.rules1.places import Route, Rules, best_place
 
 

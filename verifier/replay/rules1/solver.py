@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from audit.formats.call import Terms, equal_parts
+from verifier.replay.numbers import chain, up
 from verifier.replay.rules1.constants import FIRST
-from verifier.replay.rules1.model import Load, Tour, Truck, breaks, chain, connected, tick, up
+from verifier.replay.rules1.model import Load, Tour, Truck, breaks, tick
 from verifier.replay.rules1.packing import lined_up, pack
 from verifier.replay.rules1.places import Place, Route, Rules, best_place
 from verifier.replay.rules1.rebuilding import Rebuilding
@@ -158,7 +159,7 @@ class _Planner:
                 return False
             way += breaks(way)
         in_time = not self.settings.windows or truck.available_from + way <= truck.available_until
-        return in_time and connected(self.exact.map, truck.position, home)
+        return in_time and self.exact.map.joins(truck.position, home)
 
     def _stage(self, phase: str, **counts: int) -> None:
         self.stages.append((self.prefix + phase, counts))

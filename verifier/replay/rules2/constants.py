@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from audit.formats.call import Settings, equal_parts
+from verifier.replay.numbers import up
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,15 @@ class Constants:
     least_waiting: int = 6
     """The waiting orders that take part in a sweep; or two for each group."""
     taken: int = 12
-    """The most loads that a trial takes out."""
+    """The loads that a trial takes out."""
     taken_of_many: int = 10
     many_groups: int = 8
     """With at least so many groups it takes fewer,"""
     taken_of_short: int = 8
     """and fewer still from short tours."""
+    taken_of_long: int = 16
+    long_stops: int = 12
+    """It takes more from a single group whose tours have at least so many stops in the mean."""
     tolerance: int = 16
     """The most ticks by which a tour may seem late when a trial begins."""
     work: int = 2_600
@@ -152,10 +156,6 @@ class Constants:
 
 
 SECOND = Constants()
-
-
-def up(value: int, step: int) -> int:
-    return -(-value // step)
 
 
 def rounded(count: int, step: int, most: int) -> int:

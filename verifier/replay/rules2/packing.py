@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from audit.formats.call import equal_parts
-from verifier.replay.rules1.model import chain
+from verifier.replay.numbers import chain
 from verifier.replay.rules2.constants import SECOND
 from verifier.replay.rules2.model import Entry, Load, Stop, Tour, Truck, rows_of
 from verifier.replay.rules2.public import Rules

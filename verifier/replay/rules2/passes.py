@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from verifier.replay.rules1.model import chain
-from verifier.replay.rules2.constants import SECOND, Pass, rounded, up
+from verifier.replay.numbers import chain, coins, up
+from verifier.replay.rules2.constants import SECOND, Pass, rounded
 from verifier.replay.rules2.model import Load, Tour, Truck, rows_of
 from verifier.replay.rules2.packing import lined_up, pack
 from verifier.replay.rules2.places import Route, best_place
-from verifier.replay.rules2.public import Rules, coins
+from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.table import cut
 from verifier.replay.rules2.timing import Times
 

@@ -13,7 +13,7 @@ from verifier.replay.rules2.timing import Times
 
 
 def idle_tour(rules: Rules, truck: Truck) -> Tour:
-    road = truck.home == NOWHERE or rules.connected(truck.position, truck.home)
+    road = truck.home == NOWHERE or rules.map.joins(truck.position, truck.home)
     return Tour(truck, able=road and Times(rules, Tour(truck)).sound)
 
 

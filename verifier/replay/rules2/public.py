@@ -1,13 +1,8 @@
 """The public numbers that the rules derive from the call, and their coins."""
 
-import hashlib
-import struct
-from collections.abc import Sequence
-
 from audit.formats.call import Terms
+from verifier.replay.numbers import scaled
 from verifier.replay.rules2.constants import SECOND
-
-Matrix = list[list[int]]
 
 
 class Rules:
@@ -43,28 +38,7 @@ class Rules:
         """The ticks of a time that it may take."""
         return minutes // self.tick if self.cautious else self.ticks(minutes)
 
-    def connected(self, *regions: int) -> bool:
-        islands = self.map.islands
-        return not islands or len({islands[region] for region in regions}) == 1
-
 
 def breaks(driving: int) -> int:
     """The minutes of break that so much driving needs."""
     return SECOND.break_minutes * (max(driving - 1, 0) // SECOND.stint_minutes)
-
-
-def scaled(distances: Matrix, most: int) -> Matrix:
-    longest = max(most, *map(max, distances))
-    return [[(2 * d * most + longest) // (2 * longest) for d in row] for row in distances]
-
-
-def stream(sweep: int, purpose: str, size: int) -> bytes:
-    return hashlib.shake_128(f"cfdp tours {sweep} {purpose}".encode()).digest(size)
-
-
-def coins(sweep: int, purpose: str, count: int) -> tuple[int, ...]:
-    return struct.unpack(f"<{count}I", stream(sweep, purpose, 4 * count))
-
-
-def order_of(keys: Sequence[int]) -> list[int]:
-    return sorted(range(len(keys)), key=keys.__getitem__)

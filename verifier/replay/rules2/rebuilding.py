@@ -3,11 +3,12 @@
 import itertools
 from collections.abc import Sequence
 
-from verifier.replay.rules2.constants import SECOND, rounded, up
+from verifier.replay.numbers import coins, order_of, scaled, up
+from verifier.replay.rules2.constants import SECOND, rounded
 from verifier.replay.rules2.model import Entry, Load, Tour
 from verifier.replay.rules2.packing import bundled
 from verifier.replay.rules2.passes import Log
-from verifier.replay.rules2.public import Rules, coins, order_of, scaled
+from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.table import cut
 from verifier.replay.rules2.timing import Times
 from verifier.replay.rules2.trials import Group
@@ -73,6 +74,8 @@ class _Phase:
         most = present if groups == 1 else up(2 * present, 3 * groups)
         self.rules = Rules(rules.terms, rules.tick, short=on_loads and c.short(loads, working))
         usual = c.taken_of_many if groups >= c.many_groups else c.taken
+        if groups == 1 and 2 * loads >= c.long_stops * working:
+            usual = c.taken_of_long
         self.taken = min(c.taken_of_short if self.rules.short else usual, most, self.size // 2)
         self.trials = min(max(up(c.work, rows), c.least_trials + on_loads), c.most_trials)
         self.invited = {

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from audit import limits
-from verifier.replay.rules2.constants import SECOND, up
+from verifier.replay.numbers import Matrix, coins, order_of, stream, up
+from verifier.replay.rules2.constants import SECOND
 from verifier.replay.rules2.model import Load, Tour
 from verifier.replay.rules2.places import Route, best_place
-from verifier.replay.rules2.public import Matrix, Rules, coins, order_of, stream
+from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.timing import Times
 
 
