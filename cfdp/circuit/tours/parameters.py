@@ -59,7 +59,7 @@ class Parameters:
 
     # Sweeps.
     full_effort: int = 56  # orders; a smaller day has fewer sweeps than the effort,
-    least_effort: int = 5  # and one of so few has next to none
+    least_effort: int = 7  # and one of so few has next to none
     least_bundled: int = 32  # orders; a smaller day is rebuilt order by order
     cycles: int = 3  # the most turns of loads, then orders
     cycle_sweeps: int = 10  # what a turn has, until there are that many turns

@@ -76,7 +76,7 @@ class Constants:
     """And a number of working trucks as a multiple of this."""
 
     full_effort: int = 56
-    least_effort: int = 5
+    least_effort: int = 7
     """Between so many orders, the sweeps rise from next to none to the effort."""
     least_bundled: int = 32
     """A day of fewer orders is rebuilt order by order."""
