@@ -8,7 +8,7 @@ from typing import Literal
 class Pass:
     """One attempt to insert all waiting orders.
 
-    packed   as loads on the coarse clock, in districts; otherwise singly, to the minute
+    packed   as loads on the coarse clock; otherwise singly, to the minute
     breaks   how a place allows for them: by a margin, not at all, or exactly on an idle truck
     width    the most loads that a round tries
     rounds   if not 0, rounds are no wider than it takes to need this many
@@ -50,6 +50,7 @@ class Parameters:
         Pass(packed=False, breaks="bold", width=6, rounds=8),
         Pass(packed=False, breaks="idle", width=6, rounds=16),
     )
+    singles: int = 32  # orders for each district, in a large day's later passes
     stride: int = 8  # at most, how far apart the loads of a round are
     trucks_a_load: int = 4  # a round tries one load for so many trucks
 
@@ -106,6 +107,12 @@ class Parameters:
             on_loads = count * self.on_loads // self.cycle_sweeps
             phases += [(True, on_loads), (False, count - on_loads)]
         return [phase for phase in phases if phase[1]]
+
+    def districts(self, how: Pass, waiting: int, placed: int, batch_size: int) -> int:
+        """As each load meets only its district's tours, a pass grows in step with the day."""
+        if how.packed:
+            return -(-waiting // batch_size)
+        return min(-(-waiting // self.singles), -(-(waiting + placed) // batch_size))
 
     def short(self, loads: int, working: int) -> bool:
         return working >= self.short_fleet and 2 * loads <= self.short_stops * working

@@ -38,10 +38,13 @@ async def insert(rules: Rules, how: Pass, plan: Plan, log: Log) -> Plan:
         for phase, name in [("pack", "loads")] * how.packed + [("insert", "placed")]:
             await log.stage(phase, **{name: 0})
         return plan
-    districts, heads, loads = 1, None, count
+    heads, loads, placed_before = None, count, (rows.rows - plan.trucks) // 2
+    districts = PARAMETERS.districts(how, count, placed_before, rules.settings.batch_size)
+    districts = min(districts, plan.trucks)
+    if how.packed or districts > 1:
+        orders = await lined_up(rules, orders, districts)
     if how.packed:
-        districts = min(-(-count // rules.settings.batch_size), plan.trucks)
-        orders, heads = await pack(rules, await lined_up(rules, orders, districts))
+        orders, heads = await pack(rules, orders)
         loads = await log.count("pack", "loads", heads.sum(), count, PARAMETERS.loads_step)
         if how.breaks == "margin" and rows.rows == plan.trucks:  # No truck has a stop yet.
             rules = replace(rules, cautious=True, short=PARAMETERS.short(loads, plan.trucks // 2))

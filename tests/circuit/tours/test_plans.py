@@ -8,6 +8,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 
+from cfdp.circuit.tours import passes
 from cfdp.circuit.tours.grouping import Groups
 from cfdp.engine.clear import TracingEngine
 from cfdp.freight import Instance
@@ -77,6 +78,20 @@ def test_a_busy_day_on_the_coarse_clock_with_every_column(count, fleet, batch):
     options = replace(TOURS, handling_minutes=7, batch_size=batch, rate=Fraction(1))
     run = planned(orders, trucks, options, road_map(minutes, minutes))
     assert 0 < len(left_out(run)) < count
+
+
+def test_single_orders_go_by_districts_while_many_of_a_large_day_wait(monkeypatch):
+    orders = [order(f"o{n}", ("AB", "DC", "BC")[n % 3], 9, due=at(6, 330)) for n in range(90)]
+    trucks = [truck(f"t{n}", "ABCD"[n % 4], 9, available_from=at(6)) for n in range(12)]
+    rounds, cuts = passes._rounds, set()
+
+    def watched(rules, how, width, districts, *more):
+        cuts.add((how.packed, districts))
+        return rounds(rules, how, width, districts, *more)
+
+    monkeypatch.setattr(passes, "_rounds", watched)
+    assert 32 < len(left_out(planned(orders, trucks, replace(TOURS, batch_size=45)))) < 90
+    assert (False, 2) in cuts and (False, 3) not in cuts
 
 
 def test_trials_take_more_loads_out_of_a_few_long_tours():

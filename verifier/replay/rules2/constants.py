@@ -12,7 +12,7 @@ class Pass:
     """One attempt to insert all waiting orders."""
 
     packed: bool
-    """As loads on the coarse clock, in districts; otherwise singly, to the minute."""
+    """As loads on the coarse clock; otherwise singly, to the minute."""
     breaks: Literal["margin", "bold", "idle"]
     """How a place allows for them: by a margin, not at all, or exactly on an idle truck."""
     width: int
@@ -65,6 +65,8 @@ class Constants:
         Pass(packed=False, breaks="bold", width=6, rounds=8),
         Pass(packed=False, breaks="idle", width=6, rounds=16),
     )
+    singles: int = 32
+    """A large day's pass of single orders has a district for so many."""
     stride: int = 8
     """How far apart the loads of a round are, at most."""
     trucks_a_load: int = 4
@@ -136,6 +138,11 @@ class Constants:
 
     def short(self, loads: int, working: int) -> bool:
         return working >= self.short_fleet and 2 * loads <= self.short_stops * working
+
+    def districts(self, how: Pass, waiting: int, placed: int, batch_size: int) -> int:
+        if how.packed:
+            return up(waiting, batch_size)
+        return min(up(waiting, self.singles), up(waiting + placed, batch_size))
 
     def passes_of(self, settings: Settings) -> list[Pass]:
         pauses = settings.windows and settings.driving_limits

@@ -31,15 +31,17 @@ def insert(
     log: Log,
 ) -> list[Load]:
     """`rules` have the coarse clock. It changes `tours`, and returns the orders that still wait."""
-    districts, loads, slots = 1, orders, len(orders)
+    loads, slots, placed_before = orders, len(orders), sum(len(tour.loads) for tour in tours)
+    districts = SECOND.districts(how, len(orders), placed_before, rules.settings.batch_size)
+    districts = max(min(districts, len(tours)), 1)
     if how.packed:
-        districts = max(min(up(len(orders), rules.settings.batch_size), len(tours)), 1)
         loads = pack(rules, lined_up(rules, orders, districts), largest)
         log.stage("pack", loads=(slots := rounded(len(loads), SECOND.loads_step, len(orders))))
         if how.breaks == "margin" and not any(tour.stops for tour in tours):
             short = SECOND.short(slots, len(tours) // 2)
             rules = Rules(rules.terms, rules.tick, cautious=True, short=short)
     elif orders:
+        loads = lined_up(rules, orders, districts) if districts > 1 else orders
         rules = Rules(rules.terms)
     if districts > 1:
         line = chain(rules.map.distances)
