@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 from audit.errors import Error, InputError
 from audit.system.text import quoted
+from audit.system.zones import zone
 from cfdp.freight import Instance
-from cfdp.haulier.clock import zone, zone_of
+from cfdp.haulier.clock import zone_of
 from cfdp.organiser.calling import Options, choose_strategy
 from cfdp.organiser.fitting import prepare
 from cfdp.sandbox.solving import solve_in

@@ -7,24 +7,19 @@ is for Friday's freight, Friday's is for Monday's.
 """
 
 from datetime import date, datetime, timedelta
-from zoneinfo import ZoneInfo
 
 from audit import limits
 from audit.encoding import canonical
 from audit.encoding.documents import sha256
-from audit.errors import InputError
 from audit.formats.call import Call
-from audit.system.text import quoted
+from audit.system.zones import zone
 
 _DAY = timedelta(days=1)
 
 
 def local(call: Call, seconds: float) -> datetime:
     """A moment on the clocks of the call's zone."""
-    try:
-        return datetime.fromtimestamp(seconds, ZoneInfo(call.settings.timezone))
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"unknown time zone {quoted(call.settings.timezone)}") from None
+    return datetime.fromtimestamp(seconds, zone(call.settings.timezone))
 
 
 def moment_text(call: Call, seconds: float) -> str:

@@ -48,13 +48,13 @@ class DayFlags:
 
     @property
     def zone(self) -> str:
-        from cfdp.haulier.clock import zone
+        from audit.system.zones import zone
 
         return zone("UTC" if self.timezone is None else self.timezone).key
 
     @property
     def first_day(self) -> date:
-        from cfdp.haulier.clock import zone
+        from audit.system.zones import zone
 
         return self.day or datetime.now(zone(self.zone)).date()
 

@@ -11,7 +11,7 @@ from audit.encoding.documents import Model
 from audit.errors import InputError
 from audit.formats.call import Settings
 from audit.formats.columns import TOUR_COLUMNS, TourColumn
-from audit.system.text import quoted
+from audit.system.zones import zone
 from cfdp.freight import Instance, Order, Routes, states
 
 # Regulation (EC) No 561/2006, Articles 6 and 7.
@@ -23,13 +23,6 @@ BEGINNINGS = ("ready", "delivery_from", "available_from")
 ENDS = ("pickup_until", "due", "available_until")
 _ON_BOARD = 24 * 60
 _SLACK = 60  # The solver packs orders together only where their windows leave this much.
-
-
-def zone(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"{quoted(name)} is not a time zone such as Europe/Vienna") from None
 
 
 class Clock(Model):

@@ -16,6 +16,7 @@ from audit.formats.call import Call, Disclosure, Map, Security, Settings, Sharin
 from audit.formats.columns import TIMES, TOUR_COLUMNS
 from audit.formats.network import Network
 from audit.system.text import folded, quoted
+from audit.system.zones import zone
 from cfdp.freight import Instance, Routes
 from cfdp.haulier import clock
 from cfdp.haulier.submission import details
@@ -186,7 +187,7 @@ def _auditor(network: Network, name: str) -> Card:
 
 
 def _check_options(options: Options) -> None:
-    clock.zone(options.timezone)
+    zone(options.timezone)
     for flag, value in (
         ("--rate", options.rate),
         ("--effort", options.effort),

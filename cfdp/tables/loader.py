@@ -4,11 +4,11 @@ import contextlib
 from collections.abc import Iterator
 from datetime import date, datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from audit import limits
 from audit.errors import InputError
 from audit.formats.call import Map
+from audit.system import zones
 from audit.system.text import folded, quoted
 from cfdp.freight import TOUR_DEMANDS, Instance, Order, Truck
 from cfdp.tables import freight_rows as rows
@@ -143,7 +143,7 @@ class Loader:
         """Times without a date are on one day for both tables."""
         tables = [side.table for side in (goods, fleet) if side]
         times = {table: Times(table) for table in tables if any(map(table.reads, TIMES))}
-        zone = ZoneInfo(self.reading.timezone)
+        zone = zones.zone(self.reading.timezone)
         earliest = min(filter(None, (own.earliest for own in times.values())), default=None)
         day = self.reading.day or earliest or datetime.now(zone).date()
         placed = {table: own.place(day, zone) for table, own in times.items()}

@@ -142,11 +142,12 @@ def test_nodes_that_disagree_compute_nothing(deployment, what):
     nodes = [
         deployment.start(0),
         deployment.start(1),
-        deployment.start(2, "none", f"--{what}", odd),
+        deployment.start(2, "zones:tzdata 2024.1", f"--{what}", odd),
     ]
     errors = [deployment.wait(node, 1).err for node in nodes]
     assert all("N2" in error and f"another {what}" in error for error in errors[:2])
     advice = {"call": "agree on one call file", "arithmetic": "the same --arithmetic"}[what]
     assert all(advice in error and "same command again" not in error for error in errors)
     assert what != "call" or all('"Other"' in error and '"Test"' in error for error in errors)
+    assert all(("tzdata 2024.1" in error) == (what == "call") for error in errors)
     assert not list(deployment.folder.rglob("*.jsonl"))

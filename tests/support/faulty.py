@@ -13,6 +13,7 @@ import sqlite3
 import sys
 from pathlib import Path
 
+from audit.system import zones
 from cfdp.cli.main import main
 from cfdp.engine.link import Link
 from cfdp.engine.secure import SecureEngine
@@ -96,6 +97,8 @@ if __name__ == "__main__":
     action, _, moment = sys.argv.pop(1).partition(":")
     if action == "watch":
         watch(moment)
+    elif action == "zones":
+        zones.SOURCE = moment
     elif moment:
         install(action, moment)
     main()

@@ -172,7 +172,8 @@ def call(
     from audit.formats.call import Call
     from audit.formats.columns import STAYS, TIMES
     from audit.formats.network import Network
-    from cfdp.haulier.clock import whole_days, zone
+    from audit.system.zones import zone
+    from cfdp.haulier.clock import whole_days
     from cfdp.haulier.submission.notices import map_notes
     from cfdp.organiser.calling import make_call, make_terms, sharing_notes
     from cfdp.tables.instance import load_map

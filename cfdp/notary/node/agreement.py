@@ -21,6 +21,7 @@ from audit.errors import CheckFailed
 from audit.formats.call import Call
 from audit.formats.records import RECORDS, End, Start
 from audit.formats.transcript import Transcript, authenticate
+from audit.system import zones
 from audit.system.text import quoted
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
@@ -82,6 +83,7 @@ async def compare_setup(notary: Notary, peers: Peers, call: Call, arithmetic: st
         "call": call.digest,
         "arithmetic": arithmetic,
         "label": call.label,
+        "zones": zones.SOURCE,
     }
     advice = {
         "version": "install the same release of cfdp on every node",
@@ -100,6 +102,8 @@ async def compare_setup(notary: Notary, peers: Peers, call: Call, arithmetic: st
         for name in advice:
             if setup.values.get(name) != own[name]:
                 both = f"{told(setup.values, name)}, and this node with {told(own, name)}"
+                if name == "call" and (theirs := setup.values.get("zones")) != zones.SOURCE:
+                    both += f". Its time zones are those of {quoted(theirs)}, not {zones.SOURCE}"
                 raise Mismatch(node, f"it runs with another {name}: {both}", advice[name])
 
 

@@ -13,11 +13,12 @@ from audit.crypto.keys import Identity
 from audit.errors import Error
 from audit.formats.call import Terms
 from audit.system.text import quoted, slug
+from audit.system.zones import zone
 from cfdp.freight import Notify, ignore
 from cfdp.haulier.client.folder import Home
 from cfdp.haulier.client.member import Member
 from cfdp.haulier.client.sending import Draft, send
-from cfdp.haulier.clock import whole_days, zone
+from cfdp.haulier.clock import whole_days
 from cfdp.haulier.desk.state import TABLES, Desk
 from cfdp.organiser.calling import Options, make_terms
 from cfdp.sandbox.demo import EXAMPLE, OPTIONS, example
