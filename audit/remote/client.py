@@ -5,7 +5,6 @@ import ssl
 import time
 from collections.abc import Iterator
 from typing import Self
-from urllib.parse import urlsplit
 
 import httpx
 
@@ -19,7 +18,8 @@ from audit.formats.call import Call
 from audit.formats.receipt import Receipt
 from audit.formats.service import SCHEME, Health, Lineage, Problem, Progress, Ticket
 from audit.formats.submission import Header, Submission
-from audit.system.text import visible
+from audit.remote.proxy import proxy_for
+from audit.system.text import quoted, visible
 
 _SILENCE = 30.0  # seconds
 _CONNECTING = 10.0
@@ -52,15 +52,20 @@ class Client:
         tls.check_hostname = False  # One certificate is trusted, and it can issue no other.
         try:
             tls.load_verify_locations(cadata=notary.certificate)
-            self._http = httpx.Client(
-                base_url=notary.service,
-                verify=tls,
-                timeout=httpx.Timeout(_SILENCE, connect=_CONNECTING),
-                trust_env=urlsplit(notary.service).hostname
-                not in ("127.0.0.1", "::1", "localhost"),
-            )
+            url, proxy = httpx.URL(notary.service), proxy_for(notary.service)
         except (ssl.SSLError, ValueError, httpx.InvalidURL):
             raise InputError(f"{notary.name} has a damaged certificate or address") from None
+        self._place = notary.service + (f", through {proxy.name}," if proxy else "")
+        try:
+            self._http = httpx.Client(
+                base_url=url,
+                verify=tls,
+                timeout=httpx.Timeout(_SILENCE, connect=_CONNECTING),
+                proxy=proxy.url if proxy else None,
+                trust_env=False,
+            )
+        except (ValueError, httpx.InvalidURL):
+            raise InputError(f"{notary.name}: the way to {self._place} is no address") from None
 
     def __enter__(self) -> Self:
         return self
@@ -153,13 +158,16 @@ class Client:
                     return got, self._read(got, limit)
             except httpx.TimeoutException:
                 break
+            except httpx.ProxyError as error:
+                why = f"is barred: the proxy answers {quoted(str(error))}"
+                break
             except httpx.HTTPError as error:
                 if _stems_from(error, ssl.SSLCertVerificationError):
                     why = "does not show the certificate of your network file"
                     break
                 if _stems_from(error, ConnectionRefusedError):  # Nothing listens there.
                     break
-        raise Unreachable(f"{self.notary.name}: {self.notary.service} {why}")
+        raise Unreachable(f"{self.notary.name}: {self._place} {why}")
 
     def _read(self, answer: httpx.Response, limit: int) -> bytes:
         data, began = bytearray(), time.monotonic()
