@@ -192,6 +192,14 @@ def test_a_second_computer_corrects_what_a_fast_one_sent(story, copy_of, monkeyp
     assert kept.header.created == created + 1 and len(kept.receipts()) == 3
 
 
+def test_a_complaint_that_no_notary_takes_is_an_error(copy_of, lying, tmp_path):
+    member, day = copy_of(0)
+    (evidence := tmp_path / "photo").write_bytes(b"wet")
+    lying("complain", down, "North", "South", "West")
+    with pytest.raises(Error, match="no notary took the complaint"):
+        disputes.complain(member, day, "A-101", "Wet", evidence, print)
+
+
 def test_a_complaint_reaches_a_notary_that_was_down(story, copy_of, lying, monkeypatch, tmp_path):
     (member, day), notes = copy_of(0), []
     (evidence := tmp_path / "photo").write_bytes(b"dented")

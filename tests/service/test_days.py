@@ -93,6 +93,9 @@ def dispute(s, home):
         ran(app, *decide, *decision)
         assert "0 complaints" in ran(app, "node", "complaints", *s.options(node))
     assert "cannot be taken back" in ran(app, *decide, "--refuse", "No", status=2)
+    by_hand = ["dispute", "answer", *home.glob("disputes/*/complaint.json"), *s.options(2)]
+    refusing = ["--refuse", "No", "--out", s.folder / "decision.json"]
+    assert "cannot be taken back" in ran(app, *by_hand, *refusing, status=2)
     shown = ran(app, *reveal)
     assert "Too blurred" in shown and 'order "a1" of Anna was carried by' in shown
 

@@ -50,18 +50,22 @@ def plain(s):
     return socket.create_connection((host, port + 1), timeout=20)
 
 
-def head(s, body, signer="Anna", ticket=None, size=None, notary=0):
-    """A connection on which an upload's head has been sent, and none of its body."""
+def secured(s):
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     tls.check_hostname = False
     tls.load_verify_locations(cadata=s.nodes[0].card.certificate)
+    return tls.wrap_socket(plain(s))
+
+
+def head(s, body, signer="Anna", ticket=None, size=None, notary=0):
+    """A connection on which an upload's head has been sent, and none of its body."""
     request = f"PUT /v1/calls/{s.call.digest}/submission"
     lines = [f"{request} HTTP/1.1", "Host: notary", f"Content-Length: {size or len(body)}"]
     if signer:
         identity = s.hauliers.get(signer) or Identity.generate("haulier", signer)
         token = authorization(identity, s.nodes[notary].card, ticket or request, body)
         lines.append(f"Authorization: {token}")
-    connection = tls.wrap_socket(plain(s))
+    connection = secured(s)
     connection.sendall("\r\n".join([*lines, "", ""]).encode())
     return connection
 
@@ -88,6 +92,14 @@ def answer(connection):
 )
 def test_an_upload_is_refused_before_its_body_is_sent(s, code, how):
     assert answer(head(s, **{"body": b"x"} | how))["code"] == code
+
+
+@pytest.mark.parametrize(("size", "served"), [(15_000, True), (16_400, False), (30_000, False)])
+@pytest.mark.parametrize("where", ["?{} HTTP/1.1\r\nHost: n", " HTTP/1.1\r\nHost: n\r\nX: {}"])
+def test_a_long_head_is_refused_even_if_it_comes_at_once(s, where, size, served):
+    with secured(s) as connection:
+        connection.sendall(f"GET /v1/health{where.format('x' * size)}\r\n\r\n".encode())
+        assert connection.recv(12)[9:] in ([b"200"] if served else [b"400", b"413"])
 
 
 def test_a_client_that_is_still_sending_reads_the_refusal(s):

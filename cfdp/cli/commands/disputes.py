@@ -50,6 +50,10 @@ def describe_case(case: "Case", evidence: Path | None) -> None:
     if evidence and files.digest(evidence) != claim.evidence:
         raise Error(f"{evidence} is not the evidence that the complaint names")
     say(f"Evidence: SHA-256 {claim.evidence} ({'matches' if evidence else 'not checked'})")
+    if card.identity not in (member.identity for member in case.notary.network.hauliers):
+        say("Your network file no longer lists this key. Make sure that it was not stolen.")
+    if earlier := case.decision:
+        say(f"You refused it: {earlier.refusal}" if earlier.refusal else "You agreed to it.")
 
 
 @app.command()
@@ -101,7 +105,8 @@ def answer(
         case = Case.review(notary, signed)
         describe_case(case, evidence)
         if out is None:
-            say("Nothing is decided. Add --agree or --refuse REASON, and --out FILE.")
+            if not case.decision:
+                say("Nothing is decided. Add --agree or --refuse REASON, and --out FILE.")
             return
         files.write(out, (case.refuse(refuse) if refuse else case.answer()).encode() + b"\n")
     name = case.dispute.complainant.card.name

@@ -64,6 +64,7 @@ def run(
             until = moment_text(terms, terms.cutoff)
             raise InputError(f"the call is open until {until}; start your node then")
         notary.store.lock()
+        notary.store.check()
         address = listen or notary.network.nodes[notary.index].address or ""
         with node.listen(address) as listener, show_progress() as progress:
             note(f"Listening on {address} for the call {quoted(terms.label)}, up to {wait:g} s")

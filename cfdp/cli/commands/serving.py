@@ -95,8 +95,6 @@ def decide(
     refuse: Refuse = None,
 ) -> None:
     """Read a complaint that reached your service. With --agree or --refuse, decide it."""
-    from audit.crypto.envelope import Envelope
-    from audit.formats.dispute import Decision
     from cfdp.notary.service.complaints import Complaints
 
     if agree and refuse:
@@ -107,13 +105,8 @@ def decide(
         describe_case(case, filed.evidence if kept else None)
         if kept:
             say(f"The evidence is in {filed.evidence}. Open it as you would a stranger's file.")
-        if earlier := filed.decision:
-            refusal = Envelope.decode(earlier).unverified(Decision).refusal
-            say(f"You refused it: {refusal}" if refusal else "You agreed to it.")
-            if refuse and not refusal:
-                raise InputError("an answer cannot be taken back: its signer may have fetched it")
         if not (agree or refuse):
-            if not earlier:
+            if not case.decision:
                 say("Nothing is decided. Add --agree or --refuse REASON.")
             return
         _ = case.refuse(refuse) if refuse else case.answer()

@@ -125,6 +125,9 @@ def complain(
         files.write(case.path / "evidence", proof, secret=True)
         files.write(case.path / "complaint.json", signed.encode() + b"\n", secret=True)
     answers = ask_all(member.notaries_of(day), lambda c: c.complain(member.identity, signed, proof))
+    if not answers.good:
+        lines = map(str, answers.errors.values())
+        raise Error("\n".join(["no notary took the complaint; send it again later", *lines]))
     for error in answers.errors.values():
         notify(f"Not delivered to {error}. It goes again when you ask for the decisions.")
     return case

@@ -39,6 +39,11 @@ class Case:
         assert node is not None
         return node
 
+    @property
+    def decision(self) -> Decision | None:
+        signed = self.notary.store.decision(self.signed.encode())
+        return Envelope.decode(signed).unverified(Decision) if signed else None
+
     def answer(self) -> Envelope:
         notary, complaint = self.notary, self.dispute.complaint
         evidence = _evidence(notary, self.dispute.transcript.start.number)
@@ -55,6 +60,8 @@ class Case:
         return self._decide("answered", self.dispute.complainant.card.seal(signed, info), None)
 
     def refuse(self, reason: str) -> Envelope:
+        if (earlier := self.decision) and earlier.sealed is not None:
+            raise InputError("an answer cannot be taken back: its signer may have it already")
         return self._decide(f"refused ({reason})", None, reason)
 
     def _decide(self, outcome: str, sealed: bytes | None, refusal: str | None) -> Envelope:

@@ -1,12 +1,13 @@
 """A notary: its keys, its network and its store."""
 
 import contextlib
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from audit.crypto.envelope import Envelope
-from audit.crypto.keys import Identity
+from audit.crypto.keys import Card, Identity
 from audit.errors import InputError
 from audit.formats.network import Network
 from audit.formats.records import Start
@@ -46,12 +47,23 @@ class Notary:
 
     def check_lineage(self) -> None:
         """A network file that was made anew from cards has forgotten its successions."""
-        for line in self.store.lines(1)[:1]:
-            if Envelope.decode(line).unverified(Start).network != self.network.at(1).id:
-                raise InputError(
-                    "the network file lacks the succession that your history went through; "
-                    "make it with `cfdp network --update`"
-                )
+        line = self.store.first_line(1)
+        if line and Envelope.decode(line).unverified(Start).network != self.network.at(1).id:
+            raise InputError(
+                "the network file lacks the succession that your history went through; "
+                "make it with `cfdp network --update`"
+            )
+
+    def former_hauliers(self) -> list[Card]:
+        """Those of finished runs whom the network file no longer lists."""
+        listed: dict[str, object] = {}
+        for attempt in self.store.attempts():
+            if attempt.state == "finished" and (line := self.store.first_line(attempt.number)):
+                # Checking a large map for each run would take minutes.
+                cards = json.loads(Envelope.decode(line).payload)["call"]["hauliers"]
+                listed |= {card["signing_key"]: card for card in cards}
+        present = {card.signing_key for card in (*self.network.hauliers, *self.network.auditors)}
+        return [Card.from_json(card) for key, card in listed.items() if key not in present]
 
     def transcript(self, number: int) -> Transcript:
         return authenticate(self.store.lines(number), self.network)

@@ -15,6 +15,8 @@ FORMAT = 1
 STORE_FILE = "store.sqlite"
 State = Literal["open", "finished", "aborted"]
 
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_RESTORE = f"stop the node, move all files {STORE_FILE}* away, and put a backup in their place"
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE owner (network TEXT NOT NULL, node TEXT NOT NULL);
@@ -99,6 +101,12 @@ class Store:
         except sqlite3.Error:
             raise InputError(f"{visible(self._path)} is in use by a running node") from None
 
+    def check(self) -> None:
+        """It reads the whole file. SQLite itself would go on, with whatever it finds."""
+        with self._errors():
+            if self._db.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
+                raise StoreError(f"{visible(self._path)} is damaged; {_RESTORE}")
+
     def attempts(self) -> list[Attempt]:
         return [Attempt(*row) for row in self._rows("SELECT * FROM attempts ORDER BY number")]
 
@@ -117,6 +125,10 @@ class Store:
     def aborts(self, run: str) -> int:
         query = "SELECT count(*) FROM attempts WHERE run = ? AND state = 'aborted'"
         return int(self._rows(query, run)[0][0])
+
+    def first_line(self, number: int) -> bytes | None:
+        query = "SELECT line FROM records WHERE number = ? AND sequence = 0"
+        return next((line for (line,) in self._rows(query, number)), None)
 
     def last_line(self, number: int) -> bytes | None:
         query = "SELECT line FROM records WHERE number = ? ORDER BY sequence DESC LIMIT 1"
@@ -218,4 +230,6 @@ class Store:
         try:
             yield
         except (sqlite3.Error, OSError) as error:
-            raise StoreError(visible(f"{self._path}: {error}")) from None
+            damaged = getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE
+            advice = f"; {_RESTORE}" if damaged else ""
+            raise StoreError(visible(f"{self._path}: {error}{advice}")) from None

@@ -20,6 +20,7 @@ from uvicorn.server import ServerState
 
 from audit.crypto.keys import Identity
 from cfdp.engine import tls
+from cfdp.notary.service.refusal import Refusal
 
 MOST = 512
 PATIENCE = 15.0  # seconds for a handshake and a request's head, and of silence within a body
@@ -28,6 +29,7 @@ HEAD_BYTES = 16_384
 DISCARDED = 128 * 1024  # of a refused body, so that a small upload ends and reads its refusal
 _LINGER = 2.0  # seconds for the refusal to arrive, once nothing more is read
 _ACCEPTS = 16  # in one turn of the event loop
+_TOO_LONG = Refusal("too-large", f"a request's head has at most {HEAD_BYTES:,} bytes").response()
 
 
 @dataclass(eq=False)
@@ -137,4 +139,10 @@ class Door:
             connection.spare = DISCARDED
             await send(message)
 
-        await self._app(scope, receive, sending)
+        # h11 measures only a head that is not complete yet.
+        await (_TOO_LONG if _head_bytes(scope) > HEAD_BYTES else self._app)(scope, receive, sending)
+
+
+def _head_bytes(scope: Scope) -> int:
+    fields = sum(len(name) + len(value) + len(": \r\n") for name, value in scope["headers"])
+    return len(scope["raw_path"]) + len(scope["query_string"]) + fields

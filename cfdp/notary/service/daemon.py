@@ -27,6 +27,7 @@ def serve(setup: Setup, clock: Clock = time.time) -> None:
     check_keys(setup.call, setup.network)
     listen(setup.node_address).close()  # A wrong address must show now, and not at the cut-off.
     with listen(setup.https_address) as listener, setup.notary() as notary:
+        notary.store.check()
         notary.check_lineage()
         setup.folders.root.mkdir(mode=0o700, exist_ok=True)
         open_journal()

@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import time
 from collections import Counter
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
 from typing import IO
 
@@ -36,26 +36,29 @@ class Caller:
 
 
 class Gate:
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, former: Sequence[Card] = ()) -> None:
         self._setup = setup
         self._members = [*setup.network.hauliers, *setup.network.auditors]
+        self._former = former
         self._uploading: Counter[str] = Counter()
         self._rested: dict[str, float] = {}  # when a member has its whole burst again
 
-    def identify(self, request: Request) -> Caller:
+    def identify(self, request: Request, *, former: bool = False) -> Caller:
+        """With `former`, a haulier that has left counts too."""
+        known = [*self._members, *(self._former if former else ())]
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         if scheme != SCHEME:
             raise Refusal("unsigned", "the request has no ticket")
         try:
             envelope = Envelope.decode(base64.b64decode(token, validate=True))
-            ticket, signer = envelope.open_single(self._members, Ticket)
+            ticket, signer = envelope.open_single(known, Ticket)
         except (ValueError, CheckFailed):
             detail = "your key is not in this notary's network file; hand over your card"
             raise Refusal("not-a-member", detail) from None
         here = (self._setup.identity.card.identity, f"{request.method} {request.scope['path']}")
         if (ticket.notary, ticket.request) != here:
             raise Refusal("unsigned", "the ticket is for another notary or request")
-        return Caller(self._members[signer], ticket)
+        return Caller(known[signer], ticket)
 
     def room(self) -> int:
         return shutil.disk_usage(self._setup.home).free - RESERVE

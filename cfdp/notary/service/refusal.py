@@ -1,5 +1,7 @@
 """The service's ways of saying no."""
 
+from starlette.responses import Response
+
 from audit.crypto.envelope import Envelope
 from audit.errors import Error
 from audit.formats.service import Problem
@@ -25,3 +27,7 @@ class Refusal(Error):
     def __init__(self, code: str, detail: str, held: Envelope | None = None) -> None:
         super().__init__(detail)
         self.problem = Problem(code=code, detail=detail[:2_000], held=held)
+
+    def response(self) -> Response:
+        status = STATUSES[self.problem.code]
+        return Response(self.problem.encode(), status, media_type="application/json")

@@ -26,7 +26,7 @@ from cfdp.notary.service.days import Days
 from cfdp.notary.service.gate import Gate
 from cfdp.notary.service.intake import Intake
 from cfdp.notary.service.journal import describe, log
-from cfdp.notary.service.refusal import STATUSES, Refusal
+from cfdp.notary.service.refusal import Refusal
 
 _JSON = "application/json"
 _UNKNOWN = "it knows no such call; the call may have changed, so fetch it again"
@@ -35,7 +35,7 @@ _UNKNOWN = "it knows no such call; the call may have changed, so fetch it again"
 class Routes:
     def __init__(self, days: Days) -> None:
         self._days, self._setup = days, days.setup
-        self._gate = Gate(days.setup)
+        self._gate = Gate(days.setup, days.notary.former_hauliers())
         self._encoded = ("", b"")  # The open call, which is large and asked for often.
 
     def application(self) -> Starlette:
@@ -111,7 +111,7 @@ class Routes:
         return _file(path, f"it holds no output of run {number} for you")
 
     async def complain(self, request: Request) -> Response:
-        caller, setup = self._gate.identify(request), self._setup
+        caller, setup = self._gate.identify(request, former=True), self._setup
         async with self._gate.upload(request, caller) as file:
 
             def keep() -> None:
@@ -122,9 +122,8 @@ class Routes:
         return Response(status_code=204)
 
     async def decision(self, request: Request) -> Response:
-        filed = Complaints(self._days.notary).of(
-            self._gate.identify(request).card, _digest(request)
-        )
+        card = self._gate.identify(request, former=True).card
+        filed = Complaints(self._days.notary).of(card, _digest(request))
         if not filed.path.exists():
             raise Refusal("not-found", "it has no such complaint of yours; send it again")
         decision = filed.decision
@@ -152,8 +151,8 @@ def _digest(request: Request) -> str:
     return text
 
 
-def _document(document: Model, status: int = 200) -> Response:
-    return Response(document.encode(), status, media_type=_JSON)
+def _document(document: Model) -> Response:
+    return Response(document.encode(), media_type=_JSON)
 
 
 def _file(path: Path, otherwise: str) -> Response:
@@ -168,4 +167,4 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if not isinstance(error, Refusal):  # The cause names the notary's own paths.
         log.error(describe(error))
         error = Refusal("storage", "the notary could not use its disk; nothing was kept")
-    return _document(error.problem, STATUSES[error.problem.code])
+    return error.response()
