@@ -102,6 +102,9 @@ def simulate_in(
         pool.begin(call, day, scratch)
         transcript = pool.finish(call, scratch).transcript
         files.write(space.folder / "transcripts" / file_name(number), transcript.encode())
+        if call.treasurer:
+            for path in scratch.glob(f"outbox/*/outputs/{call.treasurer.file_name}/{number:06}-*"):
+                files.write(space.folder / "outbox" / path.name, path.read_bytes())
         shutil.rmtree(scratch)
         day = next(days)
     return transcript

@@ -76,11 +76,11 @@ class Services:
         self.nodes.append(Identity.generate("notary", name, two_free_ports()))
         save_identity(self.nodes[-1], self.folder / name)
 
-    def use(self, network):
+    def use(self, network, options=PAPER, **more):
         """With a daily call that closes in an hour."""
         self.network, self.network_file = network, self.folder / f"network-{network.id[:8]}.json"
         network.save(self.network_file, replace=True)
-        call = make_call(network, fit_terms(FREIGHT, PAPER), "Pool").model_dump()
+        call = make_call(network, fit_terms(FREIGHT, options), "Pool", **more).model_dump()
         self.template = Call.from_json(call | {"cutoff": int(self.now) + 3600, "repeat": "daily"})
         self.template.save(self.folder / "call.json", replace=True)
 

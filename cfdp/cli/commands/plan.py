@@ -113,9 +113,15 @@ def show_checked(opened: "Plan", transcript: "Transcript", *, agreed: bool = Fal
 
 
 def settle(
-    outputs: _Results,
     home: o.Home,
     network: o.NetworkFile,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[FILE_OR_DIR]...",
+            help="The notaries' outboxes. Without them, it fetches from their services.",
+        ),
+    ] = None,
     run: Annotated[int | None, o.option("N", "Only the run with this number.", min=1)] = None,
     month: Annotated[
         str | None, o.option("YYYY-MM", "Only the runs for this month's days.", parser=_month)
@@ -134,8 +140,17 @@ def settle(
     if run and month:
         raise InputError("give --run or --month, not both")
     files.refuse_existing(*filter(None, (csv, xlsx)))
-    treasurer = load_identity(home, "auditor")
-    runs = treasury.find_runs(outputs, Network.trusted(network), run, month, note)
+    treasurer, trusted = load_identity(home, "auditor"), Network.trusted(network)
+    if outputs:
+        runs = treasury.find_runs(outputs, trusted, run, month, note)
+    else:
+        from audit.remote.notaries import follow
+        from cfdp.organiser.fetching import fetch_accounts, fetch_histories
+
+        trusted, outputs = follow(trusted), [copies := home / "accounts" / trusted.at(1).id[:16]]
+        fetch_histories(trusted, copies, note)
+        runs = treasury.find_runs(outputs, trusted, run, month, note)
+        fetch_accounts(treasurer, trusted, runs, copies, note)
     lines = [line for t in runs for line in treasury.settle(treasurer, t, outputs, note)]
     payments = treasury.payments_sheet(lines)
     if csv:
