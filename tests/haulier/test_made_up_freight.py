@@ -54,6 +54,7 @@ def test_a_haulier_that_exchanges_nothing_gains_nothing_whatever_it_makes_up(pro
     trucks = [replace(t, equipment=("real",)) for t in day.trucks] + copies(day.trucks)
     position, home = (data.draw(st.sampled_from(day.map.regions)) for _ in range(2))
     trucks.append(truck("phantom", position, NO_ROOM, "Liar", home=home))
+    trucks.append(truck("van", home, 1, "Liar"))  # A call needs one truck with room.
     day = replace(day, orders=tuple(orders), trucks=tuple(trucks))
     options = replace(options, effort=0, unit=Fraction(1), sharing="exchange")
     liar = settled(day, options, data.draw(st.integers(0, 99)))["Liar"]
