@@ -6,11 +6,12 @@ from audit.formats.call import Terms
 from cfdp.circuit.tours.parameters import PARAMETERS
 from cfdp.circuit.tours.rules import Rules
 
-# The largest runs of the benchmarks.
+# The largest runs of the benchmarks; the bytes as they are estimated here.
 _MEASURED_ORDERS = {"tours": 4_000, "packed": 10_000, "paper": 10_000}
 _MEASURED_BYTES = 30e9
 _MEASURED_HORIZON = 3 * 24 * 60
 _BYTES_A_SECOND = 30e6  # Three nodes on two cores.
+_AT_ONCE = 500  # orders, in the groups of a sweep that go in step
 _TAKEN = 9  # loads, by a trial of a usual day
 
 
@@ -35,7 +36,7 @@ def estimate(terms: Terms, orders: int, trucks: int) -> Estimate:
     a_sweep = taken * PARAMETERS.trials(max(round(rows), 1), bundled=True) * rows
     solves = 2 if settings.rate and not settings.own_plans else 1
     return Estimate(
-        solves * (2_000 + 18 * loads / districts + 85 * taken * sweeps),
+        solves * (2_000 + 18 * loads / districts + 85 * taken * sweeps * max(orders / _AT_ONCE, 1)),
         solves * a_place * (inserting + sweeps * a_sweep),
     )
 
