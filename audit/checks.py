@@ -6,7 +6,7 @@ from enum import Enum
 class Check(Enum):
     """A rule that audited files must obey: its id, and what holds if it passes."""
 
-    NETWORK_KEYS = "network.keys", "The nodes are 3, 5 or 7, and no key or name repeats"
+    NETWORK_KEYS = "network.keys", "The nodes are 3 to 7, and no key or name repeats"
     NETWORK_SUCCESSION = "network.succession", "Old and new notaries signed each change of nodes"
 
     FILE_LIMITS = "file.limits", "Size and nesting are within the limits"
@@ -15,7 +15,7 @@ class Check(Enum):
     FILE_TYPE = "file.type", "Each document is of the expected type"
     FILE_SCHEMA = "file.schema", "Each document has exactly the specified fields"
     SIGNATURE_VALID = "signature.valid", "Every signature is valid and by a trusted key"
-    SIGNATURE_QUORUM = "signature.quorum", "Every node signed each record once"
+    SIGNATURE_QUORUM = "signature.quorum", "The nodes that must sign a record did, once"
     CHAIN_RUN = "chain.run", "All records are of this network and of one run"
     CHAIN_LINKS = "chain.links", "Each record continues the one before"
     CHAIN_ORDER = "chain.order", "The kinds of record come in the specified order"

@@ -2,7 +2,7 @@
 
 MIB = 1 << 20
 
-NODES = (3, 5, 7)
+NODES = (3, 4, 5, 6, 7)
 HAULIERS = 200
 ORDERS = 20_000
 TRUCKS = 1_000
@@ -22,6 +22,7 @@ ID_BYTES = 120
 DETAILS_BYTES = 1_500  # 600 of free text, two addresses, a contact and the true quantities.
 REASON_CHARACTERS = 2_000
 INBOX_FILES = 1_000
+HOLIDAYS = 400
 
 NESTING = 16
 TABLE_BYTES = 20 * MIB

@@ -21,7 +21,7 @@ from audit.system.text import visible
 from verifier.checks import history
 from verifier.checks.arithmetic import check_arithmetic
 from verifier.fairness.assessment import assess
-from verifier.findings import history_warnings, name_warnings, summary
+from verifier.findings import committees, history_warnings, name_warnings, summary
 from verifier.verdict import Subject, Verdict
 
 if TYPE_CHECKING:
@@ -82,6 +82,7 @@ def conclude_history(
         "head": runs[-1].head,
         "runs": [summary(run) for run in runs],
         "warnings": history_warnings(runs, copies, to_the_end=to_the_end),
+        "committees": committees(runs),
         "fairness": fairness,
     }
     return HistoryAudit(verdict, runs, monitor)

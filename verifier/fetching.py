@@ -1,5 +1,7 @@
 """Fetching the history from every notary's service, and auditing all copies together."""
 
+import contextlib
+import io
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -7,7 +9,7 @@ from audit.checks import Check
 from audit.encoding.documents import sha256
 from audit.errors import CheckFailed, Error, InputError, require, within
 from audit.formats.network import Network
-from audit.formats.transcript import Transcript, file_name, read_transcript
+from audit.formats.transcript import Transcript, authenticate, file_name, read_transcript
 from audit.remote.client import Client
 from audit.remote.notaries import ask_all, follow
 from audit.system import files
@@ -25,6 +27,8 @@ def audit_notaries(
     with verdict.auditing():
         known = trusted(network_file, verdict)
         network, warnings = follow(known), []
+        if network.id == known.id and network != known:
+            warnings.append("A notary has moved; the others told its new address.")
         if network.id != known.id:
             network.save(path := out / f"network-{network.id[:12]}.json", replace=True)
             verdict.include(Check.NETWORK_SUCCESSION)
@@ -33,7 +37,7 @@ def audit_notaries(
         shown, errors = _fetch_all(network, out)
         reasons = "; ".join(map(str, errors.values()))
         detail = f"only {len(shown)} of {len(network.nodes)} notaries showed a history: {reasons}"
-        require(len(shown) > network.threshold, Check.NOTARIES_ANSWER, detail)
+        require(len(shown) >= network.majority, Check.NOTARIES_ANSWER, detail)
         warnings += [f"Not compared: {error}." for error in errors.values()]
         warnings += check_agreement(shown, network)
         verdict.mark_passed("notaries")
@@ -101,10 +105,13 @@ def _keep(path: Path, data: bytes, network: Network) -> None:
         if files.digest(path) == sha256(data):
             return
         try:
-            settled = read_transcript(path, network).finished
+            earlier = read_transcript(path, network)
         except CheckFailed:
-            settled = False
-        if settled:
+            earlier = None
+        if earlier and earlier.final:
+            with contextlib.suppress(CheckFailed):  # With a spare, other nodes may sign the close.
+                if authenticate(io.BytesIO(data.rstrip()), network).head == earlier.head:
+                    return
             files.write(other := path.with_suffix(".changed"), data, replace=True)
             detail = f"it showed {path} before, and now shows {other}"
             raise CheckFailed(Check.NOTARIES_AGREE, visible(detail))

@@ -1,6 +1,7 @@
 """What a verdict tells of verified runs besides its checks: their numbers, and what to mind."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from audit.encoding.quantities import amount
@@ -33,6 +34,8 @@ def summary(run: Transcript) -> dict[str, Any]:
         "strategy": run.call.settings.strategy,
         "rules": run.rules or None,
         "abort_account": abort_account(run),
+        "committee": [run.network.nodes[node].name for node in run.committee],
+        "sat_out": [run.network.nodes[node].name for node in run.sat_out],
         "refusals": [
             {
                 "file": refusal.file,
@@ -69,8 +72,31 @@ def abort_account(run: Transcript) -> str | None:
     if abort is None:
         return None
     who = "a node" if abort.node is None else f"the node of {nodes[abort.node].name}"
+    if run.network.has_spare:
+        account = f"By one notary's account, {who} {CAUSES[abort.cause]}."
+        return f"The committee of {run.network.names(run.committee)} failed. {account}"
     signers = ", ".join(nodes[node].name for node in run.envelopes[-1].signers(nodes))
     return f"By {signers}'s account, {who} {CAUSES[abort.cause]}."
+
+
+def committees(runs: Sequence[Transcript]) -> dict[str, Any] | None:
+    """Of the runs with a spare. One failed committee alone singles nobody out."""
+    if not (runs := [run for run in runs if run.network.has_spare]):
+        return None
+    sat_out: dict[str, list[int]] = defaultdict(list)
+    failed: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for run in runs:
+        names = [card.name for card in run.network.nodes]
+        for node in run.sat_out if run.finished else ():
+            sat_out[names[node]].append(run.start.number)
+        if not run.finished:
+            failed[tuple(names[node] for node in run.committee)].append(run.start.number)
+    common = set.intersection(*map(set, failed)) if len(failed) > 1 else set[str]()
+    return {
+        "sat_out": [{"name": name, "runs": numbers} for name, numbers in sat_out.items()],
+        "failed": [{"committee": list(own), "runs": numbers} for own, numbers in failed.items()],
+        "in_every_failure": sorted(common),
+    }
 
 
 def name_warnings(runs: Sequence[Transcript]) -> list[str]:
@@ -96,10 +122,9 @@ def history_warnings(
         warnings.append("Later runs could be hidden; --head takes the head that you expect.")
     warnings += _abort_warnings(runs, copies)
     if not runs[-1].finished:
-        warnings.append(
-            f"Run {runs[-1].start.number} was aborted and made no plan. An abort needs only one "
-            "node's signature, and no later run confirms this one yet."
-        )
+        doubt = " An abort needs only one node's signature, and no later run confirms this one yet."
+        doubt *= not runs[-1].final
+        warnings.append(f"Run {runs[-1].start.number} was aborted and made no plan.{doubt}")
     return warnings + name_warnings(runs)
 
 
@@ -112,7 +137,9 @@ def _abort_warnings(runs: Sequence[Transcript], copies: Sequence[Transcript]) ->
     unseen = sum(attempt - 1 for attempt in first_attempts.values())
     if len(aborted) + unseen > 1:
         begun = {copy.start.number for copy in told if copy.find(Admission)}
-        which = [_listed(aborted)] * bool(aborted) + [f"{unseen} before these runs"] * bool(unseen)
+        which = [some_numbers(aborted)] * bool(aborted) + [f"{unseen} before these runs"] * bool(
+            unseen
+        )
         warnings.append(
             f"Repeated aborts: {counted(len(aborted) + unseen, 'attempt')} ({'; '.join(which)}), "
             f"{len(begun)} of them after planning began. "
@@ -121,11 +148,11 @@ def _abort_warnings(runs: Sequence[Transcript], copies: Sequence[Transcript]) ->
     # The nodes see the slots before they sign the tally, so the end of planning is what counts.
     if decided := {c.start.number for c in told if c.find(Admission) and planned(c) is not None}:
         warnings.append(
-            f"Aborted after planning had ended: run {_listed(decided)}. The nodes may have seen "
-            "the tally, and one that disliked it could stop the run to draw again; ask why."
+            f"Aborted after planning had ended: run {some_numbers(decided)}. The nodes may have "
+            "seen the tally, and one that disliked it could stop the run to draw again; ask why."
         )
     return warnings
 
 
-def _listed(numbers: set[int]) -> str:
+def some_numbers(numbers: Collection[int]) -> str:
     return ", ".join(map(str, sorted(numbers)[:20])) + ", ..." * (len(numbers) > 20)

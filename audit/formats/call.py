@@ -1,5 +1,6 @@
 """The call: everything public about one run, fixed before anybody submits."""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -20,6 +21,7 @@ Sharing = Literal["equal", "exchange"]
 Disclosure = Literal["dispute", "always"]
 Unit = Annotated[str, Field(pattern=r"^([1-9][0-9]{0,14}(\.[0-9]{0,8}[1-9])?|0\.[0-9]{0,8}[1-9])$")]
 Minutes = Annotated[int, Field(ge=0, le=limits.MINUTES)]
+Day = Annotated[str, Field(pattern=r"^2[0-9]{3}-[0-9]{2}-[0-9]{2}$")]
 
 
 def equal_parts(size: int, count: int) -> list[slice]:
@@ -192,6 +194,8 @@ class Call(Document, Terms):
     treasurer: Card | None = added(None)  # an auditor, who gets every haulier's account
     cutoff: Annotated[int, Field(ge=0, lt=2**37)] | None = added(None)  # Unix seconds
     repeat: Literal["daily", "weekdays"] | None = added(None)  # makes it a template
+    deadline: Annotated[int, Field(ge=0, lt=2**37)] | None = added(None, 3)  # for attempts to begin
+    holidays: Annotated[list[Day], Field(max_length=limits.HOLIDAYS)] = added([], 3)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -205,6 +209,12 @@ class Call(Document, Terms):
             raise ValueError("a treasurer needs a rate")
         if self.repeat and self.cutoff is None:
             raise ValueError("a repeating call needs a cut-off")
+        if self.deadline is not None and (self.cutoff is None or self.deadline <= self.cutoff):
+            raise ValueError("a deadline comes after a cut-off")
+        if self.holidays and not self.repeat:
+            raise ValueError("only a repeating call has holidays")
+        if self.holidays != sorted({date.fromisoformat(day).isoformat() for day in self.holidays}):
+            raise ValueError("holidays come once each, in rising order")
         return self
 
     @classmethod

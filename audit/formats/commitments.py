@@ -25,7 +25,7 @@ def check_commitments(commitments: Sequence[Commitment], transcript: Transcript)
     expected = (hauliers, accounts, transcript.start.format > 1)
     found = [(len(own.outputs), len(own.accounts), bool(own.slots)) for own in commitments]
     require(
-        found == [expected] * len(transcript.network.nodes),
+        found == [expected] * len(transcript.committee),
         check,
         "each node needs one commitment, to its leaves and to each admitted haulier's output",
     )
@@ -37,8 +37,8 @@ def check_commitments(commitments: Sequence[Commitment], transcript: Transcript)
 
 
 def check_tags(tags: Sequence[NodeTags], transcript: Transcript) -> None:
-    hauliers, network = len(transcript.entries), transcript.network
-    require(len(tags) == len(network.nodes), Check.COMMITMENTS_TAGS, "each node needs its tags")
+    hauliers, committee = len(transcript.entries), transcript.committee
+    require(len(tags) == len(committee), Check.COMMITMENTS_TAGS, "each node needs its tags")
     for part, documents in {
         "orders": transcript.orders,
         "slots": transcript.orders,
@@ -51,17 +51,21 @@ def check_tags(tags: Sequence[NodeTags], transcript: Transcript) -> None:
         complete = all(len(blob) == TAG_BYTES * documents for blob in blobs)
         require(complete, Check.COMMITMENTS_TAGS, f"the tags of the {part} have the wrong length")
         require(
-            _on_polynomials(blobs, network.threshold),
+            _on_polynomials(blobs, committee, transcript.network.threshold),
             Check.COMMITMENTS_TAGS,
             f"the tags of the {part} do not lie on one polynomial",
         )
 
 
-def _on_polynomials(blobs: Sequence[bytes], degree: int) -> bool:
-    """The nodes' points are evenly spaced, so differences past the degree must vanish."""
+def _on_polynomials(blobs: Sequence[bytes], nodes: Sequence[int], degree: int) -> bool:
+    """Divided differences past the degree must vanish."""
     rows: list[Sequence[int]] = [struct.unpack(f"<{len(blob) // 4}I", blob) for blob in blobs]
     if any(max(row, default=0) >= limits.FIELD for row in rows):
         return False
-    for _ in range(degree + 1):
-        rows = [[b - a for a, b in zip(*pair, strict=True)] for pair in pairwise(rows)]
+    for span in range(1, degree + 2):
+        inverses = [pow(b - a, -1, limits.FIELD) for a, b in zip(nodes, nodes[span:], strict=False)]
+        rows = [
+            [(b - a) * inverse for a, b in zip(*pair, strict=True)]
+            for pair, inverse in zip(pairwise(rows), inverses, strict=True)
+        ]
     return not any(difference % limits.FIELD for row in rows for difference in row)

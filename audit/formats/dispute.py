@@ -14,7 +14,7 @@ from audit.encoding.documents import Blob, Count, Document, Hex32, Ordinal, adde
 from audit.errors import CheckFailed, require, within
 from audit.formats.evidence import FromNode, Leaf, SlotLeaf
 from audit.formats.layout import facts_width
-from audit.formats.records import Commitments, Tally
+from audit.formats.records import Tally
 from audit.formats.tags import Part, Tagged, has_tags
 from audit.formats.transcript import Entry, Transcript
 
@@ -125,7 +125,7 @@ class Dispute:
         root = merkle.root_from_proof(
             merkle.leaf_hash(answer.leaf), index, transcript.orders, proof
         )
-        committed = getattr(transcript.the(Commitments).nodes[node], part)
+        committed = getattr(transcript.commitment(node, Check.DISPUTE_PROOFS), part)
         matches = root is not None and root.hex() == committed
         require(matches, Check.DISPUTE_PROOFS, "it does not match its commitment")
         with within("its leaf", Check.DISPUTE_PROOFS):

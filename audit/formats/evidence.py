@@ -9,7 +9,7 @@ from audit.crypto import merkle
 from audit.encoding.documents import Blob, Count, Document, Hex32, Ordinal, added
 from audit.errors import require
 from audit.formats.parcels import AccountShares, InputShares, OutputShares
-from audit.formats.records import Commitment, Commitments
+from audit.formats.records import Commitment
 from audit.formats.tags import Part, Tagged, has_tags
 from audit.formats.transcript import Transcript
 
@@ -137,7 +137,7 @@ class Evidence(FromNode):
         require(
             (self.format, self.network, self.run, self.attempt, self.node)
             == (start.format, start.network, start.run, start.attempt, node)
-            and self.commitment() == transcript.the(Commitments).nodes[node]
+            and self.commitment() == transcript.commitment(node, Check.REPLAY_COMMITMENTS)
             and [shares.digest for shares in self.inputs]
             == [entry.header.shares[node] for entry in transcript.entries],
             Check.REPLAY_COMMITMENTS,

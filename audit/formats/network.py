@@ -1,7 +1,8 @@
 """The network file: the one source of trusted keys."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import Literal, Self
 
@@ -9,16 +10,16 @@ from audit import limits
 from audit.checks import Check
 from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Card, Role
-from audit.encoding.documents import Document, added
+from audit.encoding.documents import Document, Format, added
 from audit.errors import CheckFailed, InputError, as_input, require
 from audit.formats.succession import Succession, network_id, open_succession
-from audit.system.text import appearance, quoted, visible
+from audit.system.text import appearance, listed, quoted, visible
 
 
 class Network(Document):
-    """It has format 2 only if it has successions, the oldest first."""
+    """It is written in the oldest format that can hold it. The oldest succession comes first."""
 
-    format: Literal[1, 2] = 1
+    format: Format = 1
     kind: Literal["network"] = "network"
     nodes: list[Card]
     hauliers: list[Card]
@@ -28,8 +29,10 @@ class Network(Document):
     @classmethod
     def of(cls, cards: Sequence[Card]) -> Self:
         """Nodes are numbered by name, so the same cards in any order make the same network."""
+        nodes = sorted((c for c in cards if c.role == "notary"), key=lambda card: card.name)
         network = cls(
-            nodes=sorted((c for c in cards if c.role == "notary"), key=lambda card: card.name),
+            format=_format(nodes, []),
+            nodes=nodes,
             hauliers=[card for card in cards if card.role == "haulier"],
             auditors=[card for card in cards if card.role == "auditor"],
         )
@@ -57,20 +60,20 @@ class Network(Document):
         """The network whose notaries sign the run with this number."""
         for place, succession in enumerate(self.lineage):
             if number <= succession.runs:
-                return self._with(succession.old, self.successions[:place])
+                return self.with_nodes(succession.old, self.successions[:place])
         return self
 
     def succeeded(self, envelope: Envelope) -> "Network":
         """The network that a succession of this one's notaries leads to."""
-        network = self._with(open_succession(envelope).new, [*self.successions, envelope])
+        network = self.with_nodes(open_succession(envelope).new, [*self.successions, envelope])
         ours = network_id(network.lineage[-1].old) == self.id
         require(ours, Check.NETWORK_SUCCESSION, "the succession is of another network")
         network.check()
         return network
 
-    def _with(self, nodes: list[Card], successions: list[Envelope]) -> "Network":
+    def with_nodes(self, nodes: list[Card], successions: list[Envelope]) -> "Network":
         return Network(
-            format=2 if successions else 1,
+            format=_format(nodes, successions),
             nodes=nodes,
             hauliers=self.hauliers,
             auditors=self.auditors,
@@ -82,6 +85,28 @@ class Network(Document):
         """t: the most nodes that together learn nothing."""
         return (len(self.nodes) - 1) // 2
 
+    @property
+    def quorum(self) -> int:
+        """2t + 1: the size of a committee, and the signatures that a run's end needs."""
+        return 2 * self.threshold + 1
+
+    @property
+    def majority(self) -> int:
+        """So many nodes hold an honest member of every committee."""
+        return len(self.nodes) - self.threshold
+
+    @property
+    def has_spare(self) -> bool:
+        return len(self.nodes) > self.quorum
+
+    @cached_property
+    def committees(self) -> list[tuple[int, ...]]:
+        """In the order in which they are tried: the last node sits out first."""
+        return list(combinations(range(len(self.nodes)), self.quorum))
+
+    def names(self, nodes: Iterable[int]) -> str:
+        return listed([self.nodes[node].name for node in nodes])
+
     def node_index(self, card: Card) -> int:
         for index, node in enumerate(self.nodes):
             if node.identity == card.identity:
@@ -92,8 +117,10 @@ class Network(Document):
         require(
             len(self.nodes) in limits.NODES,
             Check.NETWORK_KEYS,
-            f"a network needs 3, 5 or 7 notaries, not {len(self.nodes)}",
+            f"a network needs 3 to 7 notaries, not {len(self.nodes)}",
         )
+        detail = f"a network of format {self.format} has 3, 5 or 7 notaries, and no spare"
+        require(self.format >= 3 or not self.has_spare, Check.NETWORK_KEYS, detail)
         groups: dict[Role, list[Card]] = {
             "notary": self.nodes,
             "haulier": self.hauliers,
@@ -117,6 +144,10 @@ class Network(Document):
         for cards in (self.nodes, self.hauliers, self.auditors):
             twins = look_alikes(cards)
             require(not twins, Check.NETWORK_KEYS, f"in the network, {twins}")
+
+
+def _format(nodes: Sequence[Card], successions: Sequence[Envelope]) -> Format:
+    return 3 if len(nodes) % 2 == 0 else 2 if successions else 1
 
 
 def look_alikes(cards: Sequence[Card]) -> str | None:

@@ -58,6 +58,7 @@ def check_receipt(signed: Envelope, run: Transcript) -> tuple[Outcome, str]:
             "ignored this one; the transcript cannot tell."
         )
     did = "used an earlier one" if admitted else "got it damaged" if same else "left it out"
+    did += ", as that notary sat out and did not hand it over" * (node in run.sat_out)
     late = receipt.received >= (run.call.cutoff or receipt.received + 1)
     raise CheckFailed(
         Check.RECEIPT_HONOURED,

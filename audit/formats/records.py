@@ -74,13 +74,17 @@ class Record(Document):
 
 
 class Start(Record):
-    """`number` is the place in the network's history, where aborted attempts count too."""
+    """`number` is the place in the network's history, where aborted attempts count too.
+
+    Only a network with a spare names the `committee`: the nodes that compute.
+    """
 
     kind: Literal["start"] = "start"
     number: Ordinal
     security: SecurityModel
     call: Call
     rules: Ordinal | None = added(None, 3)
+    committee: Annotated[list[Count], Field(max_length=max(limits.NODES))] = added([], 3)
 
     @model_validator(mode="after")
     def _names_its_rules(self) -> Self:
@@ -199,12 +203,19 @@ class Tags(Record):
     nodes: list[NodeTags]
 
 
+class Stored(Record):
+    """Only with a spare. By signing it, each of the committee says that its outputs are on disk."""
+
+    format: Literal[3] = 3
+    kind: Literal["stored"] = "stored"
+
+
 class End(Record):
     kind: Literal["end"] = "end"
 
 
 class Abort(Record):
-    """Its signers' own account. `node` is the one at fault, as far as they can tell."""
+    """One node's account, even where more sign it. `node` is at fault, as far as it can tell."""
 
     kind: Literal["abort"] = "abort"
     cause: Cause
@@ -213,5 +224,5 @@ class Abort(Record):
 
 RECORDS: tuple[type[Record], ...] = (
     *(Start, Admission, Round, Stage, Tally),
-    *(Commitments, Tags, End, Abort),
+    *(Commitments, Tags, Stored, End, Abort),
 )

@@ -1,9 +1,9 @@
 """A repeating call is a template. Each day's call follows from it and the date alone.
 
-The date is that of the cut-off, in the call's zone. The cut-off, the start and the end keep the
-template's times on the wall clock. A time that the clocks skip or repeat is read with the offset
-from before the change. With `weekdays` only Monday to Friday count, so where Thursday's cut-off
-is for Friday's freight, Friday's is for Monday's.
+The date is that of the cut-off, in the call's zone. The cut-off, the deadline, the start and the
+end keep the template's times on the wall clock. A time that the clocks skip or repeat is read with
+the offset from before the change. Holidays do not count, and with `weekdays` only Monday to Friday
+do. So where Thursday's cut-off is for Friday's freight, Friday's is for Monday's.
 """
 
 from datetime import date, datetime, timedelta
@@ -42,12 +42,20 @@ def day_call(template: Call, day: date) -> Call | None:
         horizon = min(max(minutes, 1), limits.HORIZON) if settings.horizon else 0
         settings = settings.model_copy(update={"start": begins, "horizon": horizon})
     name = template.label[: limits.NAME_CHARACTERS - len(" 2000-01-01")].rstrip()
+
+    def moved(seconds: int) -> int:
+        days = day - first.date()
+        return _moved(local(template, seconds), days) if days else seconds
+
+    cutoff = moved(template.cutoff)
     changes = {
         "label": f"{name} {planned}",
         "nonce": sha256(canonical.encode(["cfdp day", template.digest, day.isoformat()])),
         "settings": settings,
-        "cutoff": template.cutoff if day == first.date() else _moved(first, day - first.date()),
+        "cutoff": cutoff,
+        "deadline": template.deadline and max(moved(template.deadline), cutoff + 1),
         "repeat": None,
+        "holidays": [],
     }
     return Call.from_json({name: getattr(template, name) for name in Call.model_fields} | changes)
 
@@ -57,7 +65,9 @@ def around(call: Call, now: float) -> tuple[Call | None, Call | None]:
     assert call.cutoff is not None
     if not call.repeat:
         return (None, call) if now < call.cutoff else (call, None)
-    day, closed = local(call, max(now, call.cutoff)).date() - 4 * _DAY, None
+    day, closed = local(call, max(now, call.cutoff)).date() - 2 * _DAY, None
+    while not _counts(call, day):
+        day -= _DAY
     while True:
         if made := day_call(call, day):
             if now < (made.cutoff or 0):
@@ -67,12 +77,13 @@ def around(call: Call, now: float) -> tuple[Call | None, Call | None]:
 
 
 def _counts(template: Call, day: date) -> bool:
-    return template.repeat == "daily" or day.weekday() < 5
+    working = template.repeat == "daily" or day.weekday() < 5
+    return working and day.isoformat() not in template.holidays
 
 
 def _later(template: Call, day: date, first: date, last: date) -> date:
     """As many counted days after `day` as `last` is after `first`."""
-    if last <= first or template.repeat == "daily":
+    if last <= first:
         return day + (last - first)
     lead = sum(_counts(template, first + n * _DAY) for n in range(1, (last - first).days + 1))
     while lead:

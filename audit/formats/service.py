@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from audit import limits
 from audit.crypto.envelope import Envelope
+from audit.crypto.keys import Card
 from audit.encoding.documents import Count, Document, Hex32
 
 SCHEME = "Cfdp"  # of the Authorization header
@@ -50,6 +52,26 @@ class Progress(Document):
     state: State
     number: Count | None
     detail: Text
+
+
+class Standing(Document):
+    """What a call without a plan hangs on. Only the `waivers` are more than the service's word."""
+
+    format: Literal[3] = 3
+    kind: Literal["standing"] = "standing"
+    run: Hex32
+    deadline: Annotated[int, Field(ge=0, lt=2**37)] | None
+    overdue: bool
+    waiting_for: Annotated[list[Count], Field(max_length=max(limits.NODES))]
+    waivers: Annotated[list[Envelope], Field(max_length=max(limits.NODES))]
+
+
+class Roster(Document):
+    """The notaries, at the addresses that the service knows."""
+
+    format: Literal[3] = 3
+    kind: Literal["roster"] = "roster"
+    nodes: Annotated[list[Card], Field(max_length=max(limits.NODES))]
 
 
 class Lineage(Document):

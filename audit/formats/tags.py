@@ -44,14 +44,14 @@ def tag(seed: str, documents: Sequence[Tagged]) -> bytes:
 def has_tags(
     transcript: Transcript, node: int, part: Part, first: int, documents: Sequence[Tagged]
 ) -> bool:
-    """Whether these documents, from the `first` of their part on, have the node's recorded tags.
+    """Whether these documents, from the `first` of their part on, have a member's recorded tags.
 
     A run of format 1 has no tags, and nothing here can fail it.
     """
     if transcript.start.format == 1:
         return True
     record = transcript.the(Tags)
-    recorded: bytes = getattr(record.nodes[node], part)
+    recorded: bytes = getattr(record.nodes[transcript.committee.index(node)], part)
     wanted = recorded[TAG_BYTES * first : TAG_BYTES * (first + len(documents))]
     try:
         return tag(record.seed, documents) == wanted

@@ -2,11 +2,12 @@
 
 1. Every signature is valid and by a node of the reader's own network file: after a
    succession, by one that was in office at the run's number.
-2. Every node signed, unless the record is an abort.
+2. The whole committee signed, and nobody else. But any 2t + 1 nodes sign the end, and with a spare
+   an abort too. Without a spare the committee is all nodes, and one may sign an abort.
 3. The record is of this network, and of the start record's format, run and attempt.
 4. It has the next sequence number and the digest of the record before.
 5. The kinds go: start, admission, rounds or stages, tally, commitments, tags, end; or an abort.
-   Format 1 has no tags.
+   Format 1 has no tags. With a spare, `stored` comes before the end.
 6. There are no more rounds or stages than the call and the headers allow.
 
 Then the call must be the one that names the run, and each admitted header its haulier's own.
@@ -35,6 +36,8 @@ from audit.formats.records import (
     RECORDS,
     Abort,
     Admission,
+    Commitment,
+    Commitments,
     End,
     Record,
     Round,
@@ -58,6 +61,7 @@ _MAY_FOLLOW = {
     "tags": {"end", "abort"},
 }
 _MAY_FOLLOW_IN_FORMAT_1 = _MAY_FOLLOW | {"commitments": {"end", "abort"}}
+_MAY_FOLLOW_WITH_A_SPARE = _MAY_FOLLOW | {"tags": {"stored", "abort"}, "stored": {"end", "abort"}}
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,27 @@ class Transcript:
     @property
     def closed(self) -> bool:
         return isinstance(self.records[-1], End | Abort)
+
+    @property
+    def final(self) -> bool:
+        """Whether no other version can stand. Without a spare, each node tells an abort itself."""
+        return self.finished or (self.closed and self.network.has_spare)
+
+    @property
+    def committee(self) -> list[int]:
+        return self.start.committee or list(range(len(self.network.nodes)))
+
+    @property
+    def sat_out(self) -> list[int]:
+        return [node for node in range(len(self.network.nodes)) if node not in self.committee]
+
+    def seat(self, node: int, check: Check) -> int:
+        """A node's place in the commitments and the tags. `check` fails if it has none."""
+        require(node in self.committee, check, "that notary sat the run out, and has no shares")
+        return self.committee.index(node)
+
+    def commitment(self, node: int, check: Check) -> Commitment:
+        return self.the(Commitments).nodes[self.seat(node, check)]
 
     @property
     def rounds(self) -> list[Round]:
@@ -214,11 +239,9 @@ def authenticate(lines: Iterable[bytes], network: Network, *, closed: bool = Tru
             if isinstance(record, Abort):
                 known = (record.node or 0) < len(network.nodes)
                 require(known, Check.FILE_SCHEMA, "the abort names an unknown node")
-            absent = [node.name for i, node in enumerate(network.nodes) if i not in signers]
-            if absent and not isinstance(record, Abort):
-                raise CheckFailed(Check.SIGNATURE_QUORUM, f"not signed by {', '.join(absent)}")
+            _check_signers(record, signers, records[0] if records else record, network)
             require(record.network == network.id, Check.CHAIN_RUN, "it is of another network")
-            _check_place(record, records, envelopes)
+            _check_place(record, records, envelopes, network)
             if isinstance(record, Admission) and isinstance(records[0], Start):
                 steps = steps_allowed(records[0], record)
             steps -= isinstance(record, Round | Stage)
@@ -234,7 +257,24 @@ def authenticate(lines: Iterable[bytes], network: Network, *, closed: bool = Tru
     return transcript
 
 
-def _check_place(record: Record, earlier: list[Record], envelopes: list[Envelope]) -> None:
+def _check_signers(record: Record, signers: list[int], first: Record, network: Network) -> None:
+    check, committee = Check.SIGNATURE_QUORUM, list(range(len(network.nodes)))
+    if isinstance(first, Start) and (first.committee or network.has_spare):
+        require(network.has_spare, check, "it names a committee, and the network has no spare")
+        detail = f"it must name a committee of {network.quorum} nodes, in rising order"
+        require(tuple(committee := first.committee) in network.committees, check, detail)
+    if isinstance(record, End | Abort) and network.has_spare:
+        detail = f"it has {len(signers)} signatures, and needs {network.quorum}"
+        require(len(signers) >= network.quorum, check, detail)
+    elif not isinstance(record, Abort):
+        absent = [network.nodes[node].name for node in committee if node not in signers]
+        require(not absent, check, f"not signed by {', '.join(absent)}")
+        require(len(signers) == len(committee), check, "it is signed by a node that sat out")
+
+
+def _check_place(
+    record: Record, earlier: list[Record], envelopes: list[Envelope], network: Network
+) -> None:
     last = earlier[-1] if earlier else None
     if last:
         detail = f"a run of format {last.format} knows no format version {record.format}"
@@ -247,6 +287,7 @@ def _check_place(record: Record, earlier: list[Record], envelopes: list[Envelope
     in_place = record.sequence == len(earlier)
     require(in_place, Check.CHAIN_LINKS, f"it is record {record.sequence}, not {len(earlier)}")
     may_follow = _MAY_FOLLOW_IN_FORMAT_1 if record.format == 1 else _MAY_FOLLOW
+    may_follow = _MAY_FOLLOW_WITH_A_SPARE if network.has_spare else may_follow
     allowed = record.kind in may_follow.get(last.kind if last else None, ())
     after = last.kind if last else "nothing"
     require(allowed, Check.CHAIN_ORDER, f"{record.kind} cannot follow {after}")

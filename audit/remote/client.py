@@ -16,7 +16,16 @@ from audit.encoding.documents import D, parse, sha256
 from audit.errors import CheckFailed, Error, InputError, require, within
 from audit.formats.call import Call
 from audit.formats.receipt import Receipt
-from audit.formats.service import SCHEME, Health, Lineage, Problem, Progress, Ticket
+from audit.formats.service import (
+    SCHEME,
+    Health,
+    Lineage,
+    Problem,
+    Progress,
+    Roster,
+    Standing,
+    Ticket,
+)
 from audit.formats.submission import Header, Submission
 from audit.remote.proxy import proxy_for
 from audit.system.text import quoted, visible
@@ -84,6 +93,16 @@ class Client:
 
     def progress(self, run: str) -> Progress:
         return self._document(f"/v1/calls/{run}", Progress)
+
+    def standing(self, run: str) -> Standing | None:
+        """None if the notary does not know the call, or is of an earlier release."""
+        try:
+            return self._document(f"/v1/calls/{run}/standing", Standing)
+        except Refused:
+            return None
+
+    def notaries(self) -> list[Card]:
+        return self._document("/v1/notaries", Roster).nodes
 
     def submit(self, haulier: Identity, submission: bytes) -> Envelope:
         """The notary's receipt, which is checked to be for this very file. It is safe to repeat."""

@@ -1,7 +1,7 @@
 """Asking all notaries at once, and believing no single one."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 from audit.errors import CheckFailed, Error, as_input
 from audit.formats.call import Call
 from audit.formats.network import Network
-from audit.remote.client import Client
+from audit.remote.client import Client, Unreachable
 from audit.system.text import quoted
 
 T = TypeVar("T")
@@ -23,7 +23,10 @@ class Answers(Generic[T]):
     errors: dict[int, Error]
 
 
-def ask_all(network: Network, question: Callable[[Client], T]) -> Answers[T]:
+def ask_all(
+    network: Network, question: Callable[[Client], T], among: Iterable[int] | None = None
+) -> Answers[T]:
+    nodes = range(len(network.nodes)) if among is None else among
     answers: Answers[T] = Answers({}, {})
 
     def ask(node: int) -> T:
@@ -31,7 +34,7 @@ def ask_all(network: Network, question: Callable[[Client], T]) -> Answers[T]:
             return question(client)
 
     with ThreadPoolExecutor(len(network.nodes)) as threads:
-        for node, future in enumerate([threads.submit(ask, n) for n in range(len(network.nodes))]):
+        for node, future in [(node, threads.submit(ask, node)) for node in nodes]:
             try:
                 answers.good[node] = future.result()
             except Error as error:
@@ -39,11 +42,16 @@ def ask_all(network: Network, question: Callable[[Client], T]) -> Answers[T]:
     return answers
 
 
-def agreed_call(network: Network, notify: Callable[[str], None] = lambda _: None) -> Call:
-    """The open call that a majority shows. Calls are unsigned, so one notary could make one up."""
-    answers = ask_all(network, Client.open_call)
+def agreed_call(
+    network: Network,
+    notify: Callable[[str], None] = lambda _: None,
+    answers: Answers[Call] | None = None,
+) -> Call:
+    """The open call that most show, and over t. Calls are unsigned: one could be made up."""
+    answers = answers or ask_all(network, Client.open_call)
     votes = Counter(call.digest for call in answers.good.values())
-    agreed = next((c for c in answers.good.values() if votes[c.digest] > network.threshold), None)
+    second = max([network.threshold, *sorted(votes.values())[:-1]])
+    agreed = next((c for c in answers.good.values() if votes[c.digest] > second), None)
     lines = [
         f"{network.nodes[node].name} shows the call {quoted(call.label)} ({call.digest[:12]})"
         for node, call in answers.good.items()
@@ -59,10 +67,11 @@ def agreed_call(network: Network, notify: Callable[[str], None] = lambda _: None
 
 
 def follow(network: Network) -> Network:
-    """The network after every succession that its notaries can prove; itself if there is none."""
+    """The network after every succession that its notaries can prove, at today's addresses."""
     while True:
         found: dict[str, Network] = {}
-        for successions in ask_all(network, Client.successions).good.values():
+        answers = ask_all(network, Client.successions)
+        for successions in answers.good.values():
             for envelope in successions:
                 try:
                     successor = network.succeeded(envelope)
@@ -72,5 +81,26 @@ def follow(network: Network) -> Network:
         if len(found) > 1:
             raise Error("the notaries signed two different successions; ask them which one holds")
         if not found:
-            return network
+            return relocated(network, answers)
         (network,) = found.values()
+
+
+def relocated(network: Network, answers: Answers[T]) -> Network:
+    """If a notary gave no answer: with the addresses that over t of the others tell.
+
+    An address is no key. The certificate that has to answer there stays the same.
+    """
+    silent = {node for node, error in answers.errors.items() if isinstance(error, Unreachable)}
+    others = set(range(len(network.nodes))) - silent if silent else ()
+    told = Counter(
+        (card.identity, card.address, card.url)
+        for cards in ask_all(network, Client.notaries, others).good.values()
+        for card in {card.identity: card for card in cards}.values()
+    )
+    moved = {
+        identity: {"address": address, "url": url}
+        for (identity, address, url), count in reversed(told.most_common())
+        if count > network.threshold
+    }
+    nodes = [card.model_copy(update=moved.get(card.identity)) for card in network.nodes]
+    return network.with_nodes(nodes, network.successions) if nodes != network.nodes else network

@@ -17,7 +17,7 @@ from cfdp.circuit.reasons import statuses
 from cfdp.circuit.submitted import Input, stacked
 from cfdp.circuit.tours.freight import value
 from cfdp.circuit.tours.rules import Rules
-from cfdp.circuit.tours.solver import plan_tours
+from cfdp.circuit.tours.solver import Settle, plan_tours
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,7 @@ class _Planned:
     drives: Shared
     order_sequence: Shared
     truck_sequence: Shared
-    accounts: Shared | None = None
-    totals: list[int] | None = None
+    settle: Settle | None = None
 
 
 async def solve(terms: Terms, inputs: Sequence[Input], *, alone: bool = False) -> Outcome:
@@ -94,7 +93,9 @@ async def solve(terms: Terms, inputs: Sequence[Input], *, alone: bool = False) -
         _fresh(planned.order_sequence),
         _fresh(planned.truck_sequence),
     )
-    accounts = None if planned.accounts is None else await _fresh(planned.accounts)
+    # Last of all: the totals of two attempts with different admissions can be subtracted.
+    books, totals = await planned.settle() if planned.settle else (None, None)
+    accounts = None if books is None else await _fresh(books)
     ends = np.cumsum([len(i.orders) for i in inputs])
     outputs = [
         HaulierShares(
@@ -114,7 +115,7 @@ async def solve(terms: Terms, inputs: Sequence[Input], *, alone: bool = False) -
         slot_leaves,
         order_sequence,
         truck_sequence,
-        planned.totals,
+        totals,
     )
 
 
@@ -126,7 +127,7 @@ async def _plan(terms: Terms, orders: Table, trucks: Table, hauliers: int, alone
     orders, trucks = await sorting.shuffle(orders), await sorting.shuffle(trucks)
     tours = await plan_tours(terms, orders, trucks, hauliers, alone=alone)
     sequences = (orders["index"], trucks["index"])
-    return _Planned(tours.orders, tours.drives, *sequences, tours.accounts, tours.totals)
+    return _Planned(tours.orders, tours.drives, *sequences, tours.settle)
 
 
 def _fresh(shares: Shared) -> Times:

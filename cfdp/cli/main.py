@@ -28,7 +28,7 @@ for command in (
     *(haulier.in_house, haulier.submit, plan.plan, plan.settle),
 ):
     app.command()(grouped(command))
-for served in (serving.serve, serving.complaints, serving.decide):
+for served in (serving.serve, serving.change, serving.move, serving.complaints, serving.decide):
     notary.app.command()(served)
 app.add_typer(notary.app, name="node")
 app.add_typer(disputes.app, name="dispute")

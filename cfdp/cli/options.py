@@ -89,7 +89,7 @@ CallFile = Annotated[Path, option("FILE", "The call file.", "--call")]
 SubmissionFile = Annotated[Path, option("FILE", "The submission that you sent.", "--submission")]
 OutFile = Annotated[Path, option("FILE", "The file to write; never overwritten.", "--out")]
 OutFolder = Annotated[Path, option("DIR", "The folder for the results.", "--out")]
-Nodes = Annotated[int, option("N", "The number of nodes: 3, 5 or 7.")]
+Nodes = Annotated[int, option("N", "The number of nodes, from 3 to 7. Of 4 or 6, one is a spare.")]
 
 InstanceFile = Annotated[
     Path | None, typer.Argument(metavar="INSTANCE.json", help="An instance of the benchmark.")

@@ -133,7 +133,8 @@ def show_settlement(solution: Mapping[str, Any], plans: Mapping[str, Plan]) -> N
 
 def show_plan(plan: Plan) -> None:
     label = f" ({plan.label})" if plan.label else ""
-    say(f"Plan of {plan.haulier} for run {plan.run[:12]}{label}", "bold")
+    what = f"Plan of {plan.haulier} for run {plan.run[:12]}"
+    say((what if plan.head else f"Own plan of {plan.haulier}, without the pool") + label, "bold")
     show_rides(plan, plan.measure, plan.weight_measure)
     say()
     placed = [own for own in plan.orders if not own.reason]

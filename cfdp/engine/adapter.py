@@ -131,10 +131,29 @@ class Exchanger(asyncoro.MessageExchanger):  # type: ignore[misc]
         return any(not isinstance(frame, bytes) for frame in self.buffers.values())
 
 
+class _Sharing:
+    """MPyC's `thresha` for its runtime, which takes party i to be at the point i + 1."""
+
+    def __init__(self, points: tuple[int, ...]) -> None:
+        self._points = points
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(thresha, name)
+
+    def random_split(self, field: Any, secrets: Any, degree: int, _: int) -> list[Any]:
+        shares = thresha.random_split(field, secrets, degree, max(self._points))
+        return [shares[point - 1] for point in self._points]
+
+    def recombine(self, field: Any, shares: list[tuple[int, Any]]) -> Any:
+        return thresha.recombine(field, [(self._points[x - 1], share) for x, share in shares])
+
+
 class Party:
     """A fresh MPyC runtime for one attempt. It is never started: the node makes the connections."""
 
-    def __init__(self, index: int, nodes: int, on_failure: Callable[[], None]) -> None:
+    def __init__(self, index: int, points: Sequence[int], on_failure: Callable[[], None]) -> None:
+        """`points` has, for each party, where its shares lie on the polynomials."""
+        nodes, self.points = len(points), tuple(points)
         options = mpyc._get_arg_parser().parse_args(_OPTIONS)
         options.threshold = (nodes - 1) // 2
         loop = asyncio.get_running_loop()
@@ -155,6 +174,7 @@ class Party:
                 _reconcile(declared, task)
 
         asyncoro._reconcile = reconcile
+        mpyc.runtime.thresha = _Sharing(self.points)
 
     def attach(self, peer: int, exchanger: Exchanger) -> None:
         self.runtime.parties[peer].protocol = exchanger

@@ -5,7 +5,7 @@ before the dealer in the ring. Each of those draws its share from a keystream th
 with the dealer, so only the t nodes after the dealer need a message.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -19,7 +19,8 @@ BLOCK = 1 << 15  # Values that are dealt at once, in the cache, and go into one 
 
 
 class Dealer:
-    def __init__(self, index: int, nodes: int, pair_keys: Mapping[int, bytes]) -> None:
+    def __init__(self, index: int, points: Sequence[int], pair_keys: Mapping[int, bytes]) -> None:
+        nodes, self._points = len(points), tuple(points)
         steps = range(1, (nodes - 1) // 2 + 1)
         self.after = tuple((index + step) % nodes for step in steps)
         self.before = tuple((index - step) % nodes for step in steps)
@@ -42,18 +43,23 @@ class Dealer:
         block = self._block[:, self._used : self._used + len(values)]
         self._used += len(values)
         block[0] = values
-        return kernels.matmul(_weights(self._index, self.before, self.after, dealers), block)
+        weights = _weights(self._index, self._points, self.before, self.after, dealers)
+        return kernels.matmul(weights, block)
 
 
 @cache
 def _weights(
-    index: int, before: tuple[int, ...], after: tuple[int, ...], dealers: tuple[int, ...]
+    index: int,
+    points: tuple[int, ...],
+    before: tuple[int, ...],
+    after: tuple[int, ...],
+    dealers: tuple[int, ...],
 ) -> Narrow:
     weights = np.zeros((1 + len(after), 1 + len(before) + len(after)), np.uint32)
     weights[0, 1 + len(before) :] = [peer in dealers for peer in after]
     if index in dealers:
-        own = lagrange(tuple(node + 1 for node in dealers), 0)[dealers.index(index)]
+        own = lagrange(tuple(points[node] for node in dealers), 0)[dealers.index(index)]
         for row, node in enumerate((index, *after)):
-            secret, *drawn = lagrange((0, *(peer + 1 for peer in before)), node + 1)
+            secret, *drawn = lagrange((0, *(points[peer] for peer in before)), points[node])
             weights[row, : 1 + len(before)] = [secret * own % P, *drawn]
     return weights

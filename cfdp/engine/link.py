@@ -1,14 +1,15 @@
 """One TLS connection to one peer: who it is, the greeting, and signs of life.
 
-The lower-numbered node dials. Its greeting is its index, a fresh key for the pair, and the PRSS
-keys; the other side answers with an empty greeting. Until then a connection can affect nothing.
+The lower-numbered node dials. Its greeting is its seat, the meeting's label, a fresh key for the
+pair, and the PRSS keys; the other side answers with an empty greeting. Until then a connection can
+affect nothing.
 """
 
 import asyncio
 import secrets
 from typing import Protocol
 
-from audit.formats.network import Network
+from audit.crypto.keys import Card
 from audit.formats.records import CAUSES
 from cfdp.engine.adapter import Exchanger, Party
 from cfdp.engine.failure import Failure
@@ -23,7 +24,8 @@ _UNKNOWN = 255
 
 class Owner(Protocol):
     party: Party
-    network: Network
+    cards: list[Card]
+    label: bytes
 
     def joined(self, link: "Link") -> bool: ...
 
@@ -50,14 +52,15 @@ class Link(Exchanger):
         party = self._owner.party
         shown = transport.get_extra_info("ssl_object").getpeercert(binary_form=True)
         allowed = range(party.index) if self._dialled is None else [self._dialled]
-        known = [i for i in allowed if self._owner.network.nodes[i].certificate == shown]
+        known = [i for i in allowed if self._owner.cards[i].certificate == shown]
         if not known:
             transport.abort()
             return
         self.peer = known[0]
         if self._dialled is not None:
             self.pair_key = secrets.token_bytes(_PAIR_KEY)
-            self.send(GREETING, bytes([party.index]) + self.pair_key + party.keys_for(self.peer))
+            keys = self.pair_key + party.keys_for(self.peer)
+            self.send(GREETING, bytes([party.index]) + self._owner.label + keys)
 
     def frame_limit(self) -> int:
         return super().frame_limit() if self.established else _GREETING_LIMIT
@@ -105,13 +108,16 @@ class Link(Exchanger):
             self.on_garbage("something other than a greeting")
         elif self._dialled is None and payload[:1] != bytes([self.peer]):
             self.on_garbage("another node's index under its certificate")
+        elif self._dialled is None and not payload.startswith(self._owner.label, 1):
+            self.transport.abort()  # One of the two is a ballot behind.
         elif not self._owner.joined(self):
             self.transport.abort()
         elif self._dialled is not None:
             self.established = True
         else:
             self.established = True
-            self.pair_key, keys = payload[1 : 1 + _PAIR_KEY], payload[1 + _PAIR_KEY :]
+            keys = payload[1 + len(self._owner.label) :]
+            self.pair_key, keys = keys[:_PAIR_KEY], keys[_PAIR_KEY:]
             if len(self.pair_key) == _PAIR_KEY and self._owner.party.accept_keys(self.peer, keys):
                 self.send(GREETING, b"")
             else:
@@ -124,6 +130,6 @@ class Link(Exchanger):
         cause, node = causes[payload[0]], payload[1]
         if node == party.index:
             return Failure("disconnected", self.peer, f"it says that this node {CAUSES[cause]}")
-        reporter = self._owner.network.nodes[self.peer].name
+        reporter = self._owner.cards[self.peer].name
         detail = "" if node == self.peer else f"as {reporter} reports"
         return Failure(cause, node if node < party.nodes else None, detail)

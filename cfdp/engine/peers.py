@@ -1,4 +1,8 @@
-"""A node's connections for one attempt: meeting its peers, watching them, and parting."""
+"""A node's connections for one attempt: meeting its peers, watching them, and parting.
+
+Here, in the engines, and in a `Failure` that comes from them, a node goes by its seat in the
+committee. Without a spare that is its index in the network.
+"""
 
 import asyncio
 import contextlib
@@ -39,10 +43,20 @@ class Absent(Error):
 
 
 class Peers:
-    def __init__(self, identity: Identity, network: Network, deadlines: Deadlines) -> None:
-        self.network = network
-        self.index = network.node_index(identity.card)
-        self.party = Party(self.index, len(network.nodes), self._mpyc_failed)
+    def __init__(
+        self,
+        identity: Identity,
+        network: Network,
+        deadlines: Deadlines,
+        committee: tuple[int, ...] = (),
+        label: bytes = b"",
+    ) -> None:
+        """Only nodes with the same `label` meet."""
+        self.network, self.label = network, label
+        self.committee = committee or network.committees[0]
+        self.cards = [network.nodes[node] for node in self.committee]
+        self.index = self.committee.index(network.node_index(identity.card))
+        self.party = Party(self.index, [node + 1 for node in self.committee], self._mpyc_failed)
         self.links: dict[int, Link] = {}
         self.exchanges = 0
         self.checks = 0  # Those of the exchanges that only check.
@@ -64,10 +78,18 @@ class Peers:
     def bytes_sent(self) -> int:
         return sum(link.nbytes_sent for link in self.links.values())
 
-    async def meet(self, listener: socket.socket, status: Callable[[str], None]) -> None:
-        """Wait for all peers. Afterwards the node accepts no connection at all."""
-        nodes = self.network.nodes
-        server = await asyncio.get_running_loop().create_server(
+    @property
+    def missing(self) -> list[int]:
+        """The seats of the peers that have not come."""
+        return [peer for peer in range(self.party.nodes) if peer not in (self.index, *self.links)]
+
+    async def meet(self, listener: socket.socket | None, status: Callable[[str], None]) -> None:
+        """Wait for all peers. Afterwards no connection can join.
+
+        Without a `listener`, the caller accepts the connections, and gives each a `Link`.
+        """
+        nodes = self.cards
+        server = listener and await asyncio.get_running_loop().create_server(
             lambda: Link(self),
             sock=listener.dup(),
             ssl=tls.context(self._identity, nodes[: self.index], server=True),
@@ -87,7 +109,8 @@ class Peers:
             seconds = self._deadlines.wait
             raise Absent(f"no connection with {self._missing()} in {seconds:g} s") from None
         finally:
-            server.close()
+            if server:
+                server.close()
 
     async def guard(self, work: Coroutine[Any, Any, T]) -> T:
         """Do `work`, unless a peer fails first. Every kind of failure ends up here."""
@@ -179,13 +202,12 @@ class Peers:
 
     def _missing(self) -> str:
         return " and ".join(
-            node.name + (f" ({self._problems[peer]})" if peer in self._problems else "")
-            for peer, node in enumerate(self.network.nodes)
-            if peer != self.index and peer not in self.links
+            self.cards[peer].name + (f" ({self._problems[peer]})" if peer in self._problems else "")
+            for peer in self.missing
         )
 
     async def _dial(self, peer: int, context: ssl.SSLContext) -> None:
-        node, pause = self.network.nodes[peer], 0.01
+        node, pause = self.cards[peer], 0.01
         while not self._complete:
             try:
                 async with asyncio.timeout(_HANDSHAKE):
@@ -203,7 +225,7 @@ class Peers:
                     if not link.established:
                         transport.abort()
                 if not link.established:
-                    self.turned_away(peer, "it turns this node away; compare the network files")
+                    self.turned_away(peer, "it is not ready, or its network file differs")
             await asyncio.sleep(pause)
             pause = min(2 * pause, 0.5)
 

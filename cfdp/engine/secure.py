@@ -1,5 +1,8 @@
 """The engine of a node: Shamir shares of degree t among m = 2t + 1 parties on MPyC's runtime.
 
+Parties go by their seats in the committee, but a share's point belongs to its notary: or two
+attempts could give one node two shares of an input.
+
 It trusts its peers to follow the protocol. cfdp.engine.active adds the checks.
 """
 
@@ -12,7 +15,7 @@ from numpy.typing import NDArray
 from audit.crypto import shamir
 from audit.crypto.field import Array, Narrow, reduced
 from cfdp import kernels
-from cfdp.circuit.gates import Open, Powers, Product, Shared
+from cfdp.circuit.gates import Open, Opening, Powers, Product, Shared
 from cfdp.circuit.keystream import Keystream
 from cfdp.engine.base import Engine, Multiplying, to_open
 from cfdp.engine.dealing import BLOCK, Dealer
@@ -33,13 +36,14 @@ class SecureEngine(Engine):
         self._peers = peers
         self._party = party = peers.party
         self._arithmetic = arithmetic
-        self._dealer = Dealer(party.index, party.nodes, peers.pair_keys)
+        self._dealer = Dealer(party.index, party.points, peers.pair_keys)
         self._everyone = tuple(range(party.nodes))
         self._masks = Masks()
-        self._opening = kernels.narrow(shamir.weights_of(self._everyone, party.threshold)[0])
-        self._own_weight = shamir.lagrange(tuple(range(1, party.nodes + 1)), 0)[party.index]
+        self._opening = kernels.narrow(shamir.weights_of(peers.committee, party.threshold)[0])
+        self._own_weight = shamir.lagrange(party.points, 0)[party.index]
         self._zeros = {peer: Keystream(key + b"zero") for peer, key in peers.pair_keys.items()}
         self._labels = 0
+        self.before_slots: Callable[[], None] = lambda: None  # called before a share of them leaves
         _keep_freed_memory()
         own = [members for members in party.majorities() if party.index in members]
         self._sources = [Keystream(party.key(members) + b"random") for members in own]
@@ -54,6 +58,8 @@ class SecureEngine(Engine):
     async def open(self, gates: Sequence[Open], alongside: Sequence[Multiplying]) -> list[Any]:
         if any(gate.factor is not None for gate in gates):
             return await self._reveal_products(list(map(to_open, gates)), alongside)
+        if any(gate.kind == Opening.SLOTS for gate in gates):
+            self.before_slots()
         # A circuit never holds a product that is not reshared, so these have degree t.
         values = [kernels.narrow(gate.value) for gate in gates]
         announced = self._announce(_flat(values))
@@ -64,8 +70,8 @@ class SecureEngine(Engine):
     async def consistent(self, value: Shared) -> Array:
         self._peers.exchanges += 1
         shares = await self._collect(*self._announce(kernels.narrow(value).ravel()))
-        verdicts = shamir.consistent(dict(enumerate(shares)), self._party.threshold)
-        return verdicts.reshape(value.shape)
+        by_node = dict(zip(self._peers.committee, shares, strict=True))
+        return shamir.consistent(by_node, self._party.threshold).reshape(value.shape)
 
     async def shuffle(self, rows: Shared) -> Shared:
         return await self._in_turns(reduced(rows), self._permuted)
@@ -206,8 +212,9 @@ class SecureEngine(Engine):
 
     def _source_weight(self, members: tuple[int, ...]) -> int:
         """This node's share of 1, on the polynomial that is zero for all but the `members`."""
-        outsiders = (node + 1 for node in self._everyone if node not in members)
-        return shamir.lagrange((0, *outsiders), self._party.index + 1)[0]
+        points = self._party.points
+        outsiders = (points[node] for node in self._everyone if node not in members)
+        return shamir.lagrange((0, *outsiders), points[self._party.index])[0]
 
     def _label(self) -> bytes:
         """PRSS keys are fresh for each attempt, and no label is used twice within one."""

@@ -1,9 +1,12 @@
 """Mutual TLS 1.3 in which the only trusted certificates are those in the network file."""
 
+import contextlib
+import os
 import secrets
 import ssl
+import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cryptography.hazmat.primitives import serialization
@@ -33,8 +36,19 @@ def context(identity: Identity, trusted: Sequence[Card], *, server: bool) -> ssl
         serialization.BestAvailableEncryption(password),
     )
     certificate = ssl.DER_cert_to_PEM_cert(identity.card.certificate or b"").encode()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "node.pem")
-        files.write(path, certificate + key, secret=True)
+    with _as_file(certificate + key) as path:
         tls.load_cert_chain(path, password=password)
     return tls
+
+
+@contextlib.contextmanager
+def _as_file(data: bytes) -> Iterator[Path]:
+    """In memory where that can be, so that a full disk stops no connection."""
+    if sys.platform == "linux" and (own := Path("/proc/self/fd")).is_dir():
+        with os.fdopen(os.memfd_create("node.pem"), "wb", buffering=0) as file:
+            file.write(data)
+            yield own / str(file.fileno())
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            files.write(path := Path(folder, "node.pem"), data, secret=True)
+            yield path

@@ -6,19 +6,29 @@ from fractions import Fraction
 from itertools import groupby
 from math import inf
 
-from audit.formats.call import Terms
-from cfdp.freight import Instance, Order, Routes, Truck
+from audit.formats.call import Call, Terms
+from cfdp.freight import Instance, Notify, Order, Routes, Truck
 from cfdp.haulier.clock import BREAK, can_drive
-from cfdp.haulier.plan import Ride, Schedule, read_schedule
+from cfdp.haulier.plan import Plan, Ride, Schedule, read_schedule
 from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries
-from cfdp.haulier.submission.own_plan import changed, plan_apart
-from cfdp.haulier.submission.rows import encode
+from cfdp.haulier.plan.reading import plan_without_pool
+from cfdp.haulier.submission.own_plan import changed, plan_apart, with_own_plan
+from cfdp.haulier.submission.rows import Encoded, encode
 
 
 def plan_alone(terms: Terms, own: Instance) -> Schedule:
     terms = changed(terms, ranks=0)
     encoded = encode(terms, own)
     return read_schedule(terms, encoded.memo, plan_apart(terms, [encoded]).outputs[0])
+
+
+def with_fallback(
+    call: Call, haulier: str, own: Instance, encoded: Encoded, notify: Notify
+) -> tuple[Encoded, Plan]:
+    """The rows to seal, and what to drive if the pool gets no plan: the own plan in those rows."""
+    encoded, plans = with_own_plan(call, encoded, notify)
+    alone = read_schedule(call, encoded.memo, plans[0]) if plans else plan_alone(call, own)
+    return encoded, plan_without_pool(call, haulier, alone)
 
 
 @dataclass(frozen=True)

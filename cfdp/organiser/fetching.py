@@ -56,7 +56,7 @@ def _from_a_majority(network: Network, fetch: Callable[[Client], None], notify: 
     """With fewer, the latest runs could be missing from the sums, and nobody would know."""
     answers = ask_all(network, fetch)
     lines = [str(error) for error in answers.errors.values()]
-    if len(answers.good) <= network.threshold:
+    if len(answers.good) < network.majority:
         raise Error("\n".join(["no majority of the notaries answers", *lines]))
     for line in lines:
         notify(f"Warning: {line}. The others suffice.")

@@ -33,7 +33,7 @@ def example() -> Instance:
 
 
 def dispute(solved: Solved, folder: Path) -> None:
-    """The first haulier disputes an order that it did not carry itself. All notaries answer."""
+    """The first haulier disputes an order that it did not carry itself. The committee answers."""
     pool, transcript = solved.pool, solved.run.transcript
     owner, plan = next(iter(solved.run.plans.items()))
     on_own_trucks = {load.order for ride in plan.rides for load in ride.loads}
@@ -45,7 +45,7 @@ def dispute(solved: Solved, folder: Path) -> None:
     complaint = file_complaint(sent, transcript, order, "Goods arrived damaged", evidence)
     files.write(folder / "dispute" / "complaint.json", complaint.encode())
     decisions = []
-    for home in pool.cluster.homes:
+    for home in (pool.cluster.homes[node] for node in transcript.committee):
         with Notary.open(home, load_identity(home, "notary"), pool.network) as notary:
             decisions.append(folder / "dispute" / f"{home.name}.json")
             files.write(decisions[-1], Case.review(notary, complaint).answer().encode())

@@ -77,6 +77,7 @@ class Pool:
         cost = self.cluster.finish()
         outboxes = [folder / "outbox" / home.name for home in self.cluster.homes]
         transcript = find_transcript(outboxes[:1], self.network, call.digest)
+        outboxes = [outboxes[node] for node in transcript.committee]
         sent, plans = {}, {}
         for name, identity in self.hauliers.items():
             sent[name] = Sent.load(self._submission(folder, name), identity)

@@ -25,8 +25,9 @@ from audit.crypto.keys import Identity
 from audit.errors import Error
 from audit.formats.call import Call
 from audit.formats.network import Network
+from cfdp.notary.node.job import Job
 from cfdp.notary.node.notary import Notary
-from cfdp.notary.node.run import Job, listen, run_call
+from cfdp.notary.node.run import listen, run_call
 
 
 def main(home: Path, name: str) -> None:

@@ -29,7 +29,7 @@ class Workspace:
 def workspace(out: Path, nodes: int) -> Iterator[Workspace]:
     """Start the nodes in a hidden folder, whose files move to `out` if all goes well."""
     if nodes not in limits.NODES:
-        raise InputError(f"--nodes must be 3, 5 or 7, not {nodes}")
+        raise InputError(f"--nodes must be from 3 to 7, not {nodes}")
     _refuse_earlier_result(out)
     created = not out.exists()
     try:

@@ -11,8 +11,11 @@ from audit.encoding.documents import Document, Model
 from audit.formats import dispute, evidence, parcels, records, service, submission
 from audit.formats.call import Call
 from audit.formats.network import Network
+from audit.formats.programme import Programme
 from audit.formats.receipt import Receipt
 from audit.formats.succession import Succession
+from audit.formats.vote import Vote
+from audit.formats.waiver import Waiver
 from cfdp.haulier.client.disputes import Subject
 from cfdp.haulier.client.habits import Habits
 from cfdp.haulier.plan import Plan
@@ -27,6 +30,7 @@ DOCUMENTS: list[type[Document]] = [
     *(dispute.Complaint, dispute.Answer, dispute.Decision, dispute.Reveal),
     *(Receipt, Succession, service.Ticket, service.Health, service.Progress),
     *(service.Lineage, service.Problem, Habits, Subject),
+    *(Vote, Waiver, service.Standing, service.Roster, Programme),
 ]
 
 

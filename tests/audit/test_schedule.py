@@ -120,3 +120,63 @@ def test_a_cut_off_is_read(text, repeat, day, expected):
 def test_a_cut_off_that_cannot_be_meant_is_refused(text, repeat, words):
     with pytest.raises(InputError, match=words):
         CutoffFlags(text, repeat).moment(None, VIENNA, FRIDAY_NOON)
+
+
+@pytest.mark.parametrize(
+    ("repeat", "holidays", "now", "closed", "coming"),
+    [
+        ("weekdays", ["03-29"], "03-27", ("03-26", "03-30"), ("03-30", "03-31")),
+        ("daily", ["03-27"], "03-27", ("03-26", "03-28"), ("03-28", "03-29")),
+        (
+            "weekdays",
+            [f"04-{day:02}" for day in range(1, 20)],
+            "04-19",
+            ("03-31", "04-20"),
+            ("04-20", "04-21"),
+        ),
+    ],
+)
+def test_a_holiday_has_no_cut_off_and_no_freight(repeat, holidays, now, closed, coming):
+    more = {
+        "holidays": [f"2027-{day}" for day in holidays],
+        "deadline": seconds("2027-03-26 01:00"),
+    }
+    made = Call.from_json(template(repeat=repeat).model_dump() | more)
+    found = around(made, seconds(f"2027-{now} 18:00"))
+    for call, (cutoff, freight) in zip(found, (closed, coming), strict=True):
+        assert (call.cutoff, call.label) == (
+            seconds(f"2027-{cutoff} 17:00"),
+            f"Pool 2027-{freight}",
+        )
+        assert (call.deadline - call.cutoff, call.holidays) == (8 * 3600, [])
+
+
+def fields(**flags):
+    given = CutoffFlags(**{"cutoff": "17:00", "repeat": Repeat.weekdays} | flags)
+    return given.fields(given.moment(date(2027, 3, 30), VIENNA, datetime(2027, 3, 1, tzinfo=UTC)))
+
+
+def test_the_first_cut_off_comes_before_a_holiday_and_a_deadline_after_it():
+    made = fields(holiday=["2027-05-01", "2027-03-29", "2027-03-29"], deadline="2:00")
+    assert (made["cutoff"], made["deadline"]) == (
+        seconds("2027-03-26 17:00"),
+        seconds("2027-03-27 02:00"),
+    )
+    assert made["holidays"] == ["2027-03-29", "2027-05-01"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ({"holiday": ["1 May"]}, '--holiday "1 May" is not a date'),
+        ({"holiday": ["2027-03-30"]}, "--day 2027-03-30 is a holiday"),
+        ({"holiday": ["2027-05-01"], "repeat": None}, "--holiday needs --repeat"),
+        ({"deadline": "soon"}, '--deadline "soon" is not a time'),
+        ({"deadline": "2027-03-29 16:00"}, "is not after the cut-off"),
+        ({"deadline": "17:00"}, "less than a day"),
+        ({"deadline": "20:00", "cutoff": None, "repeat": None}, "--deadline needs --cutoff"),
+    ],
+)
+def test_a_wrong_holiday_or_deadline_is_named(flags, cause):
+    with pytest.raises(InputError, match=cause):
+        fields(**flags)

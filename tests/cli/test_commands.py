@@ -54,7 +54,7 @@ def test_an_earlier_result_is_never_overwritten(demo):
     [
         (["missing.json"], "missing.json: cannot read it"),
         ([], "give either an INSTANCE.json"),
-        ([INSTANCE, "--nodes", "4"], "--nodes must be 3, 5 or 7"),
+        ([INSTANCE, "--nodes", "8"], "--nodes must be from 3 to 7"),
         ([INSTANCE, "--unit", "0.01"], "holds 3,200 units; it must hold from 1 to 1,024"),
         ([INSTANCE, "--unit", "0"], "not a positive number"),
         ([INSTANCE, "--column", "volume"], "write NAME=HEADER"),

@@ -7,6 +7,8 @@ import zipfile
 
 from starlette.testclient import TestClient
 
+from audit.crypto.envelope import Envelope
+from audit.formats.waiver import Waiver
 from cfdp.haulier.desk.app import application
 from cfdp.haulier.desk.guard import Session
 from cfdp.haulier.desk.state import Desk
@@ -50,3 +52,28 @@ def test_a_carrier_learns_the_owner(story, copy_of):
         case = client.post(path, data=fields, files={"evidence": b"empty gate"}).url
         assert [story.pool.decide(node) for node in range(3)] == [1, 1, 1]
         assert "The order belongs to <bdi>Alpine Haulage" in client.get(case).text
+
+
+def test_a_day_is_undecided_until_a_majority_has_waived_it_and_then_has_the_own_plan(
+    story, copy_of, lying
+):
+    member, day = copy_of(0)
+    waiver = Waiver(network=day.network.id, run=day.call.digest, reason="deadline")
+    waivers = [Envelope.sign(waiver, notary) for notary in story.pool.notaries]
+    everyone, shown = ("North", "South", "West"), waivers[:1] * 2
+
+    def standing(honest):
+        return honest().model_copy(update={"overdue": True, "waivers": shown})
+
+    lying("standing", standing, *everyone)
+    lying("progress", lambda honest: honest().model_copy(update={"state": "waiting"}), *everyone)
+    with desk_of(member) as (client, _):
+        page = client.get(f"days/{day.name}").text
+        assert "The day is undecided" in page and "only North Notary" in page
+        assert client.get(f"days/{day.name}/plan.html").status_code == 400
+        shown[1] = waivers[2]
+        page = client.get(f"days/{day.name}").text
+        assert "Your own plan for" in page and "North Notary and West Notary have signed" in page
+        assert "Report a problem" not in page and "No pool plan" in client.get("days").text
+        assert "Own plan of Alpine" in client.get(f"days/{day.name}/plan.html").text
+        assert client.get(f"days/{day.name}/no-plan.waiver").content.count(b"\n") == 2

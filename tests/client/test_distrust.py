@@ -9,9 +9,12 @@ from audit.errors import CheckFailed, Error
 from audit.formats.evidence import Output
 from audit.formats.succession import Succession
 from audit.formats.transcript import authenticate
+from audit.formats.waiver import Waiver
 from audit.remote.client import Client, Unreachable
+from audit.remote.notaries import Answers, relocated
 from cfdp.haulier.client import disputes
-from cfdp.haulier.client.fetching import Pending, fetch, is_outdated
+from cfdp.haulier.client.fetching import fetch, is_outdated
+from cfdp.haulier.client.standing import Pending
 
 
 def down(_):
@@ -214,3 +217,23 @@ def test_a_complaint_reaches_a_notary_that_was_down(story, copy_of, lying, monke
     assert story.pool.decide(0) == 1
     disputes.pursue(member, case, notes.append)
     assert disputes.verify(case)["order"] == "A-102"
+
+
+def test_a_plan_beside_a_signed_no_plan_is_a_conflict(story, copy_of, lying):
+    member, day = copy_of(0)
+    waiver = Waiver(network=day.network.id, run=day.call.digest, reason="deadline")
+    waivers = [Envelope.sign(waiver, notary) for notary in story.pool.notaries[:2]]
+    lying("progress", lambda honest: honest().model_copy(update={"state": "failed"}), "North")
+    lying("standing", lambda honest: honest().model_copy(update={"waivers": waivers}), "North")
+    with pytest.raises(CheckFailed, match="two results"):
+        fetch(member, day)
+    assert len(list(day.path.glob("conflict/*"))) == 2 and not day.given_up
+
+
+@pytest.mark.parametrize(("liars", "moved"), [(["North"], False), (["North", "South"], True)])
+def test_a_new_address_takes_more_than_one_notarys_word(story, lying, liars, moved):
+    network = story.pool.network
+    elsewhere = network.nodes[2].model_copy(update={"address": "127.0.0.1:9"})
+    lying("notaries", lambda honest: [*honest()[:2], elsewhere, elsewhere], *liars)
+    answers = Answers({}, {2: Unreachable("West Notary: it does not answer")})
+    assert (relocated(network, answers).nodes[2] == elsewhere) == moved

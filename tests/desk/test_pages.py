@@ -116,7 +116,7 @@ def test_joining_from_cards_needs_the_fingerprints_confirmed(desk, post, call, m
     post("/keys", name="A")
     assert "neither a card" in post("/join", [("network", ("a.csv", b"order"))]).text
     cards = [("network", ("card.json", card.encode())) for card in NOTARIES]
-    assert "3, 5 or 7" in post("/join", cards[:2]).text
+    assert "3 to 7" in post("/join", cards[:2]).text
     assert NOTARIES[0].fingerprint in post("/join", cards).text
     assert post("/confirm", compared="another").status_code == 400 and not desk.home.has_network
     assert "your freight" in post("/confirm", compared=NETWORK.id).text

@@ -52,7 +52,7 @@ def test_no_leaking_or_surprising_mpyc_operation_is_used():
 
 def parties(nodes):
     async def make():
-        made = [Party(index, nodes, lambda: None) for index in range(nodes)]
+        made = [Party(index, range(1, nodes + 1), lambda: None) for index in range(nodes)]
         for low, high in itertools.combinations(made, 2):
             assert not high.accept_keys(low.index, low.keys_for(high.index) + b"x")
             assert high.accept_keys(low.index, low.keys_for(high.index))
@@ -76,7 +76,7 @@ def test_mpyc_computes_a_bilinear_form_as_the_kernels_do():
     )
 
     async def alone():
-        return await Party(0, 1, lambda: None).multiply([Bilinear(weights, low, high)])
+        return await Party(0, [1], lambda: None).multiply([Bilinear(weights, low, high)])
 
     assert np.array_equal(asyncio.run(alone())[0], bilinear(weights, low, high))
 
@@ -99,7 +99,7 @@ def test_only_its_members_know_a_sets_randomness():
 def test_an_exception_in_an_mpyc_coroutine_is_a_failure_and_not_a_stopped_loop():
     async def scenario():
         failed = asyncio.Event()
-        party = Party(0, 3, failed.set)
+        party = Party(0, [1, 2, 3], failed.set)
 
         @adapter.asyncoro.mpc_coro
         async def broken():
@@ -118,7 +118,8 @@ def test_a_dealer_makes_fresh_shares_of_degree_t(nodes):
         return bytes(sorted((a, b)))
 
     dealers = [
-        Dealer(i, nodes, {j: key(i, j) for j in range(nodes) if j != i}) for i in range(nodes)
+        Dealer(i, range(1, nodes + 1), {j: key(i, j) for j in range(nodes) if j != i})
+        for i in range(nodes)
     ]
     seen, everyone = [], tuple(range(nodes))
     for count in (3, BLOCK, 3, BLOCK - 5, 3):

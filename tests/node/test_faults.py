@@ -7,6 +7,9 @@ import pytest
 
 from audit.errors import Error
 from cfdp.cli.main import app
+from cfdp.engine.failure import Failure
+from cfdp.notary.node.notary import Notary
+from cfdp.notary.node.scribe import abort
 from tests.support.commands import invoke
 
 KILLED = -signal.SIGKILL
@@ -72,18 +75,11 @@ def test_a_fault_is_named_and_recorded_and_the_retry_succeeds(
 
 
 @pytest.mark.parametrize(("fault", "status"), [("kill:end", KILLED), ("disk-full:end", 1)])
-def test_a_node_that_fails_before_signing_the_end_leaves_no_plan(deployment, fault, status):
+def test_an_end_that_two_have_signed_is_completed_and_no_second_one_made(deployment, fault, status):
     for result in fail(deployment, fault, status):
         assert "N2" in result.err and "the outcome is open" in result.err
     assert_no_plan(deployment)
-    assert_finishes(deployment, [False, True])
-    aborted = (deployment.outboxes[0] / "transcripts" / "000001.jsonl").read_text().splitlines()
-    # Those who had signed the end did not sign the abort as well.
-    assert [node.card.signing_key in aborted[-1] for node in deployment.nodes] == [
-        False,
-        False,
-        True,
-    ]
+    assert_finishes(deployment, [True])
 
 
 def test_a_node_that_dies_after_signing_the_end_recovers_the_finished_run(deployment):
@@ -151,3 +147,12 @@ def test_nodes_that_disagree_compute_nothing(deployment, what):
     assert what != "call" or all('"Other"' in error and '"Test"' in error for error in errors)
     assert all(("tzdata 2024.1" in error) == (what == "call") for error in errors)
     assert not list(deployment.folder.rglob("*.jsonl"))
+
+
+def test_a_node_that_aborts_an_end_that_the_others_signed_gets_no_second_plan(deployment):
+    """It holds their signatures, so it could show that end to somebody later."""
+    fail(deployment, "kill:end", KILLED)
+    with Notary.open(deployment.homes[2], deployment.nodes[2], deployment.network) as liar:
+        assert abort(liar, Failure("restarted", None), even_if_stored=True)
+    assert all("signs no other" in ran.err for ran in deployment.run(status=1)[:2])
+    assert_no_plan(deployment)

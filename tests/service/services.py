@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -51,12 +52,12 @@ def until(condition, seconds=90):
 
 
 class Services:
-    def __init__(self, folder):
+    def __init__(self, folder, notaries=3):
         self.folder, self.processes, self.nodes = folder, {}, []
         self.hauliers = {name: Identity.generate("haulier", name) for name in FREIGHT.hauliers}
         for name, identity in self.hauliers.items():
             save_identity(identity, folder / name)
-        for _ in range(3):
+        for _ in range(notaries):
             self.add_notary()
         self.set_clock(time.time())
         self.use(Network.of([i.card for i in (*self.nodes, *self.hauliers.values())]))
@@ -77,11 +78,12 @@ class Services:
         save_identity(self.nodes[-1], self.folder / name)
 
     def use(self, network, options=PAPER, **more):
-        """With a daily call that closes in an hour."""
+        """With a daily call that closes in an hour, and has two more for its attempts."""
         self.network, self.network_file = network, self.folder / f"network-{network.id[:8]}.json"
         network.save(self.network_file, replace=True)
         call = make_call(network, fit_terms(FREIGHT, options), "Pool", **more).model_dump()
-        self.template = Call.from_json(call | {"cutoff": int(self.now) + 3600, "repeat": "daily"})
+        times = {"cutoff": int(self.now) + 3600, "deadline": int(self.now) + 3 * 3600}
+        self.template = Call.from_json(call | times | {"repeat": "daily"})
         self.template.save(self.folder / "call.json", replace=True)
 
     @property
@@ -132,6 +134,16 @@ class Services:
         process = self.processes.pop(node)
         process.kill()
         process.wait()
+        self.thaw(node)
+
+    def thaw(self, node):
+        """A solver that froze itself and its service left its id."""
+        if (path := self.home(node) / "frozen").exists():
+            service = [self.processes[node].pid] if node in self.processes else []
+            for pid in (int(path.read_text()), *service):
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGCONT)
+            path.unlink()
 
     def stop(self, node):
         process = self.processes[node]

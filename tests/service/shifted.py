@@ -1,19 +1,23 @@
 """`cfdp`, with a service whose clock the test sets, and whose solver may meet with a fault.
 
 The file `../offset` holds the seconds by which the clock is ahead. The file `fault` holds a fault
-of tests.support.faulty, or "pause:publishing"; the next solver takes it, and removes the file.
+of tests.support.faulty, or "pause:publishing"; the next solver takes it, and removes the file. A
+file `mishap` holds one of tests.support.mishaps, and stays. One named `offset` in the notary's own
+folder puts its clock further ahead.
 """
 
 import functools
+import os
 import sys
 import time
 from pathlib import Path
 
-from cfdp.notary.service import connections, daemon, meeting, solver
+from cfdp.notary.service import connections, daemon, meeting, solver, watch
 
 
 def clock():
-    return time.time() + float(Path("../offset").read_text())
+    offsets = (path for path in (Path("../offset"), Path("offset")) if path.exists())
+    return time.time() + sum(float(path.read_text()) for path in offsets)
 
 
 def pause_before_the_transcript():
@@ -40,6 +44,10 @@ def solve():
             pause_before_the_transcript()
         else:
             faulty.install(action, moment)
+    if (path := Path("mishap")).exists():
+        from tests.support import mishaps
+
+        mishaps.install(path.read_text(), service=os.getppid())
     solver.main()
 
 
@@ -50,6 +58,8 @@ if __name__ == "__main__":
 
     meeting.COMMAND = [sys.executable, "-m", "tests.service.shifted", "solver"]
     daemon.serve = functools.partial(daemon.serve, clock=clock)
+    if Path("watchful").exists():
+        watch.IDLE = watch.AGAIN = 0.3
     if Path("impatient").exists():
         connections.PATIENCE, connections.MOST = 3, 8
     main()

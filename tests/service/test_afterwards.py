@@ -34,6 +34,7 @@ def s(tmp_path_factory):
             s.stop(node)
         s.use(Network.of([*cards, *s.network.hauliers[1:]]))
         s.start(0, 1, 2)
+        s.reaches(s.cut_off(), "empty")
         yield s
 
 

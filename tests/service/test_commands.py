@@ -67,4 +67,7 @@ def test_erase_asks_in_a_terminal_and_not_in_a_script(services, typed, left):
         )
         os.close(keyboard)
         os.close(terminal)
-        assert (done.returncode, notary.store.with_shares()) == (len(left), left)
+        assert (done.returncode, {n for n in (1, 2) if notary.store.has_shares(n)}) == (
+            len(left),
+            left,
+        )

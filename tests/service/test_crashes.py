@@ -60,22 +60,22 @@ def test_killed_after_a_receipt_during_the_run_at_its_end_and_while_publishing(s
     assert history(s) == [(1, False), (2, True), (1, True), (1, True)]
 
 
-def test_attempts_are_bounded_and_the_next_day_is_not_jammed(services):
+def test_only_new_draws_are_bounded_and_the_next_day_is_not_jammed(services):
     s = services
     s.start(0, 1, 2, more=["--attempts", 1])
     s.submit("Anna", 0)
-    (s.home(1) / "fault").write_text("kill:round")
+    (fault := s.home(1) / "fault").write_text("kill:round")
     failed = s.cut_off()
-    assert {p.detail for p in s.reaches(failed, "failed")} == {
-        "1 attempt failed, and no more will be made"
-    }
-    until(lambda: "no more will be made" in "".join(s.ask(0, "health").problems))
-    assert history(s) == [(1, False)]  # Each tells the abort in its own words.
-    heads = {Envelope.decode(s.ask(n, "transcript", 1).splitlines()[-1]).digest for n in (0, 1)}
+    until(lambda: not fault.exists())
+    fault.write_text("kill:tally")
+    assert {p.detail for p in s.reaches(failed, "failed")} == {"it has had all its attempts"}
+    until(lambda: "all its attempts" in "".join(s.ask(0, "health").problems))
+    assert history(s) == [(1, False), (2, False)]  # Each tells the abort in its own words.
+    heads = {Envelope.decode(s.ask(n, "transcript", 2).splitlines()[-1]).digest for n in (0, 1)}
     assert len(heads) == 2
 
     receipt = s.submit("Anna", 1, data := s.submission("Anna"))
     assert_nothing_is_lost(s, s.cut_off(), data, receipt, 1)
-    assert history(s) == [(1, False), (1, True)]
+    assert history(s) == [(1, False), (2, False), (1, True)]
     assert s.ask(2, "progress", failed.digest).state == "failed"
-    assert s.ask(0, "health").problems == []
+    until(lambda: s.ask(0, "health").problems == [])

@@ -9,6 +9,7 @@ from cfdp.cli.main import app
 from tests.service.services import FREIGHT
 from tests.service.test_uploads import refusal
 from tests.support.commands import invoke
+from tests.support.deployment import write_tables
 from verifier.cli import app as verifier
 
 
@@ -19,13 +20,8 @@ def ran(program, *words, status=0):
 
 
 def send(s, name, *more):
-    home, own = s.folder / name, FREIGHT.of(name)
-    orders = [f"{o.id},{o.origin},{o.destination},{o.volume}" for o in own.orders]
-    trucks = [f"{t.id},{t.position},{t.capacity}" for t in own.trucks]
-    (home / "orders.csv").write_text("\n".join(["order,origin,destination,volume", *orders]))
-    (home / "trucks.csv").write_text("\n".join(["truck,position,capacity", *trucks]))
-    tables = ["--orders", home / "orders.csv", "--trucks", home / "trucks.csv"]
-    return ran(app, "send", "--home", home, *tables, *more)
+    home = s.folder / name
+    return ran(app, "send", "--home", home, *write_tables(FREIGHT.of(name), home), *more)
 
 
 def fetch(s, name, status=0):

@@ -1,6 +1,7 @@
-"""A store that a restore has spoilt."""
+"""A store that comes from a backup."""
 
 import contextlib
+import re
 import sqlite3
 
 import pytest
@@ -34,3 +35,22 @@ def test_a_backup_under_a_later_journal_stops_the_node_until_that_is_moved_away(
     store.write_bytes(backup)
     s.start(0)
     assert s.ask(0, "health").problems == []
+
+
+def test_a_notary_restored_from_before_a_run_catches_up_first_and_fails_nothing(services):
+    s = services
+    s.start(0, 1, 2)
+    s.submit("Anna", 0)
+    with contextlib.closing(sqlite3.connect(s.home(0) / "store.sqlite")) as store:
+        store.execute("VACUUM INTO ?", (str(s.folder / "backup"),))
+    s.reaches(call := s.cut_off(), "finished")
+    s.kill(0)
+    for path in s.home(0).glob("store.sqlite*"):
+        path.unlink()
+    (s.folder / "backup").rename(s.home(0) / "store.sqlite")
+    (s.home(0) / "log").unlink()
+    s.set_clock(call.deadline + 1)
+    s.start(0)
+    s.reaches(call, "finished")
+    assert s.ask(0, "standing", call.digest).waivers == []
+    assert not re.search("Waiting|<3>", s.log(0)) and "its shares are lost" in s.log(0)

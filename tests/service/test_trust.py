@@ -1,6 +1,6 @@
 """What a notary and a client do not take on another's word."""
 
-from types import SimpleNamespace
+import contextlib
 
 import pytest
 
@@ -8,10 +8,9 @@ from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Identity
 from audit.errors import CheckFailed, InputError
 from audit.remote.client import Client
-from cfdp.notary.node import handover
+from cfdp.notary.node import handover, trail
 from cfdp.notary.node.notary import Notary
 from cfdp.notary.service.intake import Intake
-from cfdp.notary.service.recovery import recover
 from cfdp.notary.service.setup import Setup
 from tests.support.forger import Forger
 
@@ -25,16 +24,18 @@ def keep(notary, *runs):
         notary.store.adopt(told.start.number, told.start.run, lines, "finished")
 
 
-def test_a_node_takes_from_a_peer_only_finished_runs_that_continue_its_own(tmp_path, monkeypatch):
+def test_a_node_takes_from_a_peer_only_finished_runs_that_continue_its_own(tmp_path):
     first = FORGER.run()
     second, fork = FORGER.run(after=first), FORGER.run(after=FORGER.run())
     setup = Setup(tmp_path, FORGER.nodes[0], FORGER.network, first.call)
 
     def heads_after(*shown):
-        monkeypatch.setattr(Client, "health", lambda _: SimpleNamespace(runs=len(shown)))
-        monkeypatch.setattr(Client, "transcript", lambda _, n: shown[n - 1].transcript().encode())
-        recover(setup)
         with setup.notary() as notary:
+            way = trail.Trail(notary, len(shown))
+            with contextlib.suppress(CheckFailed):
+                while number := way.wanted:
+                    way.add(shown[number - 1].transcript().encode())
+            trail.take(notary, way.confirmed, print)
             return [notary.head(attempt.number) for attempt in notary.store.attempts()]
 
     assert heads_after(first) == heads_after(first, fork) == [first.head]

@@ -1,4 +1,4 @@
-"""Three notaries with their own folders and processes, and hauliers who submit to them.
+"""Notaries with their own folders and processes, and hauliers who submit to them.
 
 Every node runs under tests.support.faulty, and so with unpickling disabled.
 """
@@ -11,15 +11,17 @@ import sys
 
 from audit.crypto.keyfile import save_identity
 from audit.crypto.keys import Identity
+from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.system import files
+from cfdp.cli.main import app
 from cfdp.haulier.plan.opening import find_transcript, open_plan
 from cfdp.haulier.submission.own_plan import with_own_plans
 from cfdp.haulier.submission.rows import encode
 from cfdp.haulier.submission.sealing import Sent, seal
 from cfdp.organiser.calling import fit_terms, make_call
 from tests.support.clear import PAPER
-from tests.support.commands import ROOT, Ran
+from tests.support.commands import ROOT, Ran, invoke
 from tests.support.forger import INSTANCE
 from verifier.api import verify_transcripts
 
@@ -38,20 +40,25 @@ def free_address():
     raise AssertionError
 
 
+def write_tables(own, home):
+    """Return the flags that name them."""
+    orders = [f"{o.id},{o.origin},{o.destination},{o.volume}" for o in own.orders]
+    trucks = [f"{t.id},{t.position},{t.capacity}" for t in own.trucks]
+    (home / "orders.csv").write_text("\n".join(["order,origin,destination,volume", *orders]))
+    (home / "trucks.csv").write_text("\n".join(["truck,position,capacity", *trucks]))
+    return ["--orders", home / "orders.csv", "--trucks", home / "trucks.csv"]
+
+
 class Deployment:
     def __init__(self, folder, instance=INSTANCE, options=PAPER, nodes=3):
         self.folder, self.instance, self.processes = folder, instance, []
-        self.nodes = [Identity.generate("notary", f"N{i}", free_address()) for i in range(nodes)]
+        self.nodes, self.homes, self.outboxes = [], [], []
+        for node in range(nodes):
+            self.add_notary(f"N{node}")
         self.hauliers = {name: Identity.generate("haulier", name) for name in instance.hauliers}
         self.network = Network.of([i.card for i in (*self.nodes, *self.hauliers.values())])
         self.network_file = folder / "network.json"
         self.network.save(self.network_file)
-        self.homes = [folder / f"N{i}" for i in range(nodes)]
-        self.outboxes = [home / "outbox" for home in self.homes]
-        for identity, home in zip(self.nodes, self.homes, strict=True):
-            save_identity(identity, home)
-            (home / "inbox").mkdir()
-            (home / "outbox").mkdir()
         self.terms = fit_terms(instance, options)
         self.new_call()
 
@@ -63,8 +70,19 @@ class Deployment:
             process.kill()
             process.communicate()
 
-    def new_call(self):
-        self.call = make_call(self.network, self.terms, "Test")
+    def add_notary(self, name):
+        home = self.folder / f"N{len(self.nodes)}"
+        self.nodes.append(Identity.generate("notary", name, free_address()))
+        self.homes.append(home)
+        self.outboxes.append(home / "outbox")
+        save_identity(self.nodes[-1], home)
+        (home / "inbox").mkdir()
+        (home / "outbox").mkdir()
+
+    def new_call(self, **fields):
+        self.call = Call.from_json(
+            make_call(self.network, self.terms, "Test").model_dump() | fields
+        )
         self.call.save(self.folder / "call.json", replace=True)
         for path in self.folder.glob("N?/inbox/*"):
             path.unlink()
@@ -82,6 +100,16 @@ class Deployment:
         """Each submission reaches only one node."""
         for number, haulier in enumerate(self.hauliers):
             self.deliver(haulier, self.submission(haulier), number % 3)
+
+    def submit_by_command(self, haulier):
+        """The haulier gets a home folder, and the file goes to nobody."""
+        home = self.folder / haulier
+        save_identity(self.hauliers[haulier], home)
+        words = ["--home", home, "--network", self.network_file, "--out", home / "sealed"]
+        tables = write_tables(self.instance.of(haulier), home)
+        ran = invoke(app, "submit", *words, "--call", self.folder / "call.json", *tables)
+        assert ran.status == 0, ran.err
+        return home / "sealed"
 
     def notary_options(self, node):
         return ["--home", self.homes[node], "--network", self.network_file]
@@ -106,8 +134,9 @@ class Deployment:
         assert "Traceback" not in err
         return Ran(status, out, err)
 
-    def run(self, *more, fault="none"):
-        return [self.wait(process) for process in [self.start(n, fault, *more) for n in range(3)]]
+    def run(self, *more, fault="none", nodes=None, status=0):
+        started = [self.start(node, fault, *more) for node in nodes or range(len(self.nodes))]
+        return [self.wait(process, status) for process in started]
 
     def transcript(self):
         return find_transcript(self.outboxes, self.network, self.call.digest)

@@ -18,6 +18,7 @@ from cfdp.cli.main import main
 from cfdp.engine.link import Link
 from cfdp.engine.secure import SecureEngine
 from cfdp.notary.node.scribe import Scribe
+from tests.support import mishaps
 
 
 def forbid_unpickling():
@@ -99,6 +100,8 @@ if __name__ == "__main__":
         watch(moment)
     elif action == "zones":
         zones.SOURCE = moment
+    elif action == "mishap":
+        mishaps.install(moment)
     elif moment:
         install(action, moment)
     main()

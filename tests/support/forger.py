@@ -62,9 +62,11 @@ def document(kind, **fields):
 
 
 class Forger:
-    def __init__(self, hauliers=("Anna", "Bert"), format=3):
-        self.format = format
-        self.nodes = [Identity.generate("notary", f"N{i}", f"127.0.0.1:{i + 1}") for i in range(3)]
+    def __init__(self, hauliers=("Anna", "Bert"), format=3, committee=None):
+        """With a `committee` of three, there is a fourth notary."""
+        self.format, self.committee = format, committee or [0, 1, 2]
+        count = range(4 if committee else 3)
+        self.nodes = [Identity.generate("notary", f"N{i}", f"127.0.0.1:{i + 1}") for i in count]
         self.hauliers = {name: Identity.generate("haulier", name) for name in hauliers}
         self.auditor = Identity.generate("auditor", "Auditor")
         members = [*self.nodes, *self.hauliers.values(), self.auditor]
@@ -129,7 +131,8 @@ class Run:
         ]
         owners = self.forger.hauliers.values()
         orders, drives = outcome.order_slots, outcome.drive_slots
-        rules = named_rules(self.format, self.call)
+        rules, spare = named_rules(self.format, self.call), self.forger.network.has_spare
+        members = self.forger.committee
         self.records = [
             document(
                 "start",
@@ -137,6 +140,7 @@ class Run:
                 security=MODELS["passive" if self.format == 1 else self.call.settings.security],
                 call=self.call.model_dump(),
                 **({"rules": rules} if rules else {}),
+                **({"committee": members} if spare else {}),
             ),
             document(
                 "admission",
@@ -162,8 +166,12 @@ class Run:
                 unassigned=orders.count(None),
                 **dict(zip(TOTALS, outcome.totals or (), strict=False)),
             ),
-            document("commitments", nodes=[e.commitment().model_dump() for e in self.evidence]),
-            *[document("tags", seed=self.seed, nodes=self.tags)] * (self.format > 1),
+            document(
+                "commitments", nodes=[self.evidence[n].commitment().model_dump() for n in members]
+            ),
+            *[document("tags", seed=self.seed, nodes=[self.tags[n] for n in members])]
+            * (self.format > 1),
+            *[document("stored")] * spare,
             document("end"),
         ]
         for record in self.records:
@@ -174,7 +182,11 @@ class Run:
         self.lines, previous = [], self.after.head if self.after else None
         for sequence, record in enumerate(self.records):
             whole = {**self.about, "sequence": sequence, "previous": previous, **record}
-            signers = self.forger.nodes[:1] if record["kind"] == "abort" else self.forger.nodes
+            signers = self.forger.nodes
+            if self.forger.network.has_spare:
+                signers = [signers[node] for node in self.forger.committee]
+            elif record["kind"] == "abort":
+                signers = signers[:1]
             self.lines.append(envelope(whole, signers))
             previous = self.head
         return self
@@ -211,7 +223,9 @@ class Run:
     def reveal(self, complaint=None, answers=None, owner="Anna"):
         """`answers` are pairs of a node and the answer that it signs."""
         complaint = complaint or self.complaint()
-        answers = answers or [(node, self.answer(complaint, node)) for node in range(3)]
+        answers = answers or [
+            (node, self.answer(complaint, node)) for node in self.forger.committee
+        ]
         return document(
             "reveal",
             format=self.format,
@@ -249,11 +263,16 @@ class Run:
 
     def _evidence(self, outcome, inputs, spoil):
         """Each node's evidence. It sets the parcels and the tags too."""
+        count = len(self.forger.nodes)
 
         def split(source, *names):
             arrays = {n: getattr(source, n) for n in names if getattr(source, n) is not None}
-            shares = {name: shamir.split(np.asarray(array), 3) for name, array in arrays.items()}
-            return [replace(source, **{n: shares[n][node] for n in shares}) for node in range(3)]
+            shares = {
+                name: shamir.split(np.asarray(array), count) for name, array in arrays.items()
+            }
+            return [
+                replace(source, **{n: shares[n][node] for n in shares}) for node in range(count)
+            ]
 
         given = [split(own, "orders", "trucks") for own in inputs]
         sent = [
@@ -261,14 +280,16 @@ class Run:
         ]
         whole = split(outcome, "leaves", "slot_leaves", "order_sequence", "truck_sequence")
         whole = [replace(own, outputs=[o[node] for o in sent]) for node, own in enumerate(whole)]
-        masks = shamir.split(field.uniform(2 * documents(outcome), os.urandom).reshape(-1, 2), 3)
+        masks = shamir.split(
+            field.uniform(2 * documents(outcome), os.urandom).reshape(-1, 2), count
+        )
 
         def hold(node):
             rows = [(field.to_bytes(o[node].orders), field.to_bytes(o[node].trucks)) for o in given]
             stored = [InputShares(salt=salt(), orders=o, trucks=t, details=salt()) for o, t in rows]
             return Holding.of(self.about | {"node": node}, stored, whole[node], masks[node])
 
-        self.seed, holdings = salt(), [hold(node) for node in range(3)]
+        self.seed, holdings = salt(), [hold(node) for node in range(count)]
         self.tags = [holding.tags(self.seed).model_dump() for holding in holdings]
         spoil(whole[0], [own[0] for own in given])
         holdings[0] = hold(0)

@@ -26,8 +26,9 @@ from cfdp.engine.adapter import Party
 from cfdp.engine.link import Link
 from cfdp.engine.peers import Deadlines
 from cfdp.engine.secure import SecureEngine
+from cfdp.notary.node.job import Job
 from cfdp.notary.node.notary import Notary
-from cfdp.notary.node.run import Job, listen, run_call
+from cfdp.notary.node.run import listen, run_call
 
 
 class Play(contextlib.ExitStack):

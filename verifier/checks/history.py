@@ -26,7 +26,7 @@ def chain(transcripts: Sequence[Transcript], head: str | None) -> list[Transcrip
         wanted = head if last else versions[number + 1][0].start.previous
         matching = [version for version in versions[number] if version.head == wanted]
         if not matching and not last:
-            hint = "" if versions[number][0].finished else "; get a fresh copy of this aborted run"
+            hint = "" if versions[number][0].final else "; get a fresh copy of this aborted run"
             detail = f"run {number + 1} builds on another run {number} than the one given{hint}"
             raise CheckFailed(Check.HISTORY_FORK, detail)
         runs.append(max(matching or versions[number], key=lambda v: (len(v.records), v.head)))
@@ -57,7 +57,7 @@ def check_successions(runs: Sequence[Transcript]) -> None:
 
 
 def _by_number(transcripts: Sequence[Transcript]) -> dict[int, list[Transcript]]:
-    """Copies may differ in one way: each node tells an abort in its own words, where it got to."""
+    """Copies may differ in one way: without a spare, each node tells an abort in its own words."""
     versions: dict[int, list[Transcript]] = defaultdict(list)
     attempts: dict[tuple[str, int], list[Transcript]] = defaultdict(list)
     for transcript in transcripts:
@@ -67,7 +67,7 @@ def _by_number(transcripts: Sequence[Transcript]) -> dict[int, list[Transcript]]
             continue
         for copy in copies:
             require(
-                not (copy.finished or transcript.finished) and copy.agrees_with(transcript),
+                not (copy.final or transcript.final) and copy.agrees_with(transcript),
                 Check.HISTORY_UNIQUE,
                 f"run {start.number} appears twice with different contents",
             )

@@ -19,7 +19,7 @@ def check_refusals(refusals: Sequence[Refusal], transcript: Transcript) -> None:
     latest = Counter(refusal.haulier for refusal in refusals if refusal.reason in _FINAL)
     latest.update(entry.haulier for entry in transcript.entries)
     damaged = {refusal.haulier for refusal in refusals if refusal.reason == "damaged"}
-    hauliers, nodes = len(transcript.call.hauliers), range(len(transcript.network.nodes))
+    hauliers, nodes = len(transcript.call.hauliers), transcript.committee
     for place, refusal in enumerate(refusals, 1):
         haulier, reason = refusal.haulier, refusal.reason
         hearsay = transcript.start.format > 1 and reason in (*ON_ARRIVAL, "cannot-open")

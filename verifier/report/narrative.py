@@ -24,6 +24,7 @@ def tell(run: Transcript) -> Iterator[Section]:
         [
             f"This was attempt {start.attempt} at the call {start.run[:12]}.",
             f"The notaries were {', '.join(node.name for node in nodes)}.",
+            *[f"This time {run.network.names(run.sat_out)} sat out."] * bool(run.sat_out),
             f"{secrecy}.",
         ],
     )
@@ -51,6 +52,9 @@ def tell(run: Transcript) -> Iterator[Section]:
         ending.append("Their tags agree, so any one notary's part can be checked on its own.")
     if account := abort_account(run):
         ending.append(f"It was aborted. {account}")
+    elif run.sat_out:
+        closers = run.network.names(sorted(run.envelopes[-1].signers(nodes)))
+        ending.append(f"The whole committee signed every step. The end was signed by {closers}.")
     else:
         ending.append("Every notary signed every step, and the end.")
     yield "How it ended", [*ending, f"Its head, which the next run builds on: {run.head}"]

@@ -80,6 +80,8 @@ def _history(findings: Mapping[str, Any]) -> None:
     say(f"Head: {findings['head']}")
     if saving := wording.saving(findings["runs"]):
         say(saving)
+    for line in wording.committees(findings):
+        say(line)
     for warning in findings["warnings"]:
         say(f"Note: {warning}")
     say()

@@ -7,7 +7,8 @@ from typing import Any
 
 from audit.encoding.quantities import decimal
 from audit.formats.settlement import SHARED, alone_text
-from audit.system.text import counted
+from audit.system.text import counted, listed
+from verifier.findings import some_numbers
 from verifier.verdict import Verdict
 
 MEASURE_NAMES = {"orders": "orders", "empty_drives": "empty drives"}
@@ -26,6 +27,29 @@ def coverage(findings: Mapping[str, Any]) -> str:
     span = f"run {first}" if first == last else f"runs {first} to {last}"
     finished = sum(run["finished"] for run in runs)
     return f"Covers {span}: {finished:,} finished, {len(runs) - finished:,} aborted."
+
+
+def committees(findings: Mapping[str, Any]) -> list[str]:
+    """Who sat out, and who failed together. No line begins with a name."""
+    if not (found := findings["committees"]):
+        return []
+
+    def runs(numbers: Sequence[int]) -> str:
+        return f"run{'s' * (len(numbers) > 1)} {some_numbers(numbers)}"
+
+    lines = [
+        f"Sat out of a plan: {own['name']}, in {runs(own['runs'])}." for own in found["sat_out"]
+    ]
+    lines += [
+        f"Failed: the committee of {listed(own['committee'])}, in {runs(own['runs'])}."
+        for own in found["failed"]
+    ]
+    if names := found["in_every_failure"]:
+        lines.append(
+            f"In every committee that failed: {listed(names)}. That is a reason to ask, and no "
+            "proof of a fault: a bad line, chance, or others in turn would look the same."
+        )
+    return lines
 
 
 def kilometres(distance: Fraction | str) -> str:

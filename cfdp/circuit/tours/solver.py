@@ -1,6 +1,8 @@
 """From shuffled orders and trucks to each order's stops, the empty drives and the accounts."""
 
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,16 +19,18 @@ from cfdp.circuit.tours.rides import empty_drives, numbered_stops, rides
 from cfdp.circuit.tours.rows import with_trucks
 from cfdp.circuit.tours.rules import Rules
 
+# It gives a row for each haulier, as layout.account_width says, and opens their totals.
+Settle = Callable[[], Awaitable[tuple[Shared, list[int]]]]
+
 
 @dataclass(frozen=True)
 class Tours:
-    """All of it is secret, but for the shapes and the totals."""
+    """All of it is secret, but for the shapes."""
 
     # `index`; `ride` (4): its truck's tag and two stops, or zeros; `open`; perhaps `promise` (4)
     orders: Table
     drives: Shared  # (drives, 5): a truck's tag, the stop that it leaves, and two regions
-    accounts: Shared | None = None  # a row for each haulier, as layout.account_width says
-    totals: list[int] | None = None
+    settle: Settle | None = None  # with a rate
 
 
 async def plan_tours(
@@ -46,13 +50,15 @@ async def plan_tours(
     if not settings.rate:
         return tours
     if planned.own:
-        books, totals = await accounts.settled(rules, planned, rows, planned.own)
-    else:
-        placed = await _placed(orders, tours.orders, planned.left.rows)
-        driven = distances.total(await distances.by_haulier(rules, rows))
-        books = np.column_stack([driven, await _alone(rules, placed, trucks, log)])
-        totals = await accounts.opened(books)
-    return replace(tours, accounts=books, totals=totals)
+        return replace(tours, settle=partial(accounts.settled, rules, planned, rows, planned.own))
+    placed = await _placed(orders, tours.orders, planned.left.rows)
+    driven = distances.total(await distances.by_haulier(rules, rows))
+    books = np.column_stack([driven, await _alone(rules, placed, trucks, log)])
+    return replace(tours, settle=partial(_with_totals, books))
+
+
+async def _with_totals(books: Shared) -> tuple[Shared, list[int]]:
+    return books, await accounts.opened(books)
 
 
 def _nothing(terms: Terms, orders: Table, hauliers: int) -> Tours:
@@ -62,7 +68,7 @@ def _nothing(terms: Terms, orders: Table, hauliers: int) -> Tours:
     tours, width = Tours(left, np.zeros((0, 5), np.int64)), layout.account_width(terms)
     if not terms.settings.rate:
         return tours
-    return replace(tours, accounts=np.zeros((hauliers, width), np.int64), totals=[0] * width)
+    return replace(tours, settle=partial(_with_totals, np.zeros((hauliers, width), np.int64)))
 
 
 async def _placed(orders: Table, found: Table, unassigned: int) -> Table:

@@ -98,7 +98,7 @@ def submit(
     from audit.formats.network import Network
     from audit.formats.schedule import moment_text
     from cfdp.haulier.client.folder import Home
-    from cfdp.haulier.submission.own_plan import with_own_plan
+    from cfdp.haulier.in_house import with_fallback
     from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
     from cfdp.haulier.submission.rows import encode
     from cfdp.haulier.submission.sealing import check_caps, seal
@@ -111,14 +111,14 @@ def submit(
     terms = Call.of_network(call, trusted)
     reading = reading_for_call(flags.reading(), terms)
     own = load_own(orders, trucks, terms.map, haulier.card.name, reading)
-    encoded = encode(terms, prepare_for_call(own, terms, note, cut=split))
+    encoded = encode(terms, prepared := prepare_for_call(own, terms, note, cut=split))
     check_caps(terms, encoded.input)
-    encoded = with_own_plan(terms, encoded, note)
+    encoded, alone = with_fallback(terms, haulier.card.name, prepared, encoded, note)
     day = Home(home).day_of(terms.digest)
     sealed = seal(haulier, trusted, terms, encoded, day.last_created if day else 0).encode()
     files.write(out, sealed)
     try:
-        Home(home).begin(terms, trusted).keep(sealed)
+        Home(home).begin(terms, trusted).keep(sealed, alone)
     except (InputError, OSError):
         note(f"{home} cannot be written, so a correction will rely on this computer's clock.")
     if day and day.submissions():

@@ -5,6 +5,7 @@ import datetime
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -56,7 +57,9 @@ def run(
     from audit.formats.schedule import moment_text
     from cfdp.cli.progress import show_progress
     from cfdp.engine.peers import Deadlines
+    from cfdp.notary.node import reserve
     from cfdp.notary.node import run as node
+    from cfdp.notary.node.job import Job
 
     with open_notary(home, network) as notary:
         terms = Call.of_network(call, notary.network)
@@ -65,16 +68,23 @@ def run(
             raise InputError(f"the call is open until {until}; start your node then")
         notary.store.lock()
         notary.store.check()
+        node.check_keys(terms, notary.network)
+        reserve.keep(home)
         address = listen or notary.network.nodes[notary.index].address or ""
         with node.listen(address) as listener, show_progress() as progress:
             note(f"Listening on {address} for the call {quoted(terms.label)}, up to {wait:g} s")
             deadlines = Deadlines(wait, timeout)
-            job = node.Job(terms, inbox, outbox, note, progress, arithmetic.value, deadlines)
+            job = Job(terms, inbox, outbox, note, progress, arithmetic.value, deadlines)
+            if deadline := terms.deadline:
+                job = replace(job, overdue=lambda: time.time() >= deadline)
             result = node.run_call(notary, listener, job)
         state = "is finished" if result.computed else "had finished already and was not run again"
         say(f"Run {result.number} ({terms.digest[:12]}) {state}.")
         say(f"Head: {notary.head(result.number)}")
-        say(f"The transcript and the hauliers' sealed outputs are in {outbox}.")
+        if notary.sat_in(result.number):
+            say(f"The transcript and the hauliers' sealed outputs are in {outbox}.")
+        else:
+            say(f"This node sat out. The transcript is in {outbox}; the others have the outputs.")
 
 
 @app.command()
@@ -82,15 +92,19 @@ def status(home: o.Home, network: o.NetworkFile) -> None:
     """List the runs, dispute decisions and releases in the store."""
     with open_notary(home, network) as notary:
         store = notary.store
-        kept = store.with_shares()
         table(
             (">Run", "Id", "State", "Since (UTC)", "Shares"),
             (
-                (a.number, a.run[:12], a.state, _time(a.changed), _shares(a, kept))
+                (a.number, a.run[:12], a.state, _time(a.changed), _shares(notary, a))
                 for a in store.attempts()
             ),
         )
         say(f"Latest head: {notary.head(store.latest()) or 'none'}")
+        for run in store.waived():
+            if signed := (waivers := notary.waivers(run)).signed:
+                verdict = "has no plan, for good" if waivers.no_plan else "is undecided"
+                if not store.finished(run):
+                    say(f"Call {run[:12]} {verdict}: waived by {notary.network.names(signed)}.")
         for number, made, summary in store.disclosures():
             say(f"{_time(made)}, run {number}: {summary}")
 
@@ -100,6 +114,8 @@ def export(home: o.Home, network: o.NetworkFile, outbox: Outbox) -> None:
     """Write the transcripts and outputs once more."""
     with open_notary(home, network) as notary:
         notary.export(outbox)
+        for run in notary.store.waived():
+            notary.export_waivers(outbox, run)
     say(f"Exported to {outbox}.")
 
 
@@ -123,8 +139,8 @@ def erase(
             if not typer.confirm("Erase their shares for good?"):
                 raise Error("nothing was erased")
         notary.store.lock()
+        erase_files(notary, before)  # First, as on a full disk that makes room for the rest.
         erased = notary.store.erase(before)
-        erase_files(notary, before)
     say(f"Erased the shares and outputs of {counted(len(erased), 'run')}.")
     say("Delete other copies of their submissions too, as in backups: your key opens them.")
 
@@ -139,7 +155,7 @@ def release(
     auditor: Annotated[str, o.option("NAME", "An auditor of your network file.")],
     out: o.OutFile,
 ) -> None:
-    """Release your shares of one run to an auditor. A majority's shares show its data."""
+    """Release your shares of one run to an auditor. Enough releases show its data."""
     from cfdp.notary.node import disclosure
 
     files.refuse_existing(out)
@@ -152,8 +168,12 @@ def release(
     say("and sees all its orders and trucks, but not their details.")
 
 
-def _shares(attempt: "Attempt", kept: set[int]) -> str:
-    return "kept" if attempt.number in kept else "none" * (attempt.state == "finished")
+def _shares(notary: "Notary", attempt: "Attempt") -> str:
+    if notary.store.has_shares(attempt.number):
+        return "kept"
+    if attempt.state != "finished":
+        return ""
+    return "none" if notary.sat_in(attempt.number) else "sat out"
 
 
 def _time(seconds: int) -> str:

@@ -14,6 +14,7 @@ from audit.system.text import counted, quoted
 from cfdp.cli import options as o
 
 if TYPE_CHECKING:
+    from audit.formats.call import Call
     from audit.formats.transcript import Transcript
     from cfdp.haulier.plan import Plan
 
@@ -58,22 +59,47 @@ def plan(
         o.option("AMOUNT", "Check the treasurer's figure; negative if you pay.", parser=_money),
     ] = None,
 ) -> None:
-    """Open your plan and your statement from the nodes' outputs, and check them."""
+    """Open your plan and your statement from the nodes' outputs, and check them.
+
+    If the outboxes prove that the pool has no plan, you get your own, and the status is 1.
+    """
     from audit.crypto.keyfile import load_identity
     from audit.formats.network import Network
-    from cfdp.haulier.plan.export.sheets import placements_sheet, rides_sheet, workbook
-    from cfdp.haulier.plan.opening import check_current, find_transcript, open_plan
+    from cfdp.haulier.plan.opening import Waived, check_current, find_transcript, open_plan
     from cfdp.haulier.plan.statement import check_balance
     from cfdp.haulier.submission.sealing import Sent
-    from cfdp.tables.writing import write_csv, write_xlsx
 
-    files.refuse_existing(*filter(None, (csv, orders_csv, xlsx, html, chart, out)))
+    targets = (csv, orders_csv, xlsx, html, chart, out)
+    files.refuse_existing(*filter(None, targets))
     sent = Sent.load(submission, load_identity(home, "haulier"))
-    transcript = find_transcript(outputs, Network.trusted(network), sent.header.run)
+    try:
+        transcript = find_transcript(outputs, Network.trusted(network), sent.header.run)
+    except Waived as error:
+        from cfdp.haulier.client.folder import Home
+        from cfdp.haulier.client.standing import no_plan
+
+        day = Home(home).day_of(sent.header.run)
+        for kept in (
+            own for own in (day.submissions() if day else ()) if own.header == sent.header
+        ):
+            if (failure := no_plan(kept, error.waivers)).own:
+                _write(failure.own, *targets)
+                show_driving(failure.own, kept.day.call)
+            raise failure from None
+        raise
     check_current(sent, files.digest(submission), transcript, outputs, note)
     opened = open_plan(sent, transcript, outputs, note)
     if balance is not None:
         check_balance(opened.statement, int(balance * 100))
+    _write(opened, *targets)
+    show_checked(opened, transcript, agreed=balance is not None)
+
+
+def _write(opened: "Plan", *targets: Path | None) -> None:
+    from cfdp.haulier.plan.export.sheets import placements_sheet, rides_sheet, workbook
+    from cfdp.tables.writing import write_csv, write_xlsx
+
+    csv, orders_csv, xlsx, html, chart, out = targets
     if csv:
         write_csv(csv, rides_sheet(opened))
     if orders_csv:
@@ -90,17 +116,20 @@ def plan(
         files.write(chart, fleet_chart(opened).encode(), secret=True)
     if out:
         opened.save(out, secret=True)
-    show_checked(opened, transcript, agreed=balance is not None)
 
 
-def show_checked(opened: "Plan", transcript: "Transcript", *, agreed: bool = False) -> None:
+def show_driving(opened: "Plan", call: "Call") -> None:
     from cfdp.cli.summaries import show_plan
     from cfdp.haulier.plan.export.cautions import schedule_notes
 
     show_plan(opened)
-    for line in schedule_notes([opened], transcript.call.settings.strategy):
+    for line in schedule_notes([opened], call.settings.strategy):
         note(line)
     say()
+
+
+def show_checked(opened: "Plan", transcript: "Transcript", *, agreed: bool = False) -> None:
+    show_driving(opened, transcript.call)
     say("Checked: your submission was admitted unchanged, a majority's outputs match the")
     say("commitments and the tally, and your trucks can drive the rides.")
     if transcript.start.security.startswith("active"):

@@ -95,7 +95,7 @@ def send(
     if run and not is_named(call, run):
         raise Error(f"nothing was sent: the call that is open is {quoted(call.label)}")
     for last in member.home.days()[-1:]:
-        if last.call != call and not last.planned:
+        if last.call != call and not (last.planned or last.given_up):
             note(f"Warning: {quoted(last.call.label)} is closed, so this does not correct it.")
     draft = sending.Draft.read(call, orders, trucks, habits.reading(given), split=habits.split)
     member.home.remember(habits)
@@ -119,14 +119,26 @@ def fetch(
     *,
     where: HomeFlags,
 ) -> None:
-    """Get the plan for what you sent last, check it, and write it for Excel and for printing."""
-    from cfdp.cli.commands.plan import show_checked
+    """Get the plan for what you sent last, check it, and write it for Excel and for printing.
+
+    If the notaries sign that the pool has no plan, you get your own, and the status is 1.
+    """
+    from cfdp.cli.commands.plan import show_checked, show_driving
     from cfdp.haulier.client import exports, fetching
+    from cfdp.haulier.client.standing import NoPlan
 
     member = where.member()
     day = member.home.choose_day(run)
     again = day.planned
-    result = _patiently(lambda: fetching.fetch(member, day), wait, day.call.cutoff)
+    where_it_is = f"is in {out / 'plan.xlsx'}, and ready to print in {out / 'plan.html'}."
+    try:
+        result = _patiently(lambda: fetching.fetch(member, day), wait, day.call.cutoff)
+    except NoPlan as failure:
+        if failure.own:
+            _copy_out(exports.plan_files(day, failure.own), out)
+            show_driving(failure.own, day.call)
+            say(f"Your own plan {where_it_is}")
+        raise
     _copy_out(exports.plan_files(day, result.plan), out)
     show_checked(result.plan, result.transcript)
     for line in result.warnings:
@@ -135,7 +147,7 @@ def fetch(
         note(f"Warning: there is a later run than {quoted(day.call.label)}, without your freight.")
     elif again and not run:
         note(f"You have fetched {quoted(day.call.label)} before, and have sent nothing since.")
-    say(f"The plan is in {out / 'plan.xlsx'}, and ready to print in {out / 'plan.html'}.")
+    say(f"The plan {where_it_is}")
     if result.fault:
         raise result.fault
 
@@ -186,7 +198,7 @@ def fetch_reveal(
 ) -> None:
     """For whoever complained: get the notaries' decisions, and make and verify the reveal."""
     from cfdp.haulier.client import disputes
-    from cfdp.haulier.client.fetching import Pending
+    from cfdp.haulier.client.standing import Pending
 
     member = where.member()
     case = disputes.choose_case(member.home, complaint)
@@ -222,7 +234,7 @@ def _copy_out(sources: list[Path], out: Path) -> None:
 
 def _patiently(attempt: Callable[[], T], wait: bool, cutoff: int | None = None) -> T:
     """Ask again soon after the cut-off, then ever more rarely, and say only what is new."""
-    from cfdp.haulier.client.fetching import Pending
+    from cfdp.haulier.client.standing import Pending
 
     since, told = time.time(), ""
     deadline = max(since, cutoff or 0) + _PATIENCE
@@ -236,5 +248,5 @@ def _patiently(attempt: Callable[[], T], wait: bool, cutoff: int | None = None) 
             if str(pending) != told:
                 since, told = now, str(pending)
                 note(f"Waiting: {'; '.join(told.splitlines())}")
-            left = (cutoff or 0) - now if pending.open else 0
+            left = (cutoff or 0) - now if pending.state == "open" else 0
             time.sleep(min(30, max(1, left, (now - since) / 10)))

@@ -1,26 +1,33 @@
-"""A notary's service, and the complaints that it takes in."""
+"""A notary's service, its changes, and the complaints that it takes in."""
 
+import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from audit import limits
-from audit.errors import InputError
+from audit.errors import InputError, as_input
 from audit.system.terminal import say, table
 from audit.system.text import counted, quoted
 from cfdp.cli import options as o
 from cfdp.cli.commands.disputes import Agree, Refuse, describe_case
 from cfdp.cli.commands.notary import Listen, Timeout, open_notary
 
+if TYPE_CHECKING:
+    from audit.crypto.keys import Card
+
 
 def serve(
     home: o.Home,
     network: o.NetworkFile,
     call: Annotated[Path, o.option("FILE", "A call with a cut-off; it may repeat.")],
-    attempts: Annotated[int, o.option("N", "The most attempts at one call.", min=1)] = 3,
+    attempts: Annotated[
+        int, o.option("N", "The most attempts at one call that get as far as the tally.", min=1)
+    ] = 3,
     patience: Annotated[
-        float, o.option("HOURS", "Give a call up this long after its cut-off.", min=0.001)
+        float,
+        o.option("HOURS", "The deadline, after the cut-off, if the call has none.", min=0.001),
     ] = 6,
     timeout: Timeout = 60,
     max_upload: Annotated[
@@ -56,6 +63,70 @@ def serve(
         upload_bytes=max_upload * limits.MIB,
     )
     daemon.serve(setup)
+
+
+def change(
+    home: o.Home,
+    network: Annotated[Path, o.option("FILE", "The network file from now on.")],
+    call: Annotated[
+        Path | None, o.option("FILE", "The call that follows the open one. [default: as it is]")
+    ] = None,
+) -> None:
+    """Give your running service new members, addresses, a new map or new settings."""
+    from audit.formats.call import Call
+    from audit.formats.network import Network
+    from audit.formats.schedule import around, moment_text
+    from cfdp.notary.service import calendar
+
+    trusted, now = Network.trusted(network), time.time()
+    new = Call.of_network(call, trusted, template=True) if call else None
+    before, after = calendar.change(home, trusted, new, now)
+    old, members = (
+        {card.identity: card for card in (*own.nodes, *own.hauliers, *own.auditors)}
+        for own in (before.network, trusted)
+    )
+    rows = [
+        (card.name, card.fingerprint, how)
+        for key, card in (old | members).items()
+        if (how := _change_of(old.get(key), members.get(key)))
+    ]
+    if rows:
+        table(("Member", "Fingerprint", "Change"), rows)
+    term, current = after.terms[-1], after.around(now)[1]
+    if new and (first := around(term.call, max(term.since, now))[1]):
+        if current and current.digest != first.digest:
+            say(f"The open call, {quoted(current.label)}, runs as it is, with its submissions.")
+        closes = moment_text(first, first.cutoff or 0)
+        say(f"The first new call is {quoted(first.label)} ({first.digest[:12]}), closing {closes}.")
+        say("Every notary must get this same line. Hauliers need do nothing.")
+    say("Your service takes this up by itself, and keeps it when it is restarted.")
+
+
+def _change_of(old: "Card | None", new: "Card | None") -> str:
+    if old and new:
+        return "" if old == new else f"moves to {new.address}, {new.service}"
+    return "joins" if new else "leaves"
+
+
+def move(
+    home: o.Home,
+    address: Annotated[str, o.option("HOST:PORT", "Where your node listens from now on.")],
+    url: Annotated[
+        str | None, o.option("https://HOST", "Of your service. [default: the port + 1]", "--url")
+    ] = None,
+) -> None:
+    """Write a new address into your card. Its keys and its fingerprint stay."""
+    from audit.crypto.keyfile import CARD_FILE, KEY_FILE, KeyFile
+    from audit.crypto.keys import Card
+
+    stored = KeyFile.load(home / KEY_FILE)
+    with as_input("--address and --url"):
+        place = {"address": address, "url": url and url.rstrip("/")}
+        card = Card.from_json(stored.card.model_dump() | place)
+    stored.model_copy(update={"card": card}).save(home / KEY_FILE, secret=True, replace=True)
+    card.save(home / CARD_FILE, replace=True)
+    say(f"Hand {home / CARD_FILE} to the other notaries. It is still {card.fingerprint}.")
+    say("Each makes the network file anew, and gives it to `cfdp node change`. Hauliers follow.")
 
 
 def complaints(

@@ -88,8 +88,7 @@ def network(
     with as_input("the cards"):
         made = Network.of([Card.load(path) for path in cards])
         if update and (earlier := Network.trusted(update)).successions:
-            kept = {"format": 2, "successions": earlier.successions}
-            made = Network.from_json(made.model_dump() | kept)
+            made = made.with_nodes(made.nodes, earlier.successions)
             made.check()
     made.save(out)
     members = (*made.nodes, *made.hauliers, *made.auditors)
@@ -212,8 +211,7 @@ def call(
     label = label or ("Pool" if closing.repeat else day.isoformat())
     made = make_call(trusted, terms, label, haulier, treasurer)
     if cutoff:
-        repeat = closing.repeat and closing.repeat.value
-        made = Call.from_json(dict(made) | {"cutoff": int(cutoff.timestamp()), "repeat": repeat})
+        made = Call.from_json(dict(made) | closing.fields(cutoff))
     made.save(out)
     for line in (*map_notes(terms, roads.distance_unit), *sharing_notes(options)):
         note(line)

@@ -2,9 +2,11 @@
 
 call.json, network.json              what it sealed for, and to whom
 sent/NNNN.submission                 each submission, stored before it leaves
+sent/NNNN-own-plan.json              what the haulier would drive alone with that freight
 receipts/NNNN-nodeN.json             the notaries' receipts for it
 transcript.jsonl, outputs/           the result, as the notaries signed it
 plan.json, plan.xlsx, plan.html      the plan, once it is opened and checked
+no-plan.waiver                       or the proof that there is none; the exports are the own plan's
 """
 
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ from audit.formats.receipt import Receipt
 from audit.formats.submission import HEADER_BYTES, SUFFIX, Header, Submission
 from audit.system import files
 from audit.system.text import visible
+from cfdp.haulier.plan import Plan
 
 
 def _number(path: Path) -> int:
@@ -48,6 +51,10 @@ class Kept:
         with as_input(visible(self.path)):
             line = files.first_line(self.path, HEADER_BYTES)
             return Submission.decode(line).header.unverified(Header)
+
+    @property
+    def own_plan_file(self) -> Path:
+        return self.path.with_name(f"{self.path.stem}-own-plan.json")
 
     def receipt_file(self, node: int) -> Path:
         return self.day.path / "receipts" / f"{self.path.stem}-node{node + 1}.json"
@@ -86,6 +93,14 @@ class Day:
         return self.path / "transcript.jsonl"
 
     @property
+    def waivers_file(self) -> Path:
+        return self.path / "no-plan.waiver"
+
+    @property
+    def given_up(self) -> bool:
+        return self.waivers_file.exists()
+
+    @property
     def planned(self) -> bool:
         return (self.path / "plan.json").exists()
 
@@ -102,7 +117,8 @@ class Day:
         """A correction must be dated after this, whatever the clock says."""
         return max((kept.header.created for kept in self.submissions()), default=0)
 
-    def keep(self, submission: bytes) -> Kept:
-        path = self.path / "sent" / f"{next_number(self.path / 'sent')}{SUFFIX}"
-        files.write(path, submission, secret=True)
-        return Kept(self, path)
+    def keep(self, submission: bytes, own: Plan) -> Kept:
+        kept = Kept(self, self.path / "sent" / f"{next_number(self.path / 'sent')}{SUFFIX}")
+        own.save(kept.own_plan_file, secret=True)
+        files.write(kept.path, submission, secret=True)
+        return kept

@@ -3,7 +3,7 @@
 complaint.json, evidence    what the notaries get
 subject.json                the order, in the haulier's words
 decisions/nodeN.json        what they signed
-reveal.json                 once a majority has agreed
+reveal.json                 once a majority of the committee has agreed
 """
 
 import json
@@ -20,6 +20,7 @@ from audit.crypto.envelope import Envelope
 from audit.encoding.documents import Document
 from audit.errors import Error, InputError, as_input, require, within
 from audit.formats.dispute import Complaint, Decision
+from audit.formats.transcript import read_transcript
 from audit.remote.client import Client, Refused
 from audit.remote.notaries import ask_all
 from audit.system import files
@@ -66,6 +67,11 @@ class Case:
     @property
     def reveal_file(self) -> Path:
         return self.path / "reveal.json"
+
+    @cached_property
+    def committee(self) -> list[int]:
+        """Only those who computed the run have shares of it."""
+        return read_transcript(self.day.transcript_file, self.day.network).committee
 
     def decision_file(self, node: int) -> Path:
         return self.path / "decisions" / f"node{node + 1}.json"
@@ -124,7 +130,8 @@ def complain(
         Subject(about=about).save(case.path / "subject.json", secret=True)
         files.write(case.path / "evidence", proof, secret=True)
         files.write(case.path / "complaint.json", signed.encode() + b"\n", secret=True)
-    answers = ask_all(member.notaries_of(day), lambda c: c.complain(member.identity, signed, proof))
+    network = member.notaries_of(day)
+    answers = ask_all(network, lambda c: c.complain(member.identity, signed, proof), case.committee)
     if not answers.good:
         lines = map(str, answers.errors.values())
         raise Error("\n".join(["no notary took the complaint; send it again later", *lines]))
@@ -137,14 +144,14 @@ def pursue(member: Member, case: Case, notify: Notify) -> Progress:
     """Collect the decisions, and make the reveal once a majority's answers are good."""
     network, errors = member.notaries_of(case.day), dict[int, Error]()
     if not case.reveal_file.exists():
-        answers = ask_all(network, lambda client: _decision(member, case, client))
+        answers = ask_all(network, lambda client: _decision(member, case, client), case.committee)
         errors = answers.errors
         for node, signed in answers.good.items():
             # An answer cannot be taken back, but a refusal can.
             if signed and _standing(case, node).state != "agreed":
                 files.write(case.decision_file(node), signed.encode(), secret=True, replace=True)
-    standings = [_standing(case, node, errors.get(node)) for node in range(len(network.nodes))]
-    agreed = [case.decision_file(n) for n, own in enumerate(standings) if own.state == "agreed"]
+    standings = {node: _standing(case, node, errors.get(node)) for node in case.committee}
+    agreed = [case.decision_file(n) for n, own in standings.items() if own.state == "agreed"]
     if len(agreed) > network.threshold:
         transcript = find_transcript([case.day.transcript_file], network, case.complaint.run)
         try:
@@ -155,7 +162,7 @@ def pursue(member: Member, case: Case, notify: Notify) -> Progress:
             notify(str(error))
         else:
             reveal.save(case.reveal_file, secret=True, replace=True)
-    return Progress(standings)
+    return Progress(list(standings.values()))
 
 
 def verify(case: Case) -> dict[str, Any]:

@@ -14,6 +14,8 @@ from cfdp.haulier.plan.export.page import plan_page
 from cfdp.haulier.plan.export.sheets import workbook
 from cfdp.tables.writing import write_xlsx
 
+_PROOFS = ("transcript.jsonl", "no-plan.waiver")
+
 
 def plan_files(day: Day, plan: Plan) -> list[Path]:
     """Made once, so that a copy with other bytes is one that somebody has worked on."""
@@ -22,7 +24,7 @@ def plan_files(day: Day, plan: Plan) -> list[Path]:
         write_xlsx(book, workbook(plan))
     if not page.exists():
         files.write(page, plan_page(plan).encode(), secret=True)
-    return [book, page, day.transcript_file]
+    return [book, page, day.transcript_file if plan.head else day.waivers_file]
 
 
 def copy_out(sources: list[Path], out: Path) -> Path | None:
@@ -31,7 +33,9 @@ def copy_out(sources: list[Path], out: Path) -> Path | None:
     earlier = None
     if any(files.digest(source) != files.digest(out / source.name) for source in present):
         earlier = _shelf(out)
-        for source in present:
+        # The proof of one day must not stay beside the plan of another.
+        proofs = [Path(name) for name in _PROOFS if (out / name).exists()]
+        for source in {source.name: source for source in (*present, *proofs)}.values():
             try:
                 (out / source.name).rename(earlier / source.name)
             except OSError as error:

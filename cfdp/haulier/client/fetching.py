@@ -1,40 +1,32 @@
 """From a sent day to its plan. No notary's word is taken:
 
-1. A transcript counts only if every node signed it, and it is of this very call.
-2. One notary that shows it is enough, so none can hold a result back. Giving up takes a majority.
+1. A transcript counts only with all its signatures, and it is of this very call.
+2. One notary that shows it is enough, so none can hold a result back. Giving up takes a majority's
+   signed waivers.
 3. The outputs are checked as `cfdp.haulier.plan.opening` says, and a bad one is set aside.
 4. The run is held to the receipts.
 """
 
 import io
-from collections import Counter
 from dataclasses import dataclass
 
 from audit.checks import Check
 from audit.errors import CheckFailed, Error, require, within
 from audit.formats.commitments import check_closing
 from audit.formats.network import Network
-from audit.formats.schedule import moment_text
-from audit.formats.service import Progress
 from audit.formats.transcript import Transcript, authenticate
-from audit.remote.client import Client, Refused
-from audit.remote.notaries import Answers, ask_all
+from audit.formats.waiver import Waivers
+from audit.remote.client import Client
+from audit.remote.notaries import ask_all
 from audit.system import files
 from audit.system.text import quoted, visible
 from cfdp.haulier.client.day import Day
 from cfdp.haulier.client.member import Member
 from cfdp.haulier.client.promises import admitted, broken_promise
+from cfdp.haulier.client.standing import Pending, Told, no_plan, no_result
 from cfdp.haulier.plan import Plan
 from cfdp.haulier.plan.opening import find_transcript, open_plan
 from cfdp.haulier.submission.sealing import Sent
-
-
-class Pending(Error):
-    """There is no result yet, and asking again may bring one."""
-
-    def __init__(self, message: str, *, open: bool = False) -> None:
-        super().__init__(message)
-        self.open = open  # The call still takes corrections.
 
 
 @dataclass(frozen=True)
@@ -54,6 +46,11 @@ def fetch(member: Member, day: Day) -> Result:
         raise Error(f"nothing could be sealed for {quoted(day.call.label)}, so you have no plan")
     network, warnings = member.notaries_of(day), list[str]()
     if not day.transcript_file.exists():
+        if (
+            day.given_up
+            and (known := Waivers.read([day.waivers_file], network, day.call.digest)).no_plan
+        ):
+            raise no_plan(day.submissions()[-1], known)
         transcript = _download(day, network, warnings)
         files.write(day.transcript_file, transcript.encode(), secret=True, replace=True)
     transcript = find_transcript([day.transcript_file], network, day.call.digest)
@@ -88,10 +85,10 @@ def is_outdated(member: Member, transcript: Transcript) -> bool:
 
 
 def _download(day: Day, network: Network, warnings: list[str]) -> Transcript:
-    def ask(client: Client) -> Transcript | Progress:
+    def ask(client: Client) -> Transcript | Told:
         progress = client.progress(day.call.digest)
         if progress.state != "finished" or progress.number is None:
-            return progress
+            return Told(progress, client.standing(day.call.digest))
         lines = io.BytesIO(client.transcript(progress.number).rstrip())
         with within(f"the transcript of {client.notary.name}"):
             transcript = authenticate(lines, network)
@@ -103,7 +100,13 @@ def _download(day: Day, network: Network, warnings: list[str]) -> Transcript:
 
     answers = ask_all(network, ask)
     found = {got.head: got for got in answers.good.values() if isinstance(got, Transcript)}
-    if len(found) > 1:
+    told = {node: got for node, got in answers.good.items() if isinstance(got, Told)}
+    shown = (waiver for own in told.values() if own.standing for waiver in own.standing.waivers)
+    waivers = Waivers.among(shown, network, day.call.digest)
+    if len(found) + waivers.no_plan > 1:
+        if waivers.no_plan:
+            proof = day.path / "conflict" / day.waivers_file.name
+            files.write(proof, waivers.encode(), secret=True, replace=True)
         for head, transcript in found.items():
             proof = day.path / "conflict" / f"{head[:16]}.jsonl"
             files.write(proof, transcript.encode(), secret=True, replace=True)
@@ -111,32 +114,13 @@ def _download(day: Day, network: Network, warnings: list[str]) -> Transcript:
             f"the notaries signed two results for one call; both are in {visible(proof.parent)}"
         )
         raise CheckFailed(Check.NOTARIES_AGREE, detail)
+    if waivers.no_plan:
+        files.write(day.waivers_file, waivers.encode(), secret=True, replace=True)
+        raise no_plan(day.submissions()[-1], waivers)
     if not found:
-        raise _no_result(day, network, answers)
+        raise no_result(day.call, network, told, answers.errors, waivers)
     warnings += [f"Set aside: {e}" for e in answers.errors.values() if isinstance(e, CheckFailed)]
     return found.popitem()[1]
-
-
-def _no_result(day: Day, network: Network, answers: Answers[Transcript | Progress]) -> Error:
-    call, name = day.call, quoted(day.call.label)
-    told = {node: got for node, got in answers.good.items() if isinstance(got, Progress)}
-    votes = Counter[str](progress.state for progress in told.values())
-    votes["unknown"] = sum(
-        isinstance(error, Refused) and error.code == "unknown-call"
-        for error in answers.errors.values()
-    )
-    state = next((state for state, count in votes.items() if count > network.threshold), None)
-    errors = list(map(str, answers.errors.values()))
-    if state in ("failed", "empty", "unknown"):
-        said = [f"{network.nodes[n].name}: {visible(p.detail or p.state)}" for n, p in told.items()]
-        return Error("\n".join([f"the notaries have no plan for {name}; ask them", *said, *errors]))
-    if state == "open":
-        when = f", {moment_text(call, call.cutoff)}" if call.cutoff else ""
-        return Pending(
-            "\n".join([f"the plan for {name} is made after the cut-off{when}", *errors]), open=True
-        )
-    doing = "the notaries are working on the plan" if told else "no notary can tell of the plan"
-    return Pending("\n".join([f"{doing} for {name}", *errors]))
 
 
 def _download_outputs(
@@ -145,7 +129,7 @@ def _download_outputs(
     """Return why those are absent that are."""
     folder, number = day.path / "outputs", transcript.start.number
     folder.mkdir(exist_ok=True)
-    answers = ask_all(network, lambda client: client.output(member.identity, number))
+    answers = ask_all(network, lambda c: c.output(member.identity, number), transcript.committee)
     for node, output in answers.good.items():
         files.write(folder / f"node{node + 1}.output", output, secret=True, replace=True)
     return list(map(str, answers.errors.values()))

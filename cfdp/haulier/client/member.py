@@ -6,7 +6,8 @@ from audit.crypto.keys import Identity
 from audit.errors import Error, InputError
 from audit.formats.call import Call
 from audit.formats.network import Network
-from audit.remote.notaries import agreed_call, follow
+from audit.remote.client import Client
+from audit.remote.notaries import agreed_call, ask_all, follow, relocated
 from cfdp.freight import Notify
 from cfdp.haulier.client.day import Day
 from cfdp.haulier.client.folder import Home
@@ -18,10 +19,16 @@ class Member:
     identity: Identity
 
     def open_call(self, notify: Notify) -> Call:
-        """The one that a majority shows. If notaries were replaced, the home follows them."""
+        """The one that a majority shows. The home follows notaries that move, or are replaced."""
         network, card = self.home.network(), self.identity.card
+        answers = ask_all(network, Client.open_call)
+        if (moved := relocated(network, answers)) != network:
+            for new in (new for new in moved.nodes if new not in network.nodes):
+                notify(f"The other notaries tell that {new.name} has moved to {new.service}.")
+            self.home.join(network := moved)
+            answers = ask_all(network, Client.open_call)
         try:
-            call = agreed_call(network, notify)
+            call = agreed_call(network, notify, answers)
         except Error:
             if (successor := follow(network)).id == network.id:
                 raise

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from audit.crypto.envelope import Envelope
@@ -15,7 +15,8 @@ from audit.system import files
 from cfdp.freight import Instance, Notify
 from cfdp.haulier.client.day import Day, Kept
 from cfdp.haulier.client.member import Member
-from cfdp.haulier.submission.own_plan import with_own_plan
+from cfdp.haulier.in_house import with_fallback
+from cfdp.haulier.plan import Plan
 from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
 from cfdp.haulier.submission.rows import Encoded, encode
 from cfdp.haulier.submission.sealing import check_caps, seal
@@ -53,13 +54,15 @@ class Draft:
 def send(member: Member, draft: Draft, notify: Notify) -> Kept:
     """Make the own plan, seal, keep, and hand to every notary.
 
-    One receipt is enough, as nodes pool their files.
+    Nodes pool their files, so one receipt is enough, unless that notary fails.
     """
-    draft = replace(draft, encoded=with_own_plan(draft.call, draft.encoded, notify))
-    day = member.home.begin(draft.call, member.home.network())
-    kept, answers = _deliver(member, day, draft, day.last_created)
+    call = draft.call
+    name = member.identity.card.name
+    encoded, own = with_fallback(call, name, draft.freight, draft.encoded, notify)
+    day = member.home.begin(call, member.home.network())
+    kept, answers = _deliver(member, day, encoded, own, day.last_created)
     if dates := list(_held_dates(member, day, answers)):  # Sent from another computer.
-        kept, answers = _deliver(member, day, draft, max(*dates, day.last_created))
+        kept, answers = _deliver(member, day, encoded, own, max(*dates, day.last_created))
     if not answers.good:
         standing = ["what you sent earlier still has its receipt"] * bool(day.receipted())
         lines = ["no notary gave a receipt, so do not count on this being planned", *standing]
@@ -71,10 +74,12 @@ def send(member: Member, draft: Draft, notify: Notify) -> Kept:
     return kept
 
 
-def _deliver(member: Member, day: Day, draft: Draft, after: int) -> tuple[Kept, Answers[Envelope]]:
+def _deliver(
+    member: Member, day: Day, encoded: Encoded, own: Plan, after: int
+) -> tuple[Kept, Answers[Envelope]]:
     haulier, network = member.identity, member.notaries_of(day)
-    sealed = seal(haulier, network, draft.call, draft.encoded, after).encode()
-    kept = day.keep(sealed)  # First: it may arrive though no receipt comes back.
+    sealed = seal(haulier, network, day.call, encoded, after).encode()
+    kept = day.keep(sealed, own)  # First: it may arrive though no receipt comes back.
     answers = ask_all(network, lambda client: client.submit(haulier, sealed))
     for node, receipt in answers.good.items():
         files.write(kept.receipt_file(node), receipt.encode() + b"\n", secret=True)

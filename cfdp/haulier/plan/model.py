@@ -149,12 +149,15 @@ class Schedule(Model):
 
 
 class Plan(Document, Schedule):
-    """`label` is the call's, and `day` its first day if it names one."""
+    """`label` is the call's, and `day` its first day if it names one.
+
+    Without a `head` it is the haulier's own plan, for a day on which the pool has none.
+    """
 
     kind: Literal["plan"] = "plan"
     haulier: str
     run: Hex32
-    head: Hex32
+    head: Hex32 | None
     label: str | None = added(None)
     day: str | None = added(None)
     measure: str | None = added(None)

@@ -1,8 +1,8 @@
 """Opening the nodes' outputs into a plan. A haulier takes nothing on trust:
 
-1. The transcript is complete and signed by every node.
+1. The transcript is complete, and has all the signatures that it needs.
 2. It admitted this very submission.
-3. A majority's outputs are signed, are the ones committed to, and have their tags.
+3. Over half of the committee's outputs are signed, are the ones committed to, and have their tags.
 4. They hold as many orders and empty drives as the haulier's line of the tally.
 5. The haulier's trucks can drive the rides.
 """
@@ -16,9 +16,10 @@ from audit.errors import CheckFailed, Error, InputError, require
 from audit.formats.commitments import check_closing
 from audit.formats.network import Network
 from audit.formats.parcels import OutputParcel
-from audit.formats.records import Admission, Commitments, Tally
+from audit.formats.records import Admission, Tally
 from audit.formats.tags import has_tags
 from audit.formats.transcript import Transcript, peek, read_transcript
+from audit.formats.waiver import REASONS, SUFFIX, Waivers
 from audit.system import files
 from audit.system.text import quoted
 from cfdp.circuit.output import HaulierShares
@@ -26,6 +27,12 @@ from cfdp.freight import Notify
 from cfdp.haulier.plan import Plan, make_plan
 from cfdp.haulier.plan.outputs import account_shares, open_outputs
 from cfdp.haulier.submission.sealing import Sent
+
+
+class Waived(Error):
+    def __init__(self, waivers: Waivers) -> None:
+        super().__init__(f"the pool has no plan, for good: {REASONS[waivers.reason]}")
+        self.waivers = waivers
 
 
 def find_transcript(paths: list[Path], network: Network, run: str) -> Transcript:
@@ -39,6 +46,9 @@ def find_transcript(paths: list[Path], network: Network, run: str) -> Transcript
             if transcript.finished:
                 return transcript
             aborted = True
+    waivers = Waivers.read(files.expand(paths, f"*{SUFFIX}"), network, run)
+    if waivers.no_plan:
+        raise Waived(waivers)
     if aborted:
         raise Error("the run was aborted; the notaries will run it again with the same submissions")
     raise InputError(f"found no transcript of run {run[:12]}; get it from a notary's outbox")
@@ -85,7 +95,7 @@ def open_plan(
     def read(node: int, sealed: bytes) -> list[Array]:
         parcel = parse(sealed, OutputParcel)
         shares, details = parcel.shares, parcel.details
-        committed = transcript.the(Commitments).nodes[node].outputs[place]
+        committed = transcript.commitment(node, Check.OUTPUT_SHARES).outputs[place]
         same = (shares.digest, details.digest) == (committed, shares.details)
         require(same, Check.OUTPUT_SHARES, "it is not the one that the node committed to")
         total = transcript.the(Tally).totals[entry.haulier]

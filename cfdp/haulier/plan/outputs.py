@@ -1,7 +1,7 @@
 """From the nodes' sealed outputs to clear values, for a haulier or a treasurer.
 
-An output is good if its node signed it, committed to it, and recorded its tags. Any majority of
-good ones gives the same values. A run of format 1 has no tags, so there all must agree.
+An output is good if its node signed it, committed to it, and recorded its tags. Any t + 1
+good ones give the same values. A run of format 1 has no tags, so there all must agree.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +16,6 @@ from audit.crypto.keys import Identity, context
 from audit.errors import CheckFailed, Error, InputError, require, within
 from audit.formats.evidence import Output
 from audit.formats.parcels import AccountShares
-from audit.formats.records import Commitments
 from audit.formats.tags import has_tags
 from audit.formats.transcript import Transcript
 from audit.system import files
@@ -44,7 +43,7 @@ def open_outputs(
             bad[node] = f"{blame} does not match the tally"
         except Error as error:
             bad[node] = f"{blame}: {error.detail if isinstance(error, CheckFailed) else error}"
-    missing = [card.name for node, card in enumerate(network.nodes) if node not in shares | bad]
+    missing = [network.nodes[n].name for n in transcript.committee if n not in shares | bad]
     faults = [*bad.values(), *(damaged if missing else ())]
     needed = len(network.nodes) if start.format == 1 else network.threshold + 1
     if len(shares) < needed:
@@ -86,7 +85,7 @@ def account_shares(
     account: AccountShares | None, place: int, node: int, transcript: Transcript
 ) -> Array:
     """One node's shares of the account of the haulier at `place`, if they are good."""
-    committed = transcript.the(Commitments).nodes[node].accounts[place]
+    committed = transcript.commitment(node, Check.OUTPUT_SHARES).accounts[place]
     if account is None or account.digest != committed:
         raise CheckFailed(Check.OUTPUT_SHARES, "an account is not the one that it committed to")
     tagged = has_tags(transcript, node, "accounts", place, [account.tagged])

@@ -2,12 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from audit.checks import Check
 from audit.encoding.documents import Format
 from audit.errors import CheckFailed
-from audit.formats.call import Terms
+from audit.formats.call import Call, Terms
 from audit.formats.records import Tally
 from audit.formats.settlement import Account
 from audit.formats.transcript import Entry, Transcript
@@ -36,15 +36,25 @@ def make_plan(transcript: Transcript, entry: Entry, memo: Memo, rows: HaulierSha
     return Plan(
         format=format,
         haulier=entry.card.name,
-        run=call.digest,
         head=transcript.head,
         label=call.label if recent else None,
-        day=Clock.of(settings).at(0).date().isoformat() if settings.start else None,
-        measure=settings.measure,
-        weight_measure=settings.weight_measure,
         statement=_statement(transcript, schedule, rows) if settings.rate else None,
-        **dict(schedule),
+        **_of_call(call) | dict(schedule),
     )
+
+
+def plan_without_pool(call: Call, haulier: str, schedule: Schedule) -> Plan:
+    return Plan(haulier=haulier, head=None, label=call.label, **_of_call(call) | dict(schedule))
+
+
+def _of_call(call: Call) -> dict[str, Any]:
+    settings = call.settings
+    return {
+        "run": call.digest,
+        "day": Clock.of(settings).at(0).date().isoformat() if settings.start else None,
+        "measure": settings.measure,
+        "weight_measure": settings.weight_measure,
+    }
 
 
 def read_schedule(

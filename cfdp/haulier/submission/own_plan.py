@@ -99,7 +99,9 @@ def _with_outcome(terms: Terms, encoded: Sequence[Encoded], outcome: Outcome) ->
         yield replace(own, input=written)
 
 
-def with_own_plan(terms: Terms, encoded: Encoded, notify: Notify) -> Encoded:
+def with_own_plan(
+    terms: Terms, encoded: Encoded, notify: Notify
+) -> tuple[Encoded, list[HaulierShares]]:
     """The same for one haulier, who hears what the pool is held to."""
     [planned], plans = with_own_plans(terms, [encoded])
     for plan in plans if len(planned.input.orders) and len(planned.input.trucks) else ():
@@ -108,7 +110,7 @@ def with_own_plan(terms: Terms, encoded: Encoded, notify: Notify) -> Encoded:
             f"Your own plan, sealed with your freight, carries {carried:,} of your {orders}. "
             "The pool leaves none of those behind."
         )
-    return planned
+    return planned, plans
 
 
 def with_tours(terms: Terms, rows: Input, rides: Sequence[Sequence[int] | None]) -> Input:

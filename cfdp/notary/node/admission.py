@@ -35,20 +35,22 @@ async def admit_submissions(
     pooled, holders = await inbox.pool(peers, held)
     candidates, refusals = inbox.choose(pooled, call, notary.network)
     refusals = [
-        r.model_copy(update={"nodes": holders[r.file]}) if r.reason in ON_ARRIVAL else r
+        r.model_copy(update={"nodes": [peers.committee[seat] for seat in holders[r.file]]})
+        if r.reason in ON_ARRIVAL
+        else r
         for r in refusals
     ]
     opened = {c.haulier: parcel for c in candidates if (parcel := _open(notary, call, c))}
     own = _Unopened(hauliers=[c.haulier for c in candidates if c.haulier not in opened])
-    reports = await share(peers, own)
+    reports = dict(zip(peers.committee, await share(peers, own), strict=True))
     refused: dict[int, RefusalReason] = {
-        haulier: "cannot-open" for report in reports for haulier in report.hauliers
+        haulier: "cannot-open" for report in reports.values() for haulier in report.hauliers
     }
     usable = [parcel.input for haulier, parcel in opened.items() if haulier not in refused]
     refused |= await engine.run(admit(call, usable))
     for candidate in candidates:
         if reason := refused.get(candidate.haulier):
-            nodes = [n for n, report in enumerate(reports) if candidate.haulier in report.hauliers]
+            nodes = [n for n, report in reports.items() if candidate.haulier in report.hauliers]
             refusals.append(candidate.refused(reason, nodes))
     record = await scribe.sign(
         Admission,

@@ -1,10 +1,10 @@
 """Before anything is computed: the nodes compare what they run, and settle their history.
 
-After a failure each node holds its own account of the last attempt. All then take the same one:
+Without a spare, each node holds its own account of an attempt that failed. All take the same one:
 
 1. An account with a complete end stands: the run is finished.
 2. Otherwise the longest account with an abort stands.
-3. If every node has signed the end, their signatures together complete it.
+3. If a node has signed the end, the others sign it too, and their signatures together complete it.
 4. Otherwise a node that has not signed the end aborts, and rule 2 applies.
 """
 
@@ -26,7 +26,7 @@ from audit.system.text import quoted
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.notary.node.notary import Notary
-from cfdp.notary.node.scribe import Scribe, abort
+from cfdp.notary.node.scribe import Scribe, abort, following
 from cfdp.notary.node.store import State
 
 M = TypeVar("M", bound=Model)
@@ -116,7 +116,9 @@ async def catch_up(notary: Notary, peers: Peers, tell: Tell) -> None:
     if closed and all(position == own for position in positions):
         return
     reached = [position.latest for position in positions]
-    for number in range(max(1, min(reached)), max(reached) + 1):
+    # With a spare, only the runs from before its succession are left to settle in this way.
+    last = notary.network.lineage[-1].runs if notary.network.has_spare else max(reached)
+    for number in range(max(1, min(reached)), last + 1):
         await _settle(notary, peers, number, reached, tell)
 
 
@@ -137,17 +139,30 @@ async def _settle(
             longest = max(told, key=lambda node: len(told[node].records))
             if len(promises) == len(versions) == len(told):
                 return adopt(notary, number, _completed(told[longest], promises), longest, tell)
-            if not (versions[notary.index].promise and notary.index in told):
+            if not (versions[peers.index].promise and peers.index in told):
                 adopt(notary, number, told[longest], longest, tell)
+                if _join_end(notary, told[longest], sum(bool(versions[n].promise) for n in told)):
+                    continue
         elif promises:  # A start that some node signed: it goes on record, too.
             # In the format that was promised, or this node would sign two versions of it.
-            start = (versions[notary.index].promise or promises[0]).unverified(Start)
+            start = (versions[peers.index].promise or promises[0]).unverified(Start)
             before = notary.store.last_line(number - 1)
             least = Envelope.decode(before).unverified(*RECORDS).format if before else 1
             scribe = Scribe(notary, peers, start.call, number)
             await scribe.start(max(start.format, start.call.format, least))
-        abort(notary, Failure("restarted", None))
+        abort(notary, Failure("restarted", None), even_if_stored=True)
     raise Failure("inconsistent", None, f"the accounts of run {number} cannot be reconciled")
+
+
+def _join_end(notary: Notary, run: Transcript, signers: int) -> bool:
+    """Sign an end that others have signed. A node without its outputs needs an honest example."""
+    store, start = notary.store, run.start
+    needed = 1 if store.has_shares(start.number) else notary.network.threshold + 1
+    if signers < needed or notary.index in notary.waivers(start.run).signed:
+        return False
+    end = Envelope.sign(following(run.envelopes[-1], End), notary.identity)
+    store.promise(start.number, start.run, end.encode(), end=True)
+    return True
 
 
 async def _versions(notary: Notary, peers: Peers, number: int) -> list[_Version]:
@@ -159,7 +174,7 @@ async def _versions(notary: Notary, peers: Peers, number: int) -> list[_Version]
             told = authenticate(account.lines, network, closed=False) if account.lines else None
             promise = Envelope.decode(account.promise) if account.promise else None
             if promise:
-                promise.open_single([network.nodes[node]], End if told else Start)
+                promise.open_single([peers.cards[node]], End if told else Start)
         except CheckFailed as error:
             raise Failure("inconsistent", node, f"run {number}: {error.detail}") from None
         versions.append(_Version(told, promise))
@@ -178,7 +193,9 @@ def _completed(transcript: Transcript, promises: list[Envelope]) -> Transcript:
         raise Failure("inconsistent", None, "the nodes signed different ends") from None
 
 
-def adopt(notary: Notary, number: int, transcript: Transcript, source: int, tell: Tell) -> None:
+def adopt(
+    notary: Notary, number: int, transcript: Transcript, source: int | None, tell: Tell
+) -> None:
     """Take a peer's authenticated account of a run for this node's own."""
     start = transcript.start
     if (start.number, start.previous) != (number, notary.head(number - 1)):
@@ -187,8 +204,7 @@ def adopt(notary: Notary, number: int, transcript: Transcript, source: int, tell
     if lines != notary.store.lines(number):
         state: State = "aborted" if transcript.closed else "open"
         notary.store.adopt(number, start.run, lines, "finished" if transcript.finished else state)
-        signed_it = transcript.finished and notary.index_at(number) is not None
-        if signed_it and number not in notary.store.with_shares():
+        if transcript.finished and notary.sat_in(number) and not notary.store.has_shares(number):
             loss = "its shares are lost: the store is older than the run, as after a restore"
             notary.store.record_disclosure(number, loss, b"", b"")
             tell(f"Warning, run {number}: {loss}. Plans and disputes need the other notaries")

@@ -13,7 +13,7 @@ from audit.formats.call import Call
 from audit.formats.commitments import check_commitments, check_tags
 from audit.formats.evidence import Output
 from audit.formats.parcels import AccountsParcel
-from audit.formats.records import TAGS, Commitments, End, Tags, Tally, Total
+from audit.formats.records import TAGS, Commitments, End, Stored, Tags, Tally, Total
 from audit.formats.transcript import authenticate
 from cfdp.circuit.gates import Open, Opening, Random, Shared
 from cfdp.circuit.output import Outcome
@@ -64,8 +64,11 @@ async def deliver(
     outputs = dict(_sealed(notary, scribe, card, parcel) for card, parcel in parcels)
     notary.store.keep(scribe.number, held.evidence.encode(), outputs)
     # A node that has signed the end cannot abort, so none signs before all have their outputs safe.
-    await peers.gather(b"")
-    await scribe.sign(End)
+    if notary.network.has_spare:
+        await scribe.sign(Stored)
+    else:
+        await peers.gather(b"")
+        await scribe.sign(End)
 
 
 async def _sign_tally(scribe: Scribe, call: Call, outcome: Outcome) -> None:

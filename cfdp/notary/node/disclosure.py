@@ -31,6 +31,8 @@ class Case:
             raise Error("the complaint is about a run that this node has not finished")
         if notary.index_at(number) is None:
             raise Error("the complaint is about a run from before this notary joined")
+        if not notary.sat_in(number):
+            raise Error("this notary sat that run out; the complaint is for its committee")
         return cls(notary, signed, Dispute.open(signed, notary.transcript(number)))
 
     @property
@@ -110,10 +112,12 @@ def _evidence(notary: Notary, number: int) -> Evidence:
     stored, node = notary.store.evidence(number), notary.index_at(number)
     if node is None:
         raise Error(f"run {number} is from before this notary joined, so it has no shares of it")
+    if not notary.sat_in(number):
+        raise Error(f"this notary sat run {number} out, so it has no shares of it")
     if stored is None:
         raise Error(
             f"this node no longer holds shares of run {number}: they were erased, or lost in a "
-            "restore from a backup. A majority of the other notaries can do without it"
+            "restore from a backup. The rest of its committee can do without it"
         )
     try:
         evidence = parse(stored, Evidence)

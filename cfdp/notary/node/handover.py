@@ -8,6 +8,7 @@ from audit.errors import InputError, as_input
 from audit.formats.network import Network
 from audit.formats.succession import Succession, network_id
 from cfdp.engine.failure import Failure
+from cfdp.notary.node.council.ledger import Ledger
 from cfdp.notary.node.notary import Notary
 from cfdp.notary.node.scribe import abort
 
@@ -46,7 +47,8 @@ def _position(notary: Notary) -> tuple[int, str | None]:
     store.lock()
     abort(notary, Failure("restarted", notary.index))
     attempts = store.attempts()
-    if attempts and attempts[-1].state == "open":
-        raise InputError(f"run {store.latest()} is not settled; the old nodes must meet once more")
+    number = store.latest() + (store.open_attempt() is None)
+    if store.open_attempt() or Ledger(notary, number).accounts:
+        raise InputError(f"run {number} is not settled; the old nodes must meet once more")
     finished = [attempt.number for attempt in attempts if attempt.state == "finished"]
     return store.latest(), notary.head(finished[-1]) if finished else None

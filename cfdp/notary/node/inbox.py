@@ -31,6 +31,11 @@ class Candidate:
     def intact(self) -> bool:
         return sha256(self.submission.body) == self.header.body
 
+    @property
+    def rank(self) -> tuple[int, str, bool, str]:
+        """Of one haulier's files, the highest counts."""
+        return self.header.created, self.header.digest, self.intact, self.file
+
     def is_past_a_cap(self, call: Call) -> bool:
         return call.settings.excess(self.header.orders, self.header.trucks) is not None
 
@@ -80,7 +85,7 @@ async def anybody_submitted(peers: Peers, held: dict[str, bytes], call: Call) ->
 async def pool(
     peers: Peers, held: dict[str, bytes]
 ) -> tuple[dict[str, bytes], dict[str, list[int]]]:
-    """The files of all inboxes, and the nodes on whose word each is as it is.
+    """The files of all inboxes, and the seats on whose word each is as it is.
 
     The holders pass a file on in turn until a copy has its hash, so none of them can spoil a file
     that another holds too. If no copy has it, as with a mere first line, the first one counts.
@@ -113,7 +118,7 @@ def choose(
     verdicts = [examine(digest, data, call, network) for digest, data in pooled.items()]
     refusals = [verdict for verdict in verdicts if isinstance(verdict, Refusal)]
     candidates = [verdict for verdict in verdicts if isinstance(verdict, Candidate)]
-    candidates.sort(key=lambda c: (c.header.created, c.header.digest, c.intact, c.file))
+    candidates.sort(key=lambda candidate: candidate.rank)
     latest = {candidate.haulier: candidate for candidate in candidates}
     chosen = []
     for candidate in candidates:

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from audit.formats.network import Network
 from audit.formats.records import Start
 from audit.formats.succession import network_id
 from audit.formats.transcript import Transcript, authenticate, file_name
+from audit.formats.waiver import SUFFIX, Waivers
 from audit.system import files
 from cfdp.notary.node.store import Store
 
@@ -45,6 +46,32 @@ class Notary:
         own = self.identity.card.identity
         return nodes.index(own) if own in nodes else None
 
+    def sat_in(self, number: int) -> bool:
+        """Whether it was one of those who computed that run."""
+        line = self.store.first_line(number)
+        signers = (
+            [signature.keyid for signature in Envelope.decode(line).signatures] if line else []
+        )
+        return self.identity.card.signing_key in signers
+
+    @property
+    def last_final(self) -> int:
+        """The number of the last run that no other version can replace."""
+        for attempt in reversed(self.store.attempts()):
+            decided = attempt.state == "aborted" and self.network.at(attempt.number).has_spare
+            if decided or attempt.state == "finished":
+                return attempt.number
+        return 0
+
+    def waivers(self, run: str) -> Waivers:
+        return Waivers.among(map(Envelope.decode, self.store.waivers(run)), self.network, run)
+
+    def take_waivers(self, run: str, envelopes: Iterable[Envelope]) -> None:
+        known = self.store.waivers(run)
+        fresh = (envelope for envelope in envelopes if envelope.encode() not in known)
+        for node, envelope in Waivers.among(fresh, self.network, run).signed.items():
+            self.store.add_waiver(run, self.network.nodes[node].identity, envelope.encode())
+
     def check_lineage(self) -> None:
         """A network file that was made anew from cards has forgotten its successions."""
         line = self.store.first_line(1)
@@ -67,6 +94,10 @@ class Notary:
 
     def transcript(self, number: int) -> Transcript:
         return authenticate(self.store.lines(number), self.network)
+
+    def export_waivers(self, outbox: Path, run: str) -> None:
+        if data := self.waivers(run).encode():
+            files.write(outbox / "waivers" / f"{run[:16]}{SUFFIX}", data, replace=True)
 
     def export(self, outbox: Path, first: int = 1) -> None:
         """Write the transcripts of closed attempts, and the outputs of finished ones."""

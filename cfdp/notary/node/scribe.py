@@ -1,8 +1,9 @@
 """Signing the transcript together, record by record.
 
-A node never signs two versions of an attempt. Its signatures of the start and the end are stored
-before they leave, and once it has signed the end it will not sign an abort. It signs no
-record that would make the transcript longer than readers accept.
+Without a spare, a node never signs two versions of an attempt. Its signatures of the start and the
+end are stored before they leave, and once it has signed the end it will not sign an abort. With a
+spare, ballots close the attempt. No node signs a record that would make the transcript longer than
+readers accept.
 """
 
 from typing import Any
@@ -56,6 +57,7 @@ class Scribe:
             security=MODELS["passive" if format == 1 else self._call.settings.security],
             call=self._call,
             rules=named_rules(format, self._call),
+            committee=list(self._peers.committee) if self._notary.network.has_spare else [],
         )
 
     async def sign(self, kind: type[R], **fields: Any) -> R:
@@ -64,13 +66,13 @@ class Scribe:
         record = kind(**self.about, sequence=self._sequence, previous=self._previous, **fields)
         own = Envelope.sign(record, notary.identity)
         self._check_room(record, own)
-        if kind in (Start, End):
-            notary.store.promise(self.number, run, own.encode())
+        if kind in (Start, End) and not notary.network.has_spare:
+            notary.store.promise(self.number, run, own.encode(), end=kind is End)
         digest = bytes.fromhex(own.digest)
         message = signed_bytes(own.payloadType, own.payload)
         signatures = []
         for node, frame in enumerate(await self._peers.gather(digest + own.signatures[0].sig)):
-            signature = Signature(keyid=notary.network.nodes[node].signing_key, sig=frame[32:])
+            signature = Signature(keyid=self._peers.cards[node].signing_key, sig=frame[32:])
             if node != self._peers.index and not is_valid(signature, message):
                 fault = "a bad signature of the" if frame[:32] == digest else "a different"
                 raise Failure("inconsistent", node, f"{fault} {record.kind} record")
@@ -94,21 +96,25 @@ class Scribe:
             raise Failure("storage", None, detail)
 
 
-def abort(notary: Notary, failure: Failure) -> bool:
-    """Close the open attempt with this node's own abort, if there is one and it may."""
-    store = notary.store
-    attempt = store.attempt(store.latest())
-    if attempt is None or attempt.state != "open" or attempt.promise:
+def following(last: Envelope, kind: type[R], **fields: Any) -> R:
+    """The record that continues a transcript."""
+    record = last.unverified(*RECORDS)
+    about = record.model_dump(include={"format", "network", "run", "attempt"})
+    return kind(**about, sequence=record.sequence + 1, previous=last.digest, **fields)
+
+
+def abort(notary: Notary, failure: Failure, *, even_if_stored: bool = False) -> bool:
+    """Close the open attempt with this node's own abort, if there is one and it may.
+
+    Once its outputs are stored a peer may have signed the end, and that peer signs no second one.
+    """
+    store, attempt = notary.store, notary.store.open_attempt()
+    if attempt is None or attempt.promise or notary.network.has_spare:
         return False
-    envelope = Envelope.decode(store.lines(attempt.number)[-1])
-    last = envelope.unverified(*RECORDS)
-    record = Abort(
-        **last.model_dump(include={"format", "network", "run", "attempt"}),
-        sequence=last.sequence + 1,
-        previous=envelope.digest,
-        cause=failure.cause,
-        node=failure.node,
-    )
+    if store.has_shares(attempt.number) and not even_if_stored:
+        return False
+    last = Envelope.decode(store.lines(attempt.number)[-1])
+    record = following(last, Abort, cause=failure.cause, node=failure.node)
     line = Envelope.sign(record, notary.identity).encode()
     store.append(attempt.number, attempt.run, record.sequence, line, "aborted")
     return True

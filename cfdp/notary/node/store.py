@@ -10,26 +10,35 @@ from typing import Any, Literal, Self
 
 from audit.errors import Error, InputError
 from audit.system.text import visible
+from cfdp.notary.node import reserve
 
-FORMAT = 1
+FORMAT = 2
 STORE_FILE = "store.sqlite"
 State = Literal["open", "finished", "aborted"]
 
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _RESTORE = f"stop the node, move all files {STORE_FILE}* away, and put a backup in their place"
+# A store of format 1 lacks the last four tables, so this is its migration too.
 _SCHEMA = f"""
-BEGIN;
-CREATE TABLE owner (network TEXT NOT NULL, node TEXT NOT NULL);
-CREATE TABLE attempts (
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS owner (network TEXT NOT NULL, node TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS attempts (
     number INTEGER PRIMARY KEY, run TEXT NOT NULL, state TEXT NOT NULL,
     promise BLOB, changed INTEGER NOT NULL);
-CREATE TABLE records (
+CREATE TABLE IF NOT EXISTS records (
     number INTEGER, sequence INTEGER, line BLOB NOT NULL, PRIMARY KEY (number, sequence));
-CREATE TABLE evidence (number INTEGER PRIMARY KEY, document BLOB NOT NULL);
-CREATE TABLE outputs (number INTEGER NOT NULL, name TEXT NOT NULL, envelope BLOB NOT NULL);
-CREATE TABLE disclosures (
+CREATE TABLE IF NOT EXISTS evidence (number INTEGER PRIMARY KEY, document BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS outputs (
+    number INTEGER NOT NULL, name TEXT NOT NULL, envelope BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS disclosures (
     number INTEGER NOT NULL, made INTEGER NOT NULL, summary TEXT NOT NULL,
     request BLOB NOT NULL, envelope BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS ends (run TEXT PRIMARY KEY);
+CREATE TABLE IF NOT EXISTS draws (run TEXT NOT NULL, committee BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS waivers (
+    run TEXT, signer TEXT, envelope BLOB NOT NULL, PRIMARY KEY (run, signer));
+CREATE TABLE IF NOT EXISTS papers (
+    number INTEGER, name TEXT, content BLOB NOT NULL, PRIMARY KEY (number, name));
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
@@ -59,13 +68,14 @@ class Store:
         self._path = home / STORE_FILE
         self._lock: sqlite3.Connection | None = None
         with self._errors():
+            reserve.draw_on(home, reserve.TO_OPEN)
             self._path.touch(mode=0o600)  # SQLite gives its journal the same mode.
             self._db = sqlite3.connect(self._path)
             (version,) = self._db.execute("PRAGMA user_version").fetchone()
-            if version not in (0, FORMAT):
+            if not 0 <= version <= FORMAT:
                 raise InputError(f"{visible(self._path)}: unknown format version {version}")
             self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON")
-            if not version:
+            if version < FORMAT:
                 self._db.executescript(_SCHEMA)
         owner = self._rows("SELECT network, node FROM owner")
         if not owner:
@@ -76,6 +86,7 @@ class Store:
                 raise InputError(f"{visible(self._path)} has runs that the succession leaves out")
             with self._transaction():  # From here on the old network file opens it no more.
                 self._db.execute("UPDATE owner SET network = ?", (network,))
+                self._db.execute("DELETE FROM papers")
         elif owner != [(network, node)]:
             raise InputError(
                 f"{visible(self._path)} belongs to another network or notary; "
@@ -117,6 +128,10 @@ class Store:
     def latest(self) -> int:
         return int(self._rows("SELECT coalesce(max(number), 0) FROM attempts")[0][0])
 
+    def open_attempt(self) -> Attempt | None:
+        latest = self.attempt(self.latest())
+        return latest if latest and latest.state == "open" else None
+
     def finished(self, run: str) -> int | None:
         """The number of the attempt in which this call finished."""
         rows = self._rows("SELECT number FROM attempts WHERE run = ? AND state = 'finished'", run)
@@ -138,10 +153,45 @@ class Store:
         rows = self._rows("SELECT line FROM records WHERE number = ? ORDER BY sequence", number)
         return [line for (line,) in rows]
 
-    def promise(self, number: int, run: str, envelope: bytes) -> None:
-        """Remember a signature before it leaves the node."""
+    def promise(self, number: int, run: str, envelope: bytes, *, end: bool) -> None:
+        """Remember a signature before it leaves the node; that of an end, for ever."""
         with self._transaction():
             self._set(number, run, "open", envelope)
+            if end:
+                self._db.execute("INSERT OR IGNORE INTO ends VALUES (?)", (run,))
+
+    def promised_end(self, run: str) -> bool:
+        return bool(self._rows("SELECT 1 FROM ends WHERE run = ?", run))
+
+    def add_draw(self, run: str, committee: tuple[int, ...]) -> None:
+        with self._transaction():
+            self._db.execute("INSERT INTO draws VALUES (?, ?)", (run, bytes(committee)))
+
+    def draws(self, run: str) -> list[tuple[int, ...]]:
+        """The committee of each attempt in which this node sent its share of the slots."""
+        return [tuple(c) for (c,) in self._rows("SELECT committee FROM draws WHERE run = ?", run)]
+
+    def add_waiver(self, run: str, signer: str, envelope: bytes) -> None:
+        with self._transaction():
+            row = (run, signer, envelope)
+            self._db.execute("INSERT OR IGNORE INTO waivers VALUES (?, ?, ?)", row)
+
+    def waivers(self, run: str) -> list[bytes]:
+        return [own for (own,) in self._rows("SELECT envelope FROM waivers WHERE run = ?", run)]
+
+    def waived(self) -> list[str]:
+        """The calls of which it holds a waiver, the latest last."""
+        query = "SELECT run FROM waivers GROUP BY run ORDER BY min(rowid)"
+        return [run for (run,) in self._rows(query)]
+
+    def file_paper(self, number: int, name: str, content: bytes) -> None:
+        """Something that the ballots on this run need. It goes when the run is closed."""
+        with self._transaction():
+            row = (number, name, content)
+            self._db.execute("INSERT OR REPLACE INTO papers VALUES (?, ?, ?)", row)
+
+    def papers(self, number: int) -> dict[str, bytes]:
+        return dict(self._rows("SELECT name, content FROM papers WHERE number = ?", number))
 
     def append(self, number: int, run: str, sequence: int, line: bytes, state: State) -> None:
         # A power cut may cost the last rounds, but never the start or the close of an attempt.
@@ -155,6 +205,7 @@ class Store:
             self._db.execute("DELETE FROM records WHERE number = ?", (number,))
             rows = [(number, sequence, line) for sequence, line in enumerate(lines)]
             self._db.executemany("INSERT INTO records VALUES (?, ?, ?)", rows)
+            self._db.execute("DELETE FROM papers WHERE number <= ?", (number,))
             self._set(number, run, state, None)
 
     def keep(self, number: int, evidence: bytes, outputs: dict[str, bytes]) -> None:
@@ -168,7 +219,7 @@ class Store:
         return rows[0][0] if rows else None
 
     def outputs(self, number: int) -> dict[str, bytes]:
-        """Nothing, unless every node has signed the end."""
+        """Nothing, until the end counts."""
         query = "SELECT name, envelope FROM outputs JOIN attempts USING (number)"
         return dict(self._rows(f"{query} WHERE number = ? AND state = 'finished'", number))
 
@@ -185,23 +236,25 @@ class Store:
         query = "SELECT envelope FROM disclosures WHERE request = ? ORDER BY rowid DESC LIMIT 1"
         return next((envelope for (envelope,) in self._rows(query, request)), None)
 
-    def with_shares(self) -> set[int]:
-        return {number for (number,) in self._rows("SELECT number FROM evidence")}
+    def has_shares(self, number: int) -> bool:
+        return bool(self._rows("SELECT 1 FROM evidence WHERE number = ?", number))
 
     def erasable(self, before: float) -> list[int]:
         """The runs that finished before that time, and still have their shares."""
-        kept = self.with_shares()
         due = [a.number for a in self.attempts() if a.state == "finished" and a.changed <= before]
-        return [number for number in due if number in kept]
+        return [number for number in due if self.has_shares(number)]
 
     def erase(self, before: float) -> list[int]:
-        """Overwrite their shares and outputs."""
+        """Overwrite their shares and outputs: run by run, which takes the least room on disk."""
         numbers = self.erasable(before)
-        with self._transaction():
-            for number in numbers:
+        reserve.draw_on(self.home, reserve.BYTES)
+        for number in numbers:
+            with self._transaction():
                 self._forget(number)
-        with self._errors():
-            self._db.executescript("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
+            self._rows("PRAGMA wal_checkpoint(TRUNCATE)")
+        with contextlib.suppress(sqlite3.OperationalError):  # It needs room for a copy.
+            self._db.execute("VACUUM")
+        self._rows("PRAGMA wal_checkpoint(TRUNCATE)")
         return numbers
 
     def _set(self, number: int, run: str, state: State, promise: bytes | None) -> None:

@@ -1,196 +1,245 @@
 """From one cut-off to the next: close the inbox, meet the peers until the call is settled, publish.
 
-The nodes need no common timer. Each meets once its own cut-off has passed, and a meeting begins
-when all are there. Attempts are counted in the history that they share, and the time to give up
-follows from the call. What is due follows from the clock and the disk, also after a restart.
+The nodes need no common timer. Each meets once its own cut-off has passed, and goes on until the
+call is finished, or a majority has waived it. What is due follows from the clock and the disk, also
+after a restart.
 """
 
 import asyncio
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
 from functools import partial
+from pathlib import Path
 
 from audit.errors import Error
 from audit.formats.call import Call
-from audit.formats.schedule import around, moment_text
-from audit.formats.service import Progress, State
-from audit.formats.transcript import file_name
-from audit.system.text import counted, quoted
-from cfdp.notary.node.notary import Notary
+from audit.formats.schedule import moment_text
+from cfdp.notary.node import reserve, trail
+from cfdp.notary.node.waiving import waive
+from cfdp.notary.service.board import UNDECIDED, Activity, Board
+from cfdp.notary.service.calendar import name
 from cfdp.notary.service.intake import Intake
 from cfdp.notary.service.journal import describe, log
-from cfdp.notary.service.meeting import Event, meet
-from cfdp.notary.service.outcome import EMPTY, OVERDUE, Outcome
-from cfdp.notary.service.recovery import recover
-from cfdp.notary.service.setup import Setup
-
-Clock = Callable[[], float]
+from cfdp.notary.service.meeting import Event, hold_port, meet
+from cfdp.notary.service.outcome import Outcome
+from cfdp.notary.service.watch import Watch
 
 _TICK = 0.2
 _FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 120.0
-_WAIT = 600.0  # seconds for which one meeting waits for the peers
-_WAIT_IN_DOUBT = 10.0  # The peers may have finished, and then only their services can tell.
-_IDLE = 600.0  # seconds between two looks at the peers' histories
+_FIRST_LOOK = 5.0  # seconds for the peers' answers at the start
+_OVERTAKEN = 3.0  # for a solver to find out by itself that the others are done
+_TIDYING = 30.0
+_BACKLOG = 7  # earlier calls without a result
 
 
 class Days:
-    def __init__(self, setup: Setup, notary: Notary, clock: Clock, disk: Executor) -> None:
-        self.setup, self.notary, self.clock, self.disk = setup, notary, clock, disk
-        self.published = 0  # Every run up to this one is in the outbox.
-        self._trouble, self._disk_failed = "", False
-        self._calls = around(setup.call, clock())
-        self._activity: tuple[State, str] = ("waiting", "")
-        self._meeting: str | None = None  # the call's digest
+    def __init__(self, board: Board, disk: Executor) -> None:
+        self._board, self._calendar, self._notary = board, board.calendar, board.notary
+        self._disk = disk
+        self._port: asyncio.Server | None = None
         self._told: dict[str, object] = {}
-
-    @property
-    def trouble(self) -> str:
-        return "the notary's store or disk failed" if self._disk_failed else self._trouble
-
-    def calls(self) -> tuple[Call | None, Call | None]:
-        """The last call whose cut-off has come, and the open one."""
-        now, (closed, current) = self.clock(), self._calls
-        if (closed and now < (closed.cutoff or 0)) or (current and now >= (current.cutoff or 0)):
-            self._calls = around(self.setup.call, now)
-        return self._calls
-
-    def progress(self, run: str) -> Progress | None:
-        closed, current = self.calls()
-        number, folder = self.notary.store.finished(run), self.setup.folders.call(run)
-        state: State
-        if number:
-            state, detail = "finished" if number <= self.published else "running", ""
-        elif current and current.digest == run:
-            state, detail = "open", ""
-        elif self._meeting == run:  # A run that has begun may go past the time to give up.
-            state, detail = self._activity
-        elif closed and closed.digest == run:
-            outcome = self._given_up(closed)
-            state, detail = (outcome.state, outcome.detail) if outcome else ("waiting", "")
-        elif folder.exists():
-            outcome = Outcome.read(folder) or OVERDUE
-            state, detail = outcome.state, outcome.detail
-        else:
-            return None
-        number = number if state == "finished" else None
-        return Progress(run=run, state=state, number=number, detail=detail[:2_000])
-
-    async def publish(self) -> None:
-        """The last run is written again: the peers may have settled on another's abort."""
-
-        def export() -> int:
-            with self.setup.notary() as notary:
-                outbox, first = self.setup.folders.outbox, 1
-                closed = [a for a in notary.store.attempts() if a.state != "open"]
-                for attempt in closed:
-                    if not (outbox / "transcripts" / file_name(attempt.number)).exists():
-                        break
-                    first = attempt.number + 1 if attempt.state == "finished" else first
-                notary.export(outbox, first)
-                return closed[-1].number if closed else 0
-
-        self.published = await asyncio.to_thread(export)
+        self._backlog: list[str] = []
+        self._tidied = -_TIDYING
 
     async def run(self) -> None:
-        looked = -_IDLE
+        board = self._board
+        with contextlib.ExitStack() as watching:
+            board.concerns.calls = [call.digest for call in self._calendar.calls()[:1] if call]
+            for watch in board.watches:
+                watching.callback(watch.start())
+            await asyncio.gather(self._forever(self._keep_open), self._work())
+
+    async def _work(self) -> None:
+        """A notary that was away, or restored, must know what it has missed before it acts."""
+        end = time.monotonic() + _FIRST_LOOK
+        while time.monotonic() < end and not all(watch.looks for watch in self._board.watches):
+            await asyncio.sleep(_TICK / 4)
+        await self._forever(self._step)
+
+    async def _forever(self, step: Callable[[], Awaitable[None]]) -> None:
         while True:
             try:
-                closed, current = self.calls()
-                if current and self._news("open", current.digest):
-                    until = moment_text(current, current.cutoff or 0)
-                    log.info(f"{_name(current)} is open until {until}")
-                    await self._on_disk(Intake(self.setup, current).open)
-                if closed and self._told.get("settled") != closed.digest:
-                    await self._settle(closed)
-                    self._told["settled"] = closed.digest
-                if time.monotonic() - looked > _IDLE:
-                    await self._recover()
-                    looked = time.monotonic()
-                self._disk_failed = False
+                await step()
                 await asyncio.sleep(_TICK)
             except (Error, OSError) as error:  # A full disk may be mended while the service runs.
-                self._disk_failed = True
+                self._board.disk_failed = True
                 log.error(describe(error))
-                await asyncio.sleep(10)
+                await asyncio.sleep(5)
+                self._board.disk_failed = False
+
+    async def _keep_open(self) -> None:
+        self._calendar.refresh()
+        if self._port is None and not self._board.concerns.meeting:
+            self._port = await hold_port(self._board.setup)
+        if (current := self._calendar.calls()[1]) and self._told.get("open") != current.digest:
+            await self._on_disk(Intake(self._board.setup, current).open)
+            self._told["open"] = current.digest
+            log.info(f"{name(current)} is open until {moment_text(current, current.cutoff or 0)}")
+
+    async def _step(self) -> None:
+        await self._catch_up()
+        closed = self._calendar.calls()[0]
+        unsettled = closed and self._told.get("settled") != closed.digest
+        self._board.concerns.calls = (
+            [*self._backlog, closed.digest] if closed and unsettled else self._backlog
+        )
+        if closed and unsettled and self._was_called(closed):
+            try:
+                await self._settle(closed)
+            finally:
+                self._board.concerns.since, self._tidied = None, -_TIDYING
+        elif time.monotonic() - self._tidied > _TIDYING:
+            self._tidied = time.monotonic()
+            await self._board.publish()
+            await asyncio.to_thread(self._tidy)
+
+    def _was_called(self, call: Call) -> bool:
+        """A template may reach back to days on which no service showed it."""
+        elsewhere = any(call.digest in watch.knows for watch in self._board.watches)
+        return elsewhere or self._board.setup.folders.call(call.digest).exists()
 
     async def _settle(self, call: Call) -> None:
-        intake, store, pause = Intake(self.setup, call), self.notary.store, _FIRST_PAUSE
-        short_wait = _WAIT_IN_DOUBT
-        await self._on_disk(intake.close)
-        while True:
-            latest = store.attempt(store.latest())
-            in_doubt = bool(latest and latest.state == "open")
-            if in_doubt:
-                await self._recover()
-            if number := store.finished(call.digest):
-                await self.publish()
-                self._trouble = ""
-                log.info(
-                    f"{_name(call)} is finished: run {number}, head {self.notary.head(number)}"
-                )
-                return
-            if outcome := self._given_up(call):
-                outcome.write(intake.folder)
-                told = f"{_name(call)}: {outcome.detail}"
-                self._trouble = told if outcome.state == "failed" else ""
-                (log.error if self._trouble else log.info)(told)
-                return
-            wait = min(short_wait if in_doubt else _WAIT, self._deadline(call) - self.clock())
-            began, short_wait = time.monotonic(), min(2 * short_wait, _WAIT)
-            self._meeting, self._activity = call.digest, ("waiting", "")
-            try:
-                await meet(self.setup, call, max(wait, 1), partial(self._hear, intake))
-                await self.publish()
-            finally:
-                self._meeting = None
-            if not store.finished(call.digest) and not self._given_up(call):
-                if time.monotonic() - began >= wait:  # Nodes that pause long may miss each other.
+        board, pause, due = self._board, _FIRST_PAUSE, 0.0
+        await self._on_disk(Intake(board.setup, call).close)
+        while not await self._is_concluded(call) and self._is_last(call):
+            if board.concerns.since is None:
+                board.concerns.since = time.monotonic()
+            overdue = board.is_overdue(call)
+            # Without a spare, a node that has waived has no further part to play.
+            waived = self._notary.index in self._notary.waivers(call.digest).signed
+            fresh = self._news("overdue", (call.digest, overdue))
+            if (fresh or time.monotonic() >= due) and (
+                self._notary.network.has_spare or not waived
+            ):
+                began = time.monotonic()
+                await self._meet(call)
+                if time.monotonic() - began > _LONGEST_PAUSE:  # Long pauses may miss each other.
                     pause = _FIRST_PAUSE
-                await asyncio.sleep(pause)
-                pause = min(2 * pause, _LONGEST_PAUSE)
+                due, pause = time.monotonic() + pause, min(2 * pause, _LONGEST_PAUSE)
+            else:
+                self._warn_if_undecided(call)
+                await asyncio.sleep(_TICK)
+            await self._catch_up()
 
-    def _hear(self, intake: Intake, event: Event, text: str) -> None:
-        if event == "empty":
-            EMPTY.write(intake.folder)
-        elif event == "progress":
-            self._activity = ("running", text)
-        elif event == "failed":
-            self._trouble = "the last meeting of the nodes failed"
-            log.warning(f"{_name(intake.call)}: {text}")
-        elif self._news("status", text):
-            self._activity = ("waiting", text) if event == "waiting" else ("running", "")
+    async def _is_concluded(self, call: Call) -> bool:
+        board, waivers = self._board, self._notary.waivers(call.digest)
+        if number := self._notary.store.finished(call.digest):
+            await board.publish()
+            board.trouble = ""
+            log.info(f"{name(call)} is finished: run {number}, head {self._notary.head(number)}")
+        elif waivers.no_plan:
+            outcome = Outcome.of(waivers.reason)
+            outcome.write(board.setup.folders.call(call.digest))
+            told = f"{name(call)} has no plan, for good: {outcome.detail}"
+            board.trouble = told if outcome.state == "failed" else ""
+            (log.error if board.trouble else log.info)(told)
+        else:
+            return False
+        self._told["settled"] = call.digest
+        return True
+
+    async def _meet(self, call: Call) -> None:
+        board, overdue = self._board, asyncio.Event()
+        board.concerns.meeting, board.activity = True, Activity(call.digest)
+        if self._port:
+            self._port.close()
+        self._port, overtaken = None, 0.0
+        if board.is_overdue(call):
+            overdue.set()
+        meeting = asyncio.create_task(meet(board.setup, call, overdue, partial(self._hear, call)))
+        try:
+            while overtaken < _OVERTAKEN and not (await asyncio.wait([meeting], timeout=_TICK))[0]:
+                if board.is_overdue(call) and not overdue.is_set():
+                    overdue.set()
+                    board.concerns.since = time.monotonic()
+                idle = board.activity.state != "running"
+                overtaken += _TICK * (
+                    self._finished_elsewhere(call) or (idle and not self._is_last(call))
+                )
+                if idle:
+                    self._warn_if_undecided(call)
+        finally:
+            meeting.cancel()
+            await asyncio.wait([meeting])
+            board.concerns.meeting, board.activity = False, None
+        if not meeting.cancelled():
+            meeting.result()
+        await board.publish()
+
+    def _hear(self, call: Call, event: Event, text: str, nodes: list[int]) -> None:
+        board, run = self._board, call.digest
+        if event == "failed":
+            board.trouble, board.activity = "the last attempt of the nodes failed", Activity(run)
+            log.warning(f"{name(call)}: {text}")
+        elif event == "waiting":
+            board.activity = Activity(run, "waiting", text, nodes)
+        else:
+            board.activity = Activity(run, "running", text if event == "progress" else "")
+        if event in ("waiting", "status") and self._news("status", text):
             log.info(text)
+        # While it computes, the node leaves the peers' services alone.
+        computing = event == "progress"
+        board.concerns.since = None if computing else board.concerns.since or time.monotonic()
 
-    def _given_up(self, call: Call) -> Outcome | None:
-        stored = Outcome.read(self.setup.folders.call(call.digest))
-        if stored and stored.state == "empty":
-            return stored
-        if (aborts := self.notary.store.aborts(call.digest)) >= self.setup.attempts:
-            return Outcome(
-                "failed", f"{counted(aborts, 'attempt')} failed, and no more will be made"
-            )
-        return OVERDUE if self.clock() >= self._deadline(call) else None
+    def _warn_if_undecided(self, call: Call) -> None:
+        """Only once the peers' waivers have had time to come."""
+        board = self._board
+        late = time.monotonic() - (board.concerns.since or time.monotonic()) > 2 * _OVERTAKEN
+        if late and board.is_overdue(call) and self._news("undecided", call.digest):
+            board.trouble = f"{name(call)} is {UNDECIDED}"
+            log.error(board.trouble)
 
-    def _deadline(self, call: Call) -> float:
-        """A call is given up before the next is due, so no two nodes meet for different days."""
-        closed, current = self.calls()
-        if closed is None or closed.digest != call.digest:
-            return 0
-        end = (call.cutoff or 0) + self.setup.patience
-        return min(end, current.cutoff or 0) if current else end
+    def _finished_elsewhere(self, call: Call) -> bool:
+        runs = (run for watch in self._board.watches for run in watch.runs)
+        return any(run.finished and run.start.run == call.digest for run in runs)
 
-    async def _recover(self) -> None:
-        await asyncio.to_thread(recover, self.setup)
-        await self.publish()
+    def _is_last(self, call: Call) -> bool:
+        closed = self._calendar.calls()[0]
+        return closed is not None and closed.digest == call.digest
+
+    async def _catch_up(self) -> None:
+        def take(watch: Watch) -> None:
+            with self._board.setup.notary() as notary:
+                notary.store.lock()
+                for run in trail.take(notary, watch.runs, log.warning)[-1:]:
+                    log.info(f"Took the signed record of run {run.start.number} from {watch.name}")
+
+        for watch in self._board.watches:
+            if watch.runs:
+                await asyncio.to_thread(take, watch)
+                watch.runs = []
+                await self._board.publish()
+
+    def _tidy(self) -> None:
+        """Waive the earlier calls that are left, as after some days away."""
+        setup, calendar = self._board.setup, self._calendar
+        due = {call.digest for call in calendar.calls() if call}
+        with setup.notary() as notary:
+            left = [
+                path.parent
+                for path in sorted(setup.folders.root.glob("calls/*/call.json"), key=_age)
+                if path.parent.name not in due
+                and not (notary.store.finished(path.parent.name) or Outcome.read(path.parent))
+            ][-_BACKLOG:]
+            for folder in left:
+                if (waivers := notary.waivers(folder.name)).no_plan:
+                    Outcome.of(waivers.reason).write(folder)
+                elif notary.index not in waivers.signed:
+                    call = Call.load(folder / "call.json")
+                    if call.network == notary.network.id and self._board.is_overdue(call):
+                        waive(notary, folder.name, "deadline")
+        self._backlog = [folder.name for folder in left]
+        reserve.keep(setup.home)
 
     async def _on_disk(self, step: Callable[[], None]) -> None:
-        await asyncio.get_running_loop().run_in_executor(self.disk, step)
+        await asyncio.get_running_loop().run_in_executor(self._disk, step)
 
     def _news(self, topic: str, value: object) -> bool:
         fresh, self._told[topic] = self._told.get(topic) != value, value
         return fresh
 
 
-def _name(call: Call) -> str:
-    return f"Call {quoted(call.label)} ({call.digest[:12]})"
+def _age(path: Path) -> float:
+    return path.stat().st_mtime

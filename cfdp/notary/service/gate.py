@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import time
 from collections import Counter
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from typing import IO
 
@@ -20,8 +20,8 @@ from audit.crypto.keys import Card
 from audit.errors import CheckFailed
 from audit.formats.service import SCHEME, Ticket
 from cfdp.notary.service import connections
+from cfdp.notary.service.calendar import Calendar
 from cfdp.notary.service.refusal import Refusal
-from cfdp.notary.service.setup import Setup
 
 AT_ONCE = 2  # uploads of one member
 BURST = 20
@@ -36,16 +36,14 @@ class Caller:
 
 
 class Gate:
-    def __init__(self, setup: Setup, former: Sequence[Card] = ()) -> None:
-        self._setup = setup
-        self._members = [*setup.network.hauliers, *setup.network.auditors]
-        self._former = former
+    def __init__(self, calendar: Calendar) -> None:
+        self._calendar, self._setup = calendar, calendar.setup
         self._uploading: Counter[str] = Counter()
         self._rested: dict[str, float] = {}  # when a member has its whole burst again
 
     def identify(self, request: Request, *, former: bool = False) -> Caller:
         """With `former`, a haulier that has left counts too."""
-        known = [*self._members, *(self._former if former else ())]
+        known = self._calendar.members(former=former)
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         if scheme != SCHEME:
             raise Refusal("unsigned", "the request has no ticket")

@@ -1,4 +1,4 @@
-"""Starting the solver's process, and listening to it."""
+"""Starting the solver's process, and listening to it. Between two, the service holds its port."""
 
 import asyncio
 import contextlib
@@ -10,25 +10,45 @@ from typing import Literal
 
 from audit.crypto.keyfile import key_file
 from audit.formats.call import Call
+from cfdp.engine import tls
+from cfdp.notary.node.run import listen
 from cfdp.notary.service.setup import Setup
 
-Event = Literal["waiting", "status", "progress", "empty", "failed"]
+Event = Literal["waiting", "status", "progress", "failed"]
+Hear = Callable[[Event, str, list[int]], None]  # with words for people, and the absent nodes
 
 COMMAND = [sys.executable, "-P", "-m", "cfdp.notary.service.solver"]
-_PARTING = 5.0  # seconds to put an abort on record
+_WAIT = 600.0  # seconds for which one meeting waits for the peers
+_PARTING = 5.0  # to put an abort on record
 
 
-async def meet(setup: Setup, call: Call, wait: float, hear: Callable[[Event, str], None]) -> None:
-    """`hear` gets each event with a text, which is only for people to read."""
+class _HangUp(asyncio.Protocol):
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        transport.close()
+
+
+async def hold_port(setup: Setup) -> asyncio.Server:
+    """It shows the node's certificate and hangs up, so that the peers can test the way there."""
+    return await asyncio.get_running_loop().create_server(
+        _HangUp,
+        sock=listen(setup.node_address),
+        ssl=tls.context(setup.identity, setup.network.nodes, server=True),
+        ssl_handshake_timeout=10,
+        ssl_shutdown_timeout=1,
+    )
+
+
+async def meet(setup: Setup, call: Call, overdue: asyncio.Event, hear: Hear) -> None:
     job = {
         "home": str(setup.home),
         "keys": key_file(setup.identity).model_dump(),  # A passphrase is asked for only once.
         "network": setup.network.model_dump(),
         "call": call.model_dump(),
         "listen": setup.node_address,
-        "wait": wait,
+        "wait": _WAIT,
         "timeout": setup.timeout,
         "attempts": setup.attempts,
+        "overdue": overdue.is_set(),
     }
     process = await asyncio.create_subprocess_exec(
         *COMMAND,
@@ -39,16 +59,24 @@ async def meet(setup: Setup, call: Call, wait: float, hear: Callable[[Event, str
         start_new_session=True,  # Ctrl-C reaches the service, which stops the solver.
     )
     assert process.stdin and process.stdout
+    process.stdin.write(json.dumps(job).encode() + b"\n")
+    telling = asyncio.create_task(_tell_when(overdue, process.stdin))
     try:
-        process.stdin.write(json.dumps(job).encode() + b"\n")
         async for line in process.stdout:
             with contextlib.suppress(ValueError):
                 hear(*json.loads(line))
         if status := await process.wait():
-            hear("failed", f"the solver's process ended with status {status}")
+            hear("failed", f"the solver's process ended with status {status}", [])
     finally:
-        if process.returncode is None:
-            with contextlib.suppress(ProcessLookupError, TimeoutError):
-                process.terminate()
-                await asyncio.wait_for(process.wait(), _PARTING)
+        telling.cancel()
+        for end in (process.terminate, process.kill):  # One that hangs would keep the store's lock.
+            if process.returncode is None:
+                with contextlib.suppress(ProcessLookupError, TimeoutError):
+                    end()
+                    await asyncio.wait_for(process.wait(), _PARTING)
         process.stdin.close()
+
+
+async def _tell_when(overdue: asyncio.Event, solver: asyncio.StreamWriter) -> None:
+    await overdue.wait()
+    solver.write(b"overdue\n")

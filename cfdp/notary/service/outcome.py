@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from audit.formats.waiver import REASONS, Reason
 from audit.system import files
 
 _BYTES = 2_000
@@ -16,6 +17,10 @@ class Outcome:
     detail: str
 
     @classmethod
+    def of(cls, reason: Reason) -> "Outcome":
+        return cls("empty" if reason == "empty" else "failed", REASONS[reason])
+
+    @classmethod
     def read(cls, folder: Path) -> "Outcome | None":
         if not (folder / "outcome").exists():
             return None
@@ -26,7 +31,3 @@ class Outcome:
 
     def write(self, folder: Path) -> None:
         files.write(folder / "outcome", f"{self.state}\n{self.detail}".encode(), replace=True)
-
-
-EMPTY = Outcome("empty", "no notary had a submission, so nothing was planned")
-OVERDUE = Outcome("failed", "the nodes did not finish it in time")

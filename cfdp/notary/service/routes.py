@@ -6,6 +6,7 @@ No text of a request becomes part of a path unless it is a number or 64 hexadeci
 import asyncio
 import re
 from collections.abc import Awaitable, Callable
+from concurrent.futures import Executor
 from pathlib import Path
 
 from starlette.applications import Starlette
@@ -18,11 +19,11 @@ from audit import VERSION
 from audit.encoding.documents import Model
 from audit.errors import Error
 from audit.formats.call import Call
-from audit.formats.service import Health, Lineage
+from audit.formats.service import Health, Lineage, Roster
 from audit.formats.transcript import file_name
 from audit.system.text import quoted
+from cfdp.notary.service.board import Board
 from cfdp.notary.service.complaints import Complaints
-from cfdp.notary.service.days import Days
 from cfdp.notary.service.gate import Gate
 from cfdp.notary.service.intake import Intake
 from cfdp.notary.service.journal import describe, log
@@ -33,17 +34,20 @@ _UNKNOWN = "it knows no such call; the call may have changed, so fetch it again"
 
 
 class Routes:
-    def __init__(self, days: Days) -> None:
-        self._days, self._setup = days, days.setup
-        self._gate = Gate(days.setup, days.notary.former_hauliers())
+    def __init__(self, board: Board, disk: Executor) -> None:
+        self._board, self._calendar, self._setup = board, board.calendar, board.setup
+        self._gate, self._disk = Gate(board.calendar), disk
         self._encoded = ("", b"")  # The open call, which is large and asked for often.
 
     def application(self) -> Starlette:
         table: list[tuple[str, str, Callable[[Request], Awaitable[Response]]]] = [
             ("GET", "/v1/health", self.health),
+            ("GET", "/v1/monitor", self.monitor),
+            ("GET", "/v1/notaries", self.notaries),
             ("GET", "/v1/successions", self.successions),
             ("GET", "/v1/call", self.call),
             ("GET", "/v1/calls/{digest}", self.progress),
+            ("GET", "/v1/calls/{digest}/standing", self.standing),
             ("PUT", "/v1/calls/{digest}/submission", self.submit),
             ("GET", "/v1/runs/{number}/transcript", self.transcript),
             ("GET", "/v1/runs/{number}/output", self.output),
@@ -55,25 +59,20 @@ class Routes:
         return Starlette(routes=routes, exception_handlers=handlers)
 
     async def health(self, request: Request) -> Response:
-        days, setup = self._days, self._setup
-        problems = [days.trouble] * bool(days.trouble)
-        problems += ["the disk is nearly full"] * (self._gate.room() < 2 * setup.upload_bytes)
-        health = Health(
-            version=VERSION,
-            network=setup.network.id,
-            time=int(days.clock()),
-            runs=days.published,
-            head=days.notary.head(days.published),
-            upload_bytes=setup.upload_bytes,
-            problems=problems,
-        )
-        return _document(health)
+        return _document(self._health())
+
+    async def monitor(self, request: Request) -> Response:
+        health = self._health()
+        return Response(health.encode(), 503 if health.problems else 200, media_type=_JSON)
+
+    async def notaries(self, request: Request) -> Response:
+        return _document(Roster(nodes=self._board.setup.network.nodes))
 
     async def successions(self, request: Request) -> Response:
         return _document(Lineage(successions=self._setup.network.successions))
 
     async def call(self, request: Request) -> Response:
-        closed, current = self._days.calls()
+        closed, current = self._calendar.calls()
         if current is None:
             label = quoted(closed.label if closed else "")
             raise Refusal("closed", f"no call is open: the cut-off of {label} has passed")
@@ -82,13 +81,13 @@ class Routes:
         return Response(self._encoded[1], media_type=_JSON)
 
     async def progress(self, request: Request) -> Response:
-        progress = self._days.progress(_digest(request))
-        if progress is None:
-            raise Refusal("unknown-call", _UNKNOWN)
-        return _document(progress)
+        return _of_call(self._board.progress(_digest(request)))
+
+    async def standing(self, request: Request) -> Response:
+        return _of_call(self._board.standing(_digest(request)))
 
     async def submit(self, request: Request) -> Response:
-        caller, clock = self._gate.identify(request), self._days.clock
+        caller, clock = self._gate.identify(request), self._calendar.clock
         intake = Intake(self._setup, self._call(_digest(request)))
         if intake.call.haulier_index(caller.card.signing_key) is None:
             raise Refusal("not-a-member", "the call does not list you")
@@ -96,7 +95,7 @@ class Routes:
         async with self._gate.upload(request, caller) as file:
             arrived = clock()
             receipt = await asyncio.get_running_loop().run_in_executor(
-                self._days.disk, lambda: intake.keep(caller.card, file.read(), arrived)
+                self._disk, lambda: intake.keep(caller.card, file.read(), arrived)
             )
         return _document(receipt)
 
@@ -118,19 +117,32 @@ class Routes:
                 with setup.notary() as notary:
                     Complaints(notary).keep(caller.card, file.read(), setup.upload_bytes)
 
-            await asyncio.get_running_loop().run_in_executor(self._days.disk, keep)
+            await asyncio.get_running_loop().run_in_executor(self._disk, keep)
         return Response(status_code=204)
 
     async def decision(self, request: Request) -> Response:
         card = self._gate.identify(request, former=True).card
-        filed = Complaints(self._days.notary).of(card, _digest(request))
+        filed = Complaints(self._board.notary).of(card, _digest(request))
         if not filed.path.exists():
             raise Refusal("not-found", "it has no such complaint of yours; send it again")
         decision = filed.decision
         return Response(decision + b"\n", media_type=_JSON) if decision else Response(None, 204)
 
+    def _health(self) -> Health:
+        board, setup = self._board, self._setup
+        full = ["the disk is nearly full"] * (self._gate.room() < 2 * setup.upload_bytes)
+        return Health(
+            version=VERSION,
+            network=setup.network.id,
+            time=int(self._calendar.clock()),
+            runs=board.published,
+            head=board.notary.head(board.published),
+            upload_bytes=setup.upload_bytes,
+            problems=board.problems + full,
+        )
+
     def _call(self, run: str) -> Call:
-        for call in self._days.calls():
+        for call in self._calendar.calls():
             if call and call.digest == run:
                 return call
         if (self._setup.folders.call(run) / "closed").exists():
@@ -139,7 +151,7 @@ class Routes:
 
     def _number(self, request: Request) -> int:
         text = request.path_params["number"]
-        if not re.fullmatch("[1-9][0-9]{0,8}", text) or int(text) > self._days.published:
+        if not re.fullmatch("[1-9][0-9]{0,8}", text) or int(text) > self._board.published:
             raise Refusal("not-found", "it has no such run")
         return int(text)
 
@@ -153,6 +165,12 @@ def _digest(request: Request) -> str:
 
 def _document(document: Model) -> Response:
     return Response(document.encode(), media_type=_JSON)
+
+
+def _of_call(document: Model | None) -> Response:
+    if document is None:
+        raise Refusal("unknown-call", _UNKNOWN)
+    return _document(document)
 
 
 def _file(path: Path, otherwise: str) -> Response:

@@ -27,6 +27,10 @@ class Folders:
     def complaints(self) -> Path:
         return self.root / "complaints"
 
+    @property
+    def programme(self) -> Path:
+        return self.root / "programme.json"
+
     def call(self, run: str) -> Path:
         return self.root / "calls" / run
 
@@ -36,7 +40,7 @@ class Folders:
 
 @dataclass(frozen=True)
 class Setup:
-    """`call` has a cut-off, and may repeat. Times are in seconds."""
+    """`call` is that of the start: it has a cut-off, and may repeat. Times are in seconds."""
 
     home: Path
     identity: Identity

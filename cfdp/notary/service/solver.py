@@ -1,7 +1,8 @@
 """One meeting of the nodes, in a process of its own, so that the service goes on answering.
 
-The job is one line of JSON on standard input, and events leave the same way. When standard input
-closes the process ends at once, so it never outlives its service.
+The job is one line of JSON on standard input, and events leave the same way. A further line says
+that the deadline has passed. When standard input closes the process ends at once, so it never
+outlives its service.
 """
 
 import gc
@@ -10,6 +11,7 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +19,11 @@ from audit.crypto.keyfile import KeyFile, unlocked
 from audit.formats.call import Call
 from audit.formats.network import Network
 from cfdp.engine.peers import Deadlines
+from cfdp.notary.node.job import Job, NoPlan, NothingToPlan
 from cfdp.notary.node.notary import Notary
 from cfdp.notary.node.progress import Forecast
-from cfdp.notary.node.run import Job, NothingToPlan, listen, run_call
+from cfdp.notary.node.run import listen, run_call
+from cfdp.notary.node.waiving import waive
 from cfdp.notary.service.journal import describe
 from cfdp.notary.service.meeting import Event
 from cfdp.notary.service.setup import Folders
@@ -28,11 +32,11 @@ from cfdp.notary.service.setup import Folders
 def main() -> None:
     gc.set_threshold(100_000)  # As for the commands.
     request = json.loads(sys.stdin.readline())
-    threading.Thread(target=_follow_service, daemon=True).start()
+    threading.Thread(target=_follow_service, args=(request,), daemon=True).start()
     try:
         _meet(request)
-    except NothingToPlan:
-        _emit("empty")
+    except NoPlan:  # The service finds the waivers in the store.
+        pass
     except Exception as error:
         # The lines after the first advise a notary who runs the node by hand.
         _emit("failed", describe(error).split("\n")[0])
@@ -52,22 +56,28 @@ def _meet(request: dict[str, Any]) -> None:
         progress=lambda step: _emit("progress", step.line(left(step.share, time.monotonic()))),
         deadlines=Deadlines(request["wait"], request["timeout"]),
         attempts=request["attempts"],
-        waiting=lambda text: _emit("waiting", text),
+        overdue=lambda: request["overdue"],
+        waiting=lambda text, nodes: _emit("waiting", text, nodes),
+        failed=lambda text: _emit("failed", text),
     )
     with (
         Notary.open(folders.home, identity, Network.from_json(request["network"])) as notary,
         listen(request["listen"]) as listener,
     ):
-        run_call(notary, listener, job)
+        try:
+            run_call(notary, listener, job)
+        except NothingToPlan:
+            waive(notary, call.digest, "empty")
 
 
-def _follow_service() -> None:
-    sys.stdin.read()
+def _follow_service(request: dict[str, Any]) -> None:
+    for _ in sys.stdin:
+        request["overdue"] = True
     os._exit(1)
 
 
-def _emit(event: Event, text: str = "") -> None:
-    print(json.dumps([event, text]), flush=True)
+def _emit(event: Event, text: str, nodes: Sequence[int] = ()) -> None:
+    print(json.dumps([event, text, nodes]), flush=True)
 
 
 if __name__ == "__main__":

@@ -78,6 +78,8 @@ def test_nothing_is_opened_that_the_transcript_does_not_account_for(problem):
     run = solve_clear(*problem, engine := TracingEngine())
     slots = (run.outcome.order_slots, run.outcome.drive_slots)
     assert_accounted_for(engine.trace.openings, run.stages, slots, run.outcome.totals)
+    kinds = [Opening(kind) for kind, _ in engine.trace.openings]
+    assert kinds == sorted(kinds, key=lambda kind: kind == Opening.TOTALS)  # They come last.
     # A permutation is opened only in the exchange after a shuffle of as many rows.
     for before, exchange in itertools.pairwise([[], *engine.trace.exchanges]):
         opened = [gate[2][0] for gate in exchange if gate[:2] == ("Open", Opening.PERMUTATION)]

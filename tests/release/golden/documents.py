@@ -4,6 +4,7 @@ import base64
 import importlib
 import json
 import pkgutil
+from typing import get_args
 
 import jsonschema
 
@@ -26,12 +27,18 @@ def models():
     return {m.kind_name(): m for m in found if not m.model_fields["kind"].is_required()}
 
 
+def kinds_of(format):
+    """Those that a release of that format can write."""
+    formats = {kind: get_args(m.model_fields["format"].annotation) for kind, m in models().items()}
+    return {kind for kind, own in formats.items() if min(own) <= format}
+
+
 def documents(folder):
     """Each one with its kind, also those within others and within envelopes."""
     for path in sorted(folder.rglob("*")):
         if path.suffix == ".json" and path.name != "solution.json":
             yield from _within(json.loads(path.read_bytes()))
-        elif path.suffix in (".jsonl", ".output", ".submission"):
+        elif path.suffix in (".jsonl", ".output", ".submission", ".waiver"):
             for line in path.read_bytes().splitlines():
                 yield from _within(json.loads(line))
 

@@ -19,6 +19,7 @@ from audit.formats.call import Call
 from audit.formats.network import Network
 from cfdp.cli.main import app as cfdp
 from cfdp.notary.node import admission, inbox
+from cfdp.notary.node.council.ledger import Ledger
 from cfdp.notary.node.notary import Notary
 from tests.release.golden.documents import documents, models
 from tests.service.services import Services
@@ -67,7 +68,7 @@ def call(s):
         "--rate 1.40 --currency EUR --treasurer Tess --timezone Europe/Vienna --max-trucks 5 "
         "--max-orders 9 --unloading-minutes 5 --equipment ramp --sharing exchange "
         f"--cutoff {cutoff.isoformat()} --repeat daily --day {cutoff + timedelta(2):%Y-%m-%d} "
-        "--out call.json"
+        f"--deadline {cutoff + timedelta(hours=2):%H:%MZ} --holiday 2099-12-25 --out call.json"
     )
     s.template = Call.load(Path("call.json"))
 
@@ -115,8 +116,21 @@ def audit():
     do(f"replay releases/0.json releases/1.json --home auditor {run} {TRUST}", verifier)
 
 
+def no_plan(s):
+    """The next day N2 is away. N0's home is kept as it was before."""
+    s.stop(0)
+    shutil.copytree("N0", "notary")
+    s.start(0)
+    s.stop(2)
+    do("send --home Cleo --orders orders.csv --trucks trucks.csv")
+    s.set_clock((call := s.call).deadline)
+    s.reaches(call, "failed")
+    assert invoke(cfdp, "fetch", "--home", "Cleo", "--out", "plans/Cleo").status == 1
+    s.ask(0, "notaries")
+
+
 def succession(s):
-    for node in range(3):
+    for node in range(2):
         s.stop(node)
     s.add_notary()
     cards = "N0/card.json N1/card.json N3/card.json"
@@ -127,23 +141,29 @@ def succession(s):
 
 
 def direct():
-    """`tours` has stages in place of rounds, so these come from a local run of `packed`."""
-    do(f"solve {shlex.quote(str(ROOT / 'fixtures' / 'tables' / 'instance.json'))} --out packed")
+    """`tours` has stages in place of rounds, so these come from local runs of `packed`."""
+    instance = shlex.quote(str(ROOT / "fixtures" / "tables" / "instance.json"))
+    do(f"solve {instance} --out packed")
+    do(f"solve {instance} --nodes 4 --out spare")
+    home, network = Path("spare/notaries/notary-1"), Network.trusted(Path("spare/network.json"))
+    with Notary.open(home, load_identity(home, "notary"), network) as notary:
+        Ledger(notary, 2).wish(0)
 
 
 def keep(passing):
     """What users keep, and one of each kind that is only sent or sealed."""
     shutil.rmtree(GOLDEN, ignore_errors=True)
-    junk = shutil.ignore_patterns("log", "*.lock", "*.html", "*.xlsx", "*.svg")
-    folders = {"Anna": "owner", "Bert": "carrier", "N0": "notary", "auditor": "auditor"}
-    folders |= {"N1/service/outbox": "outbox", "releases": "releases"}
+    junk = shutil.ignore_patterns("log", "*.lock", "*.html", "*.xlsx", "*.svg", "reserve")
+    folders = {"Anna": "owner", "Bert": "carrier", "Cleo": "alone", "N1/service/outbox": "outbox"}
+    folders |= {name: name for name in ("notary", "auditor", "releases")}
     for source, name in folders.items():
         shutil.copytree(source, GOLDEN / name, ignore=junk)
     for name in ("network.json", "call.json", "succession.json", "successor.json", "payments.csv"):
         shutil.copy(name, GOLDEN)
-    (GOLDEN / "packed").mkdir()
-    for name in ("network.json", "transcript.jsonl", "solution.json"):
-        shutil.copy(f"packed/{name}", GOLDEN / "packed")
+    for folder in ("packed", "spare"):
+        (GOLDEN / folder).mkdir()
+        for name in ("network.json", "transcript.jsonl", "solution.json"):
+            shutil.copy(f"{folder}/{name}", GOLDEN / folder)
     (GOLDEN / "passing").mkdir()
     for kind in models().keys() & passing.keys() - {kind for kind, _ in documents(GOLDEN)}:
         (GOLDEN / "passing" / f"{kind}.json").write_bytes(canonical.encode(passing[kind]) + b"\n")
@@ -169,8 +189,9 @@ def main():
             day(s)
             disputes()
             audit()
+            no_plan(s)
             succession(s)
-        direct()
+            direct()
         keep(passing)
     print(f"The golden files are in {GOLDEN}.")
 

@@ -14,7 +14,7 @@ from cfdp.haulier.client.disputes import cases
 from cfdp.haulier.client.folder import Home
 from cfdp.haulier.plan import Plan
 from cfdp.notary.node import inbox
-from tests.release.golden.documents import SCHEMAS, documents, models, validated
+from tests.release.golden.documents import SCHEMAS, documents, kinds_of, models, validated
 from tests.support.commands import ROOT, invoke
 from verifier.cli import app as verifier
 
@@ -120,14 +120,23 @@ def test_a_run_of_direct_rides_verifies_and_its_solution_passes_its_check(format
     assert invoke(cfdp, "check", instance, "--solution", "packed/solution.json").status == 0
 
 
-def test_every_kind_of_document_is_there_and_opens_whole():
+def test_every_kind_of_document_is_there_and_opens_whole(format):
     kinds, seen = models(), set()
     for kind, document in documents(Path()):
         if kind != "envelope":
             assert kinds[kind].from_json(document).model_dump() == document
             seen.add(kind)
-    assert seen == set(kinds)
+    assert seen == kinds_of(format)
 
 
-def test_every_golden_document_matches_its_published_schema():
-    assert validated(Path()) == {path.stem for path in SCHEMAS.glob("*.json")}
+def test_every_golden_document_matches_its_published_schema(format):
+    published = {path.stem for path in SCHEMAS.glob("*.json")}
+    assert validated(Path()) == published & {"envelope", *kinds_of(format)}
+
+
+@pytest.mark.parametrize("format", [3], indirect=True)
+def test_a_run_of_four_verifies_and_a_day_without_a_plan_gives_the_own_one():
+    [run] = verdict("transcript spare/transcript.jsonl", "spare/network.json")["runs"]
+    assert run["sat_out"] == ["Notary 4"]
+    ran = invoke(cfdp, "fetch", "--home", "alone", "--out", "again")
+    assert ran.status == 1 and "Own plan of Cleo" in Path("again/plan.html").read_text()

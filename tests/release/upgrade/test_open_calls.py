@@ -50,7 +50,7 @@ def test_tours_with_a_rate_run_by_todays_rules_and_replay(second, new, pool):
 def test_its_tool_sends_to_upgraded_services_as_long_as_their_call_is_of_format_2(second, tmp_path):
     (tmp_path / "orders.csv").write_text("order,origin,destination,volume\nx,A,B,1\n")
     with Services(tmp_path) as s:
-        Call.from_json(s.template.model_dump() | {"format": 2}).save(
+        Call.from_json(s.template.model_dump() | {"format": 2, "deadline": None}).save(
             tmp_path / "call.json", replace=True
         )
         s.start(0, 1)

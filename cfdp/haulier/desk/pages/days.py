@@ -9,10 +9,12 @@ from audit.errors import Error, InputError
 from audit.system.text import slug
 from cfdp.haulier.client.day import Day
 from cfdp.haulier.client.exports import plan_files
-from cfdp.haulier.client.fetching import Pending, Result, fetch
+from cfdp.haulier.client.fetching import fetch
+from cfdp.haulier.client.standing import NoPlan, Pending
 from cfdp.haulier.desk import wording
 from cfdp.haulier.desk.state import Desk
 from cfdp.haulier.desk.web import Answer, Ask, File, Page
+from cfdp.haulier.plan import Plan
 from cfdp.haulier.plan.export.cautions import schedule_notes
 from cfdp.haulier.plan.export.chart import fleet_chart
 from cfdp.haulier.plan.export.itinerary import itineraries, volume
@@ -40,9 +42,12 @@ def listing(desk: Desk, _: Ask) -> Answer:
 def day(desk: Desk, ask: Ask) -> Answer:
     own = find_day(desk, ask)
     try:
-        return _plan(own, fetch(desk.member, own))
+        result = fetch(desk.member, own)
     except Error as error:
+        if isinstance(error, NoPlan) and error.own:
+            return _plan(own, error.own, error, [])
         return _receipt(desk, own, error)
+    return _plan(own, result.plan, result.fault, result.warnings)
 
 
 def download(desk: Desk, ask: Ask) -> Answer:
@@ -51,20 +56,29 @@ def download(desk: Desk, ask: Ask) -> Answer:
     if name == "receipts.zip":
         paths = [*sorted(own.path.glob("receipts/*.json")), own.network_file, own.transcript_file]
         return File.zipped(f"{label}-{name}", [path for path in paths if path.exists()])
-    for path in plan_files(own, fetch(desk.member, own).plan):
+    try:
+        plan = fetch(desk.member, own).plan
+    except NoPlan as error:
+        if error.own is None:
+            raise
+        plan = error.own
+    for path in plan_files(own, plan):
         if path.name == name:
             return File.of(f"{label}-{name}", path)
     raise InputError("this day has no such file")
 
 
 def _state(own: Day) -> str:
+    if own.given_up:
+        return "No pool plan: drive your own"
     return "Plan ready" if own.planned else "Sent" if own.receipted() else "No receipt"
 
 
 def _receipt(desk: Desk, own: Day, why: Error) -> Page:
     kept, latest = own.receipted(), own.submissions()[-1]
     receipts, waiting = kept.receipts() if kept else {}, isinstance(why, Pending)
-    is_open = isinstance(why, Pending) and why.open
+    state = why.state if isinstance(why, Pending) else None
+    is_open = state == "open"
     left = (own.call.cutoff or 0) - time.time() if is_open else 0
     status, *trouble = str(why).split("\n")
     warnings = desk.told.get(own.name, []) if is_open else []
@@ -74,6 +88,8 @@ def _receipt(desk: Desk, own: Day, why: Error) -> Page:
             "your last correction got no receipt; this one is for what came before",
         ]
     title = "Your freight is with the notaries" if kept else "No notary gave a receipt"
+    if state == "undecided":
+        title = "The day is undecided"
     if is_open:
         status = "Your plan will be here after the cut-off. Until then you can send a correction."
     return Page(
@@ -96,8 +112,8 @@ def _receipt(desk: Desk, own: Day, why: Error) -> Page:
     )
 
 
-def _plan(own: Day, result: Result) -> Page:
-    plan, tours = result.plan, itineraries(result.plan)
+def _plan(own: Day, plan: Plan, fault: Error | None, warnings: list[str]) -> Page:
+    tours = itineraries(plan)
     return Page(
         "plan",
         day=own,
@@ -107,8 +123,8 @@ def _plan(own: Day, result: Result) -> Page:
         distance=decimal(sum((tour.distance for tour in tours), Fraction(0))),
         statement=statement_rows(plan.statement) if plan.statement else None,
         remarks=statement_notes(plan.statement) if plan.statement else None,
-        fault=result.fault and wording.fault(result.fault),
-        warnings=[*result.warnings, *schedule_notes([plan])],
+        fault=fault and wording.fault(fault),
+        warnings=[*warnings, *schedule_notes([plan])],
         customer_times=customer_times(plan),
         volume=volume,
     )

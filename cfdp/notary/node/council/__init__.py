@@ -1,0 +1,1 @@
+"""A call in a network with a spare: committees compute, and all notaries close runs by ballots."""

@@ -1,0 +1,1 @@
+"""Small models of how notaries agree, explored in full: `python -m tests.model`."""
