@@ -13,8 +13,9 @@ KERNELS := cfdp/kernels/build.py $(wildcard cfdp/kernels/*.[ch])
 demo: .venv/.product
 	$(BIN)/cfdp demo
 
+# Three workers even on two cores, as the tests of services wait much.
 test: .venv/.development
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal
 
 lint: .venv/.development
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@
     effort   km against effort, with a chart
     danube   the Danube orders with 60 trucks, against `packed`
     speed    days of growing size on real nodes, some against an earlier release
+    spare    three nodes against four
     large    400 and 4,000 orders on 80 regions, on real nodes
     districts  what cutting the larger into districts costs in km
     pyvrp    the five days for PyVRP
@@ -144,6 +145,7 @@ PARTS: dict[str, Callable[[argparse.Namespace], str]] = {
     "effort": compare_efforts,
     "danube": compare_on_danube,
     "speed": tours_costs.against_release,
+    "spare": tours_costs.with_a_spare,
     "large": tours_costs.by_size,
     "districts": compare_districts,
     "pyvrp": compare_with_pyvrp,
@@ -156,9 +158,7 @@ def main() -> None:
     )
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", default=list(PARTS)[:4])
-    add(
-        "--days", nargs="+", choices=tours_costs.DAYS, help="default all; kocaeli-10 only for speed"
-    )
+    add("--days", nargs="+", choices=tours_costs.DAYS, help="default all; kocaeli-10 only on nodes")
     add("--against", default=SECOND_RELEASE, metavar="COMMIT", help="for speed")
     add(
         "--compared",

@@ -31,9 +31,10 @@ class Run:
     unassigned: int
 
 
-def on_nodes(day: Day, effort: int | None, tree: Path, release: str = TODAY) -> Run:
+def on_nodes(day: Day, effort: int | None, tree: Path, release: str = TODAY, nodes: int = 3) -> Run:
     """Every release since the second knows these flags. No effort means the release's default."""
-    flags = ["--strategy=tours", "--rate=1", *([] if effort is None else [f"--effort={effort}"])]
+    flags = ["--strategy=tours", "--rate=1", f"--nodes={nodes}"]
+    flags += [] if effort is None else [f"--effort={effort}"]
     with tempfile.TemporaryDirectory() as out:
         seconds = timed("cfdp", "solve", *day.arguments, *flags, "--out", out, tree=tree)
         solution = json.loads((Path(out) / "solution.json").read_text())
@@ -84,6 +85,21 @@ def by_size(asked: argparse.Namespace) -> str:
         for day, own in runs.items()
     )
     table = output.table(("80 regions", "seconds", "times the first", *_COSTS), rows)
+    return f"{table}\n\n{_measured(asked)}"
+
+
+def with_a_spare(asked: argparse.Namespace) -> str:
+    """Three and four nodes take turns, and each goes first as often."""
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in asked.days or COMPARED:
+            day, runs = named_day(name, Path(scratch)), dict[int, list[Run]]({3: [], 4: []})
+            for turn in range(asked.turns):
+                for nodes in sorted(runs, reverse=bool(turn % 2)):
+                    runs[nodes].append(on_nodes(day, asked.effort, compiled(ROOT), TODAY, nodes))
+            ratio = f"{_seconds(runs[4]) / _seconds(runs[3]):.2f}"
+            rows.append((name, _spread(runs[3]), _spread(runs[4]), ratio))
+    table = output.table(("day", "seconds, three nodes", "four nodes", "ratio"), rows)
     return f"{table}\n\n{_measured(asked)}"
 
 

@@ -1,4 +1,4 @@
-"""A notary's votes on how a run is closed, where the network has a spare. docs/ballots.md."""
+"""A notary's votes on how a run is closed, where the network has a spare."""
 
 from typing import Annotated, Literal
 

@@ -43,7 +43,12 @@ def rounds_signed(home, match):
             await scribe.sign(Round, batch=1, loaded=0, empty_drives=0)
 
     with Notary.open(home, case.nodes[0], case.forger.network) as notary:
-        scribe = Scribe(notary, SimpleNamespace(index=0, gather=gather), case.run.call, 1)
+        scribe = Scribe(
+            notary,
+            SimpleNamespace(index=0, gather=gather, cards=notary.network.nodes),
+            case.run.call,
+            1,
+        )
         with pytest.raises(Failure) as raised:
             asyncio.run(plan(scribe))
         assert match in raised.value.detail

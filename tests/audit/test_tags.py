@@ -35,18 +35,17 @@ def test_tags_are_as_specified(widths):
     assert np.frombuffer(found, "<u4").tolist() == expected
 
 
-@pytest.mark.parametrize("nodes", [3, 5, 7])
+@pytest.mark.parametrize("nodes", [(0, 1, 2), (0, 1, 3), (0, 1, 3, 4, 5), tuple(range(7))])
 def test_no_minority_can_move_the_tags_to_another_polynomial(nodes):
-    seed, t = salt(), nodes // 2
-    shares, masks = shamir.split(random(4), nodes), shamir.split(random(2), nodes)
-    others = shamir.split(random(4), nodes)
+    seed, t, count = salt(), len(nodes) // 2, nodes[-1] + 1
+    shares, masks, others = (shamir.split(random(size), count) for size in (4, 2, 4))
 
     def agree(liars):
-        used = (others[n] if n in liars else shares[n] for n in range(nodes))
-        return _on_polynomials([tag(seed, [tagged(*d)]) for d in zip(used, masks, strict=True)], t)
+        used = (tagged(others[n] if n in liars else shares[n], masks[n]) for n in nodes)
+        return _on_polynomials([tag(seed, [document]) for document in used], nodes, t)
 
     assert agree(())
-    assert not any(agree(range(first, first + t)) for first in range(nodes))
-    assert not _on_polynomials([P.to_bytes(4, "little")] * nodes, t)
-    degree_too_high = [((n + 1) ** (t + 1)).to_bytes(4, "little") for n in range(nodes)]
-    assert not _on_polynomials(degree_too_high, t)
+    assert not any(agree(nodes[first : first + t]) for first in range(len(nodes)))
+    assert not _on_polynomials([P.to_bytes(4, "little")] * len(nodes), nodes, t)
+    degree_too_high = [((n + 1) ** (t + 1)).to_bytes(4, "little") for n in nodes]
+    assert not _on_polynomials(degree_too_high, nodes, t)

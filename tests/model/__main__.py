@@ -12,12 +12,12 @@ whole = {
 }
 broken = {name: Ballots(**change) for name, change in BROKEN.items()}
 broken |= {name: Calls(3 if rule == "once" else 4, 0, rule) for rule, name in RULES.items()}
-broken["1: there is a spare"] = Calls(3, 0, live=True)
+broken["there is a spare"] = Calls(3, 0, live=True)
 right = True
 for name, model in (whole | broken).items():
     outcome = explore(model)
     right &= bool(outcome.flaw) == (name in broken)
-    lead = f"Without rule {name}" if name in broken else name.capitalize()
+    lead = f'Without "{name}"' if name in broken else name.capitalize()
     print(f"{lead}: {outcome.flaw or 'no flaw'}, {outcome.states:,} states", flush=True)
     for step in outcome.steps:
         print(f"    {step}")

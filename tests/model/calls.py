@@ -17,7 +17,7 @@ RULES = {
     "outside": "7: a notary waives only outside an attempt that can finish",
     "binding": "7: having waived, it joins no attempt",
     "majority": "7: no plan needs a majority's waivers",
-    "once": "without a spare: one end for a call",
+    "once": "with no spare, one end for a call",
 }
 
 

@@ -301,7 +301,7 @@ CHECKING = [
     ),
     Mutation(
         "an active call runs passively",
-        "cfdp/notary/node/run.py",
+        "cfdp/notary/node/attempt.py",
         '"active": ActiveEngine',
         '"active": SecureEngine',
         f"{DEVIATION}[dot]",

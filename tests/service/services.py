@@ -3,8 +3,6 @@
 import contextlib
 import os
 import signal
-import subprocess
-import sys
 import time
 
 from audit.crypto.keyfile import save_identity
@@ -23,6 +21,7 @@ from tests.support.clear import PAPER
 from tests.support.commands import ROOT
 from tests.support.deployment import free_address
 from tests.support.forger import INSTANCE
+from tests.support.forked import Forked
 from tests.support.instances import order, truck
 
 FREIGHT = Instance(
@@ -119,13 +118,10 @@ class Services:
     def start(self, *nodes, more=()):
         for node in nodes:
             words = ["node", "serve", *self.options(node), "--call", "../call.json", *more]
-            with (self.home(node) / "log").open("a") as log:
-                self.processes[node] = subprocess.Popen(
-                    [sys.executable, "-m", "tests.service.shifted", *map(str, words)],
-                    cwd=self.home(node),
-                    env=os.environ | {"PYTHONPATH": str(ROOT), "JOURNAL_STREAM": "0:0"},
-                    stderr=log,
-                )
+            home, more_env = self.home(node), {"PYTHONPATH": str(ROOT), "JOURNAL_STREAM": "0:0"}
+            self.processes[node] = Forked(
+                "tests.service.shifted", words, home, os.environ | more_env, home / "log"
+            )
         for node in nodes:
             until(lambda n=node: self.processes[n].poll() is not None or self.ask(n, "health"))
             assert self.processes[node].poll() is None, self.log(node)

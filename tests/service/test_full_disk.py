@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,8 @@ def on_a_small_disk(folder):
     with Services(folder) as s:
         shutil.copytree(s.home(0), home := folder / "disk" / "home")
         more = ["--home", home]
+        tempfile.gettempdir()  # This process keeps that one.
+        os.environ["TMPDIR"] = str(folder / "disk")
         with Notary.open(home, s.nodes[0], s.network) as notary:
             for number in (1, 2, 3):
                 notary.store.adopt(number, f"{number:064}", [], "finished")
@@ -55,8 +58,7 @@ def test_a_service_starts_and_a_store_is_erased_on_a_full_disk(tmp_path):
     if not shutil.which("unshare") or subprocess.run([*within, "true"], check=False).returncode:
         pytest.skip("this system lets no user mount a small disk")
     command = [*within, sys.executable, "-m", __name__, tmp_path]
-    environment = os.environ | {"TMPDIR": str(disk)}
-    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, timeout=200)
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, timeout=200)
     assert done.returncode == 0, (done.stdout + done.stderr).decode()
 
 

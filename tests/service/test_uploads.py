@@ -196,13 +196,13 @@ def test_a_client_does_not_try_again_where_nothing_listens(s, monkeypatch):
 
 
 def test_a_full_disk_is_refused_before_the_body(s, monkeypatch):
-    setup = Setup(s.home(0), s.nodes[0], s.network, s.template)
+    calendar = SimpleNamespace(setup=Setup(s.home(0), s.nodes[0], s.network, s.template))
     caller = gate.Caller(s.hauliers["Anna"].card, SimpleNamespace(size=5))
     request = SimpleNamespace(headers={"content-length": "5"})
-    gate.Gate(setup)._admit(request, caller)
+    gate.Gate(calendar)._admit(request, caller)
     monkeypatch.setattr(gate, "RESERVE", 2**62)
     with pytest.raises(Refusal, match="disk is full"):
-        gate.Gate(setup)._admit(request, caller)
+        gate.Gate(calendar)._admit(request, caller)
 
 
 def test_a_closed_inbox_stays_closed_when_the_clock_is_set_back(s, tmp_path):

@@ -10,6 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from audit.errors import Error
+from tests.support.forked import Forked
 
 ROOT = Path(__file__).parents[2]
 OUTSIDE = Path(os.environ.get("CFDP_SHARED", ROOT.parent / "shared"))
@@ -30,13 +31,17 @@ class Ran:
 
 
 def _process(module, arguments, status, **options):
-    command = [sys.executable, "-m", module, *map(str, arguments)]
-    done = subprocess.run(
-        command, capture_output=True, text=True, timeout=240, stdin=subprocess.DEVNULL, **options
-    )
-    assert done.returncode == status, done.stdout + done.stderr
-    assert "Traceback" not in done.stderr and "internal error" not in done.stderr
-    return Ran(done.returncode, done.stdout, done.stderr)
+    if options.keys() <= {"cwd"}:
+        process = Forked(module, arguments, **options)
+        out, err = process.communicate(240)
+    else:
+        command = [sys.executable, "-m", module, *map(str, arguments)]
+        pipes = {"capture_output": True, "text": True, "stdin": subprocess.DEVNULL}
+        process = subprocess.run(command, timeout=240, **pipes, **options)
+        out, err = process.stdout, process.stderr
+    assert process.returncode == status, out + err
+    assert "Traceback" not in err and "internal error" not in err
+    return Ran(status, out, err)
 
 
 def cfdp(*arguments, status=0, **options):

@@ -6,8 +6,6 @@ Every node runs under tests.support.faulty, and so with unpickling disabled.
 import itertools
 import os
 import socket
-import subprocess
-import sys
 
 from audit.crypto.keyfile import save_identity
 from audit.crypto.keys import Identity
@@ -21,8 +19,9 @@ from cfdp.haulier.submission.rows import encode
 from cfdp.haulier.submission.sealing import Sent, seal
 from cfdp.organiser.calling import fit_terms, make_call
 from tests.support.clear import PAPER
-from tests.support.commands import ROOT, Ran, invoke
+from tests.support.commands import Ran, invoke
 from tests.support.forger import INSTANCE
+from tests.support.forked import Forked
 from verifier.api import verify_transcripts
 
 # Below the range from which the system picks ports, and apart from other test processes.
@@ -117,14 +116,7 @@ class Deployment:
     def start(self, node, fault="none", *more):
         arguments = ["node", "run", *self.notary_options(node), "--call", self.folder / "call.json"]
         arguments += ["--inbox", "inbox", "--outbox", "outbox", "--wait", "60", *more]
-        process = subprocess.Popen(
-            [sys.executable, "-m", "tests.support.faulty", fault, *map(str, arguments)],
-            cwd=self.homes[node],
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
+        process = Forked("tests.support.faulty", [fault, *arguments], self.homes[node])
         self.processes.append(process)
         return process
 

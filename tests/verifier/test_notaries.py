@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from audit.formats.service import Health, Lineage
+from audit.formats.service import Health, Lineage, Roster
 from audit.remote.client import Client, Unreachable
 from tests.support.commands import invoke
 from tests.support.forger import Forger
@@ -35,6 +35,8 @@ def fetch(runs, tmp_path, monkeypatch):
                 raise Unreachable(f"{self.notary.name} does not answer")
             if path == "/v1/successions":
                 return Lineage(successions=[]).encode()
+            if path == "/v1/notaries":
+                return Roster(nodes=FORGER.network.nodes).encode()
             if path == "/v1/health":
                 about = {"version": "", "network": FORGER.network.id, "time": 0, "head": None}
                 return Health(**about, runs=len(shown), upload_bytes=0, problems=[]).encode()

@@ -1,4 +1,4 @@
-"""The rules of the ballots, as docs/ballots.md numbers them. They follow Tendermint's.
+"""The rules of the ballots, as docs/protocol.md numbers them. They follow Tendermint's.
 
 They know nothing of signatures, disks or clocks, so tests/model explores this very code.
 """
