@@ -42,6 +42,12 @@ class Check(Enum):
     NOTARIES_ANSWER = "notaries.answer", "A majority of the notaries showed their history"
     NOTARIES_AGREE = "notaries.agree", "All of them showed the same history"
 
+    ATTESTATION_RUN = (
+        "attestation.run",
+        "Each attestation is a named witness's, of a node of its run",
+    )
+    ATTESTATION_VIEW = "attestation.view", "No witness found that a node left the protocol"
+
     RECEIPT_RUN = "receipt.run", "A notary signed the receipt, for a haulier of this run"
     RECEIPT_HONOURED = "receipt.honoured", "The run did not ignore the receipted submission"
 
@@ -61,6 +67,8 @@ class Check(Enum):
     REPLAY_ASSIGNMENT = "replay.assignment", "It gives each order and drive the same haulier"
     REPLAY_OUTPUTS = "replay.outputs", "It gives each haulier the same plan"
     REPLAY_ACCOUNTS = "replay.accounts", "With a rate, it gives the same accounts and totals"
+
+    VIEW_SEALED = "view.sealed", "The node signed this view of this run, for this witness"
 
     OUTPUT_SHARES = "output.shares", "Enough outputs match their commitments and tags"
     STATEMENT_TOURS = "statement.tours", "A haulier's distance is that of its own tours"

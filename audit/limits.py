@@ -23,13 +23,16 @@ DETAILS_BYTES = 1_500  # 600 of free text, two addresses, a contact and the true
 REASON_CHARACTERS = 2_000
 INBOX_FILES = 1_000
 HOLIDAYS = 400
+WITNESSES = 14
 
 NESTING = 16
 TABLE_BYTES = 20 * MIB
 DOCUMENT_BYTES = 8 * MIB
 TRANSCRIPT_BYTES = 128 * MIB
 SHARES_BYTES = 200 * MIB
+ANSWER_BYTES = MIB // 16
 RELEASE_BYTES = 1024 * MIB
+VIEW_BYTES = MIB * MIB
 FRAME_BYTES = 256 * MIB
 
 # The size of the field. audit.crypto.field loads numpy, which takes longer than an audit.

@@ -5,6 +5,7 @@
     danube   the Danube orders with 60 trucks, against `packed`
     speed    days of growing size on real nodes, some against an earlier release
     spare    three nodes against four
+    views    what keeping views costs three services, and checking one a witness
     large    400 and 4,000 orders on 80 regions, on real nodes
     districts  what cutting the larger into districts costs in km
     pyvrp    the five days for PyVRP
@@ -146,6 +147,7 @@ PARTS: dict[str, Callable[[argparse.Namespace], str]] = {
     "danube": compare_on_danube,
     "speed": tours_costs.against_release,
     "spare": tours_costs.with_a_spare,
+    "views": tours_costs.witnessed,
     "large": tours_costs.by_size,
     "districts": compare_districts,
     "pyvrp": compare_with_pyvrp,

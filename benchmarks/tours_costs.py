@@ -15,6 +15,7 @@ from benchmarks.instances import ROOT
 from benchmarks.releases import TODAY, compiled, released
 from benchmarks.timing import timed
 from benchmarks.tours_days import TEN, Day, named_day, nationwide
+from benchmarks.witnessing import measure
 
 DAYS = (TEN, "kocaeli-40", "kocaeli-150", "afyon-docks-200", "huawei-298", "ankara-400")
 COMPARED = (TEN, "kocaeli-40", "ankara-400")
@@ -101,6 +102,24 @@ def with_a_spare(asked: argparse.Namespace) -> str:
             rows.append((name, _spread(runs[3]), _spread(runs[4]), ratio))
     table = output.table(("day", "seconds, three nodes", "four nodes", "ratio"), rows)
     return f"{table}\n\n{_measured(asked)}"
+
+
+def witnessed(asked: argparse.Namespace) -> str:
+    """The nodes' own time, with and without views, in turns; and one witness's."""
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in asked.days or ["ankara-400"]:
+            rows.append((name, *measure(named_day(name, Path(scratch)), asked.turns, asked.effort)))
+    headings = (
+        "day",
+        "seconds",
+        "keeping views",
+        "ratio",
+        "MB a view",
+        "checking one",
+        "its MB of memory",
+    )
+    return f"{output.table(headings, rows)}\n\n{_measured(asked)}"
 
 
 def _seconds(runs: list[Run]) -> float:

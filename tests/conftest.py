@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.service.services import Services
 from tests.support.commands import cfdp
 from tests.support.deployment import Deployment
 
@@ -29,3 +30,9 @@ def demo(tmp_path_factory):
 def deployment(tmp_path):
     with Deployment(tmp_path) as deployed:
         yield deployed
+
+
+@pytest.fixture
+def services(tmp_path):
+    with Services(tmp_path) as made:
+        yield made

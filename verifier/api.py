@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from audit.errors import CheckFailed, Error, InputError
-from verifier.audits import audit_dispute, audit_history
+from verifier.audits import Inquiry, audit_dispute, audit_history
 from verifier.verdict import Verdict
 
 __all__ = ["CheckFailed", "Error", "InputError", "verify_dispute", "verify_transcripts"]
@@ -22,9 +22,11 @@ def verify_transcripts(
     head: str | None = None,
     alpha: float = 0.05,
     tolerance: float = 0.0,
+    attestations: _Path | None = None,
 ) -> dict[str, Any]:
     """A fairness alarm is no failed check: see `["fairness"]["alarm"]`."""
-    audit = audit_history([Path(path) for path in paths], Path(network), head, alpha, tolerance)
+    inquiry = Inquiry(head, alpha, tolerance, None if attestations is None else Path(attestations))
+    audit = audit_history([Path(path) for path in paths], Path(network), inquiry)
     return _passed(audit.verdict)
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +16,7 @@ from verifier.report.printing import print_conclusion, print_json, print_verdict
 from verifier.verdict import Subject, Verdict, unusable
 
 if TYPE_CHECKING:
-    from verifier.audits import HistoryAudit
+    from verifier.audits import HistoryAudit, Inquiry
 
 app = terminal.application(
     "cfdp-verify",
@@ -36,9 +37,26 @@ Head = Annotated[
 ]
 Alpha = Annotated[float, typer.Option(help="The most chance of a false alarm, ever.")]
 Tolerance = Annotated[
-    float, typer.Option(help="Accept a share this far from the trucks' share, such as 0.05.")
+    float,
+    typer.Option(
+        help="Accept a share this far from the trucks' share, such as 0.05. Without it, "
+        "today's tours raise no alarm."
+    ),
 ]
 Html = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report.")]
+Attestations = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="What the witnesses signed.")
+]
+Reveals = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE", help="Check this dispute too. Repeatable.")
+]
+Releases = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE_OR_DIR", help="Replay the runs of these releases too. Repeatable."),
+]
+OptionalHome = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Your keys, for --releases.")
+]
 
 
 @app.command()
@@ -51,15 +69,18 @@ def transcript(
     head: Head = None,
     alpha: Alpha = 0.05,
     tolerance: Tolerance = 0.0,
+    attestations: Attestations = None,
+    reveal: Reveals = None,
+    releases: Releases = None,
+    home: OptionalHome = None,
     json: Json = False,
     html: Html = None,
 ) -> None:
     """Check one run or a whole history, and test its fairness."""
     from verifier.audits import audit_history
 
-    _history(
-        lambda wanted: audit_history(paths, network, wanted, alpha, tolerance), head, json, html
-    )
+    papers = (attestations, reveal, releases, home)
+    _history(partial(audit_history, paths, network), json, html, head, alpha, tolerance, *papers)
 
 
 @app.command()
@@ -71,15 +92,18 @@ def fetch(
     head: Head = None,
     alpha: Alpha = 0.05,
     tolerance: Tolerance = 0.0,
+    attestations: Attestations = None,
+    reveal: Reveals = None,
+    releases: Releases = None,
+    home: OptionalHome = None,
     json: Json = False,
     html: Html = None,
 ) -> None:
     """Fetch the history from all notaries, check that they show the same, and audit it."""
     from verifier.fetching import audit_notaries
 
-    _history(
-        lambda wanted: audit_notaries(network, out, wanted, alpha, tolerance), head, json, html
-    )
+    papers = (attestations, reveal, releases, home)
+    _history(partial(audit_notaries, network, out), json, html, head, alpha, tolerance, *papers)
 
 
 @app.command()
@@ -103,12 +127,18 @@ def dispute(
     transcript: TranscriptFile,
     network: NetworkFile,
     json: Json = False,
+    html: Html = None,
 ) -> None:
     """Check a reveal, and name the order, its owner and its carrier."""
     from verifier.audits import audit_dispute
 
+    _check_report(html)
     with _told("dispute", json):
         verdict = audit_dispute(reveal, transcript, network)
+    if html:
+        from verifier.report.page import render_case
+
+        _report(html, render_case(verdict), secret=True)
     _conclude(verdict, json)
 
 
@@ -121,13 +151,23 @@ def replay(
     transcript: TranscriptFile,
     network: NetworkFile,
     json: Json = False,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a report, with all orders.")
+    ] = None,
 ) -> None:
     """Recompute a released run from its hauliers' signed inputs."""
     from audit.crypto.keyfile import load_identity
     from verifier.audits import audit_replay
 
+    _check_report(html)
     with _told("replay", json):
-        verdict = audit_replay(releases, load_identity(home, "auditor"), transcript, network)
+        verdict, orders = audit_replay(
+            releases, load_identity(home, "auditor"), transcript, network
+        )
+    if html:
+        from verifier.report.page import render_case
+
+        _report(html, render_case(verdict, orders), secret=True)
     _conclude(verdict, json)
 
 
@@ -152,25 +192,46 @@ def show(
 
 
 def _history(
-    audit_up_to: "Callable[[str | None], HistoryAudit]",
-    head: str | None,
+    audit_for: "Callable[[Inquiry], HistoryAudit]",
     as_json: bool,
     html: Path | None,
+    head: str | None,
+    alpha: float,
+    tolerance: float,
+    attestations: Path | None,
+    reveals: list[Path] | None,
+    releases: list[Path] | None,
+    home: Path | None,
 ) -> None:
+    from audit.crypto.keyfile import load_identity
+    from verifier.audits import Inquiry
+
     if head is not None and not re.fullmatch("[0-9a-fA-F]{64}", head):
         raise InputError("--head takes 64 hexadecimal digits")
+    if bool(releases) != bool(home):
+        raise InputError("--releases and --home go together")
+    _check_report(html)
+    with _told("transcript", as_json):
+        papers = (attestations, reveals or (), releases or ())
+        auditor = load_identity(home, "auditor") if home else None
+        audit = audit_for(Inquiry(head and head.lower(), alpha, tolerance, *papers, auditor))
+    if html:
+        from verifier.report.page import render
+
+        _report(html, render(audit), secret=bool(reveals))
+    _conclude(audit.verdict, as_json)
+
+
+def _check_report(html: Path | None) -> None:
     if html and html.exists() and b'name="cfdp-format"' not in files.read(html, 1 << 30)[:1000]:
         raise InputError(
             f"{visible(html)} exists and is not an earlier report; choose another name"
         )
-    with _told("transcript", as_json):
-        audit = audit_up_to(head and head.lower())
-    if html:
-        from verifier.report.page import render
 
-        files.write(html, render(audit).encode(), replace=True)
-        terminal.note(f"The report is in {html}.")
-    _conclude(audit.verdict, as_json)
+
+def _report(html: Path, page: str, *, secret: bool) -> None:
+    files.write(html, page.encode(), secret=secret, replace=True)
+    terminal.note(f"The report is in {html}.")
 
 
 @contextlib.contextmanager

@@ -14,16 +14,13 @@ from audit.remote.client import Client
 from audit.remote.notaries import ask_all, follow
 from audit.system import files
 from audit.system.text import visible
-from verifier.audits import HistoryAudit, check_rates, conclude_history, history_verdict, trusted
+from verifier.audits import HistoryAudit, Inquiry, conclude_history, history_verdict, trusted
 from verifier.checks.notaries import check_agreement
 
 
-def audit_notaries(
-    network_file: Path, out: Path, head: str | None, alpha: float, tolerance: float
-) -> HistoryAudit:
+def audit_notaries(network_file: Path, out: Path, inquiry: Inquiry) -> HistoryAudit:
     """Each notary's copies stay in a folder of its own, as evidence."""
-    check_rates(alpha, tolerance)
-    verdict = history_verdict(head, "notaries")
+    verdict = history_verdict(inquiry, "notaries")
     with verdict.auditing():
         known = trusted(network_file, verdict)
         network, warnings = follow(known), []
@@ -48,7 +45,7 @@ def audit_notaries(
         }
         if not copies:
             raise InputError("the notaries have no run yet")
-        audit = conclude_history(verdict, _distinct(copies), head, alpha, tolerance)
+        audit = conclude_history(verdict, _distinct(copies), inquiry)
         verdict.findings["warnings"] = warnings + verdict.findings["warnings"]
         verdict.findings["notaries"] = [
             {"name": card.name, "runs": len(shown[node]) if node in shown else None}
@@ -69,6 +66,8 @@ def _fetch_all(network: Network, out: Path) -> tuple[dict[int, list[Transcript]]
     def fetch(client: Client) -> list[Transcript] | CheckFailed:
         card = client.notary
         runs, last = shown[card.identity], client.health().runs
+        if not runs:
+            runs += _kept(out / card.file_name, network, read)[: max(last - 1, 0)]
         while len(runs) < last:
             number = len(runs) + 1
             path, data = out / card.file_name / file_name(number), client.transcript(number)
@@ -97,6 +96,25 @@ def _fetch_all(network: Network, out: Path) -> tuple[dict[int, list[Transcript]]
         if isinstance(error, InputError):  # The auditor's own disk, and no notary's fault.
             raise error
     return histories, answers.errors
+
+
+def _kept(folder: Path, network: Network, read: dict[str, Transcript]) -> list[Transcript]:
+    """The runs of an earlier fetch that need not come again.
+
+    The last final one is fetched anew, and its head pins all that came before.
+    """
+    runs: list[Transcript] = []
+    with contextlib.suppress(CheckFailed):
+        while (path := folder / file_name(len(runs) + 1)).exists():
+            digest = files.digest(path)
+            run = read[digest] = read.get(digest) or read_transcript(path, network)
+            if (run.start.number, run.start.previous) != (
+                len(runs) + 1,
+                runs[-1].head if runs else None,
+            ):
+                break
+            runs.append(run)
+    return runs[: max((place for place, run in enumerate(runs) if run.final), default=0)]
 
 
 def _keep(path: Path, data: bytes, network: Network) -> None:

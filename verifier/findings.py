@@ -10,6 +10,7 @@ from audit.formats.records import CAUSES, Abort, Admission, Tally
 from audit.formats.settlement import Account
 from audit.formats.transcript import Transcript
 from audit.system.text import counted
+from verifier.about import day_of
 from verifier.checks.arithmetic import planned
 
 
@@ -21,6 +22,7 @@ def summary(run: Transcript) -> dict[str, Any]:
         "run": run.start.run,
         "attempt": run.start.attempt,
         "label": run.call.label,
+        "day": day_of(run),
         "head": run.head,
         "finished": run.finished,
         "abort": abort and abort.cause,
@@ -91,10 +93,16 @@ def committees(runs: Sequence[Transcript]) -> dict[str, Any] | None:
             sat_out[names[node]].append(run.start.number)
         if not run.finished:
             failed[tuple(names[node] for node in run.committee)].append(run.start.number)
+    # A call's first attempt has the first committee, unless a member was away or late.
+    firsts = (run for run in runs if run.start.attempt == 1)
+    away = [run for run in firsts if tuple(run.committee) != run.network.committees[0]]
     common = set.intersection(*map(set, failed)) if len(failed) > 1 else set[str]()
     return {
         "sat_out": [{"name": name, "runs": numbers} for name, numbers in sat_out.items()],
         "failed": [{"committee": list(own), "runs": numbers} for own, numbers in failed.items()],
+        "passed_over": [
+            {"run": run.start.number, "name": run.network.names(run.sat_out)} for run in away
+        ],
         "in_every_failure": sorted(common),
     }
 
@@ -104,7 +112,7 @@ def name_warnings(runs: Sequence[Transcript]) -> list[str]:
     network, warnings = runs[0].network, []
     known = {card.identity for card in (*network.hauliers, *network.auditors)}
     calls = {run.start.run: run.call for run in runs}.values()
-    cards = [card for call in calls for card in (*call.hauliers, call.treasurer) if card]
+    cards = [card for call in calls for card in (*call.hauliers, *call.auditors)]
     if strangers := sorted({card.name for card in cards if card.identity not in known}):
         warnings.append(f"Not in your network file with these keys: {', '.join(strangers)}.")
     lists = [network.nodes, network.hauliers, network.auditors, *(call.hauliers for call in calls)]
@@ -121,11 +129,34 @@ def history_warnings(
     if not to_the_end:
         warnings.append("Later runs could be hidden; --head takes the head that you expect.")
     warnings += _abort_warnings(runs, copies)
+    if longer := [run.start.number for run in runs if _is_longer(run)]:
+        warnings.append(
+            f"Longer than alone: run {some_numbers(longer)}, with orders that no own plan had. "
+            "Their owners bear that."
+        )
+    if unproved := [run.start.number for run in runs if _has_unproved_refusal(run)]:
+        warnings.append(
+            f"Refused as too many, with no cap in the call: a file in run {some_numbers(unproved)}"
+            ". That takes a total of over 20,000 orders or 1,000 trucks, and a run of this format "
+            "does not show the file's header; ask its haulier."
+        )
     if not runs[-1].finished:
         doubt = " An abort needs only one node's signature, and no later run confirms this one yet."
         doubt *= not runs[-1].final
         warnings.append(f"Run {runs[-1].start.number} was aborted and made no plan.{doubt}")
     return warnings + name_warnings(runs)
+
+
+def _is_longer(run: Transcript) -> bool:
+    saved = distances(run)["saved_distance"]
+    return run.call.settings.own_plans and saved is not None and saved.startswith("-")
+
+
+def _has_unproved_refusal(run: Transcript) -> bool:
+    settings, admission = run.call.settings, run.find(Admission)
+    refusals = admission.refusals if admission else ()
+    unproved = any(refusal.reason == "too-many" and not refusal.header for refusal in refusals)
+    return unproved and not (settings.max_orders or settings.max_trucks)
 
 
 def _abort_warnings(runs: Sequence[Transcript], copies: Sequence[Transcript]) -> list[str]:

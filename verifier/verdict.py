@@ -26,14 +26,25 @@ _MODEL = {
     "mixed": "Some runs had the active security model, which holds against a cheating minority of "
     "the notaries, and some the passive one, which trusts every node to follow the protocol.",
 }
-_NOT_HONESTY = "It does not prove that the nodes computed honestly; only a replay shows that."
+_NOT_HONESTY = (
+    "It does not prove that the nodes computed honestly; only witnesses or a replay show that."
+)
 _NOT_MAJORITY = (
     "It does not prove that a majority was honest. Notaries that collude can sign a biased "
-    "result; only a replay shows that."
+    "result; only witnesses or a replay show that."
 )
 _NOT_SECRECY = (
     "It does not prove that the shuffle was random, or that no node looked at the data. "
-    "The releases show you this run's orders and trucks; keep them confidential."
+    "The releases open this run's orders and trucks, and --html lists the orders; keep both "
+    "confidential."
+)
+_WITNESSED = (
+    "This proves that every plan follows from the hauliers' signed inputs, even if all notaries "
+    "colluded: a witness of your network file ran each node again, and saw no order."
+)
+_NOT_EVEN_THEN = (
+    "It rests on those witnesses. It does not prove that nobody read the orders, shut a haulier "
+    "out, or tried several shuffles."
 )
 
 
@@ -84,6 +95,8 @@ class Verdict:
     @property
     def meaning(self) -> tuple[str, str]:
         """What it proves if it is ok, and what it does not."""
+        if (seen := self.findings.get("witnessing")) and not seen["unseen_in_one_run"]:
+            return _WITNESSED, _NOT_EVEN_THEN
         proves = f"{_PROVES[self.subject]} {_MODEL.get(self.security or '', '')}".strip()
         limit = _NOT_MAJORITY if self.security == "active-honest-majority" else _NOT_HONESTY
         if self.subject == "dispute":

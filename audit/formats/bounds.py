@@ -10,7 +10,7 @@ from audit.formats.submission import Header
 
 
 def most_steps(settings: Settings, rules: int, orders: int, trucks: int) -> int:
-    """The most rounds or stages. Beside them a run has at most seven records."""
+    """The most rounds or stages. Beside them a run has at most eight records."""
     if not trucks:
         return 0
     batches = -(-orders // settings.batch_size)

@@ -1,10 +1,11 @@
 """The call: everything public about one run, fixed before anybody submits."""
 
 from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from audit import limits
 from audit.checks import Check
@@ -61,11 +62,25 @@ class Map(Model):
                 raise ValueError("the diagonal must be zero")
         if self.islands and len(self.islands) != size:
             raise ValueError("islands need one number for each region")
+        for a, b in product(range(size * bool(self.islands)), repeat=2):
+            if not self.joins(a, b) and (
+                self.distances[a][b] or (self.minutes and self.minutes[a][b])
+            ):
+                raise ValueError("a road joins two islands")
         return self
 
     def joins(self, *regions: int) -> bool:
         """Whether roads lead from each of them to the others."""
         return not self.islands or len({self.islands[region] for region in regions}) == 1
+
+
+_LAST_MAP: list[Map] = []
+
+
+def _shared(map: Map) -> Map:
+    """The runs of a history mostly have one map, and a large one takes megabytes."""
+    _LAST_MAP[:] = kept = [last for last in _LAST_MAP if last == map] or [map]
+    return kept[0]
 
 
 class Settings(Model):
@@ -147,7 +162,7 @@ class Settings(Model):
 class Terms(Model):
     """All that the solver needs to know of a call."""
 
-    map: Map
+    map: Annotated[Map, AfterValidator(_shared)]
     settings: Settings
 
     @model_validator(mode="after")
@@ -195,6 +210,7 @@ class Call(Document, Terms):
     cutoff: Annotated[int, Field(ge=0, lt=2**37)] | None = added(None)  # Unix seconds
     repeat: Literal["daily", "weekdays"] | None = added(None)  # makes it a template
     deadline: Annotated[int, Field(ge=0, lt=2**37)] | None = added(None, 3)  # for attempts to begin
+    witnesses: Annotated[list[Card], Field(max_length=limits.WITNESSES)] = added([], 3)  # auditors
     holidays: Annotated[list[Day], Field(max_length=limits.HOLIDAYS)] = added([], 3)
 
     @model_validator(mode="after")
@@ -235,10 +251,16 @@ class Call(Document, Terms):
         treasurers = [self.treasurer] if self.treasurer else []
         check_members(treasurers, "auditor", Check.START_CALL)
         check_keys_differ([*network.nodes, *self.hauliers, *treasurers], Check.START_CALL)
+        check_members(self.witnesses, "auditor", Check.START_CALL)
+        check_keys_differ([*network.nodes, *self.hauliers, *self.witnesses], Check.START_CALL)
         if self.format > 1:
             network.check_appearances()
             twins = look_alikes(self.hauliers)
             require(not twins, Check.START_CALL, f"in the call, {twins}")
+
+    @property
+    def auditors(self) -> list[Card]:
+        return [*filter(None, [self.treasurer]), *self.witnesses]
 
     def takes(self, format: int) -> bool:
         """Whether a header may have this format. A tool from before format 3 lacks its rows."""

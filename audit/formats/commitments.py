@@ -7,16 +7,27 @@ from itertools import pairwise
 from audit import limits
 from audit.checks import Check
 from audit.errors import require
-from audit.formats.records import TAG_BYTES, Commitment, Commitments, NodeTags, Tags
+from audit.formats.records import (
+    TAG_BYTES,
+    Commitment,
+    Commitments,
+    Links,
+    NodeTags,
+    Tags,
+    link_names,
+)
 from audit.formats.transcript import Transcript
 
 
 def check_closing(transcript: Transcript) -> None:
-    """Check the two records, as far as the run has them."""
+    """Check the closing records, as far as the run has them."""
     if commitments := transcript.find(Commitments):
         check_commitments(commitments.nodes, transcript)
     if tags := transcript.find(Tags):
         check_tags(tags.nodes, transcript)
+    if links := transcript.find(Links):
+        complete = links.digests.keys() == set(link_names(len(transcript.committee)))
+        require(complete, Check.COMMITMENTS_COMPLETE, "each link and each key needs its digest")
 
 
 def check_commitments(commitments: Sequence[Commitment], transcript: Transcript) -> None:

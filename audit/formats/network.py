@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Literal, Self
 
@@ -121,6 +121,19 @@ class Network(Document):
         )
         detail = f"a network of format {self.format} has 3, 5 or 7 notaries, and no spare"
         require(self.format >= 3 or not self.has_spare, Check.NETWORK_KEYS, detail)
+        for succession in self.lineage:
+            check_members(succession.old, "notary", Check.NETWORK_SUCCESSION)
+            check_keys_differ(succession.old, Check.NETWORK_SUCCESSION)
+            require(self.format >= 3 or len(succession.old) % 2, Check.NETWORK_SUCCESSION, detail)
+        # Without a run between them, nothing has finished between them.
+        places = [(0, None), *((succession.runs, succession.head) for succession in self.lineage)]
+        for (count, head), (later_runs, later_head) in pairwise(places):
+            possible = later_head == head or (later_head and later_runs != count)
+            require(
+                possible,
+                Check.NETWORK_SUCCESSION,
+                f"no history has that head after run {later_runs}",
+            )
         groups: dict[Role, list[Card]] = {
             "notary": self.nodes,
             "haulier": self.hauliers,
@@ -147,7 +160,8 @@ class Network(Document):
 
 
 def _format(nodes: Sequence[Card], successions: Sequence[Envelope]) -> Format:
-    return 3 if len(nodes) % 2 == 0 else 2 if successions else 1
+    sets = [nodes, *(envelope.unverified(Succession).old for envelope in successions)]
+    return 3 if any(len(cards) % 2 == 0 for cards in sets) else 2 if successions else 1
 
 
 def look_alikes(cards: Sequence[Card]) -> str | None:

@@ -1,13 +1,14 @@
 """The records of a transcript. Hauliers and nodes are named by their index, from 0."""
 
-from typing import Annotated, Literal, Self
+from itertools import combinations, permutations
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from audit import limits
 from audit.checks import Check
 from audit.crypto.envelope import Envelope
-from audit.encoding.documents import Blob, Count, Document, Hex32, Model, Ordinal, added
+from audit.encoding.documents import Blob, Count, Document, Hex32, Model, Name, Ordinal, added
 from audit.errors import require
 from audit.formats.call import Call, Security
 from audit.formats.network import Network
@@ -17,6 +18,7 @@ TAGS = 2  # for each stored document; see audit.formats.tags
 TAG_BYTES = 4 * TAGS
 
 Word = Annotated[str, Field(pattern=r"^[a-z][a-z_-]{0,31}$")]
+_ONLY_WORDS: dict[str, Any] = {"additionalProperties": False}
 SecurityModel = Literal["active-honest-majority", "passive-honest-majority"]
 MODELS: dict[Security, SecurityModel] = {
     "active": "active-honest-majority",
@@ -85,9 +87,12 @@ class Start(Record):
     call: Call
     rules: Ordinal | None = added(None, 3)
     committee: Annotated[list[Count], Field(max_length=max(limits.NODES))] = added([], 3)
+    release: Name | None = added(None, 3)  # of cfdp, which a witness must run too
 
     @model_validator(mode="after")
     def _names_its_rules(self) -> Self:
+        if (self.release is None) == bool(self.call.witnesses):
+            raise ValueError("release: a start names it if its call has witnesses, and only then")
         if (self.rules is None) != (named_rules(self.format, self.call) is None):
             raise ValueError("rules: a start names them if its strategy is tours, and only then")
         require(
@@ -112,13 +117,15 @@ def named_rules(format: int, call: Call) -> int | None:
 class Refusal(Model):
     """`haulier` is whom the file claims to be from, if that can be read.
 
-    It rests on the word of `nodes`: those that got the file so, or that could not open it.
+    It rests on the word of `nodes`: those that got the file so, or that could not open it. One for
+    too many rows has the file's `header` to show for it.
     """
 
     file: Hex32
     haulier: Count | None
     reason: RefusalReason
     nodes: Annotated[list[Count], Field(max_length=max(limits.NODES))] = added([])
+    header: Envelope | None = added(None, 3)
 
     def explain(self, network: Network) -> str:
         text = REFUSALS[self.reason]
@@ -147,7 +154,7 @@ class Stage(Record):
     format: Literal[2, 3] = 3
     kind: Literal["stage"] = "stage"
     phase: Word
-    counts: Annotated[dict[Word, Count], Field(max_length=8)]
+    counts: Annotated[dict[Word, Count], Field(max_length=8, json_schema_extra=_ONLY_WORDS)]
 
 
 class Total(Model):
@@ -203,6 +210,24 @@ class Tags(Record):
     nodes: list[NodeTags]
 
 
+class Links(Record):
+    """Only with witnesses: a digest under each of `link_names`, to which views are held."""
+
+    format: Literal[3] = 3
+    kind: Literal["links"] = "links"
+    digests: dict[str, Hex32]
+
+
+def link_names(seats: int) -> list[str]:
+    """For the frames from one seat to another, each pair's key, and each majority's."""
+    everyone = list(map(str, range(seats)))
+    return [
+        *map(">".join, permutations(everyone, 2)),
+        *map("=".join, combinations(everyone, 2)),
+        *map("+".join, combinations(everyone, seats // 2 + 1)),
+    ]
+
+
 class Stored(Record):
     """Only with a spare. By signing it, each of the committee says that its outputs are on disk."""
 
@@ -215,7 +240,7 @@ class End(Record):
 
 
 class Abort(Record):
-    """One node's account, even where more sign it. `node` is at fault, as far as it can tell."""
+    """One node's account, even where more sign it. `node` is one that it saw fail at first hand."""
 
     kind: Literal["abort"] = "abort"
     cause: Cause
@@ -224,5 +249,5 @@ class Abort(Record):
 
 RECORDS: tuple[type[Record], ...] = (
     *(Start, Admission, Round, Stage, Tally),
-    *(Commitments, Tags, Stored, End, Abort),
+    *(Commitments, Tags, Links, Stored, End, Abort),
 )

@@ -7,7 +7,7 @@
 3. The record is of this network, and of the start record's format, run and attempt.
 4. It has the next sequence number and the digest of the record before.
 5. The kinds go: start, admission, rounds or stages, tally, commitments, tags, end; or an abort.
-   Format 1 has no tags. With a spare, `stored` comes before the end.
+   Format 1 has no tags. Before the end come `links` with witnesses, and `stored` with a spare.
 6. There are no more rounds or stages than the call and the headers allow.
 
 Then the call must be the one that names the run, and each admitted header its haulier's own.
@@ -19,6 +19,7 @@ import io
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -51,17 +52,11 @@ from audit.system.text import visible
 R = TypeVar("R", bound=Record)
 
 _MAY_FOLLOW = {
-    None: {"start"},
-    "start": {"admission", "abort"},
-    "admission": {"round", "stage", "tally", "abort"},
-    "stage": {"stage", "tally", "abort"},
-    "round": {"round", "tally", "abort"},
-    "tally": {"commitments", "abort"},
-    "commitments": {"tags", "abort"},
-    "tags": {"end", "abort"},
+    "start": {"admission"},
+    "admission": {"round", "stage", "tally"},
+    "stage": {"stage", "tally"},
+    "round": {"round", "tally"},
 }
-_MAY_FOLLOW_IN_FORMAT_1 = _MAY_FOLLOW | {"commitments": {"end", "abort"}}
-_MAY_FOLLOW_WITH_A_SPARE = _MAY_FOLLOW | {"tags": {"stored", "abort"}, "stored": {"end", "abort"}}
 
 
 @dataclass(frozen=True)
@@ -184,6 +179,9 @@ class Transcript:
             Check.START_CALL,
             f"attempt {start.attempt} cannot be run {start.number} with such a predecessor",
         )
+        require(
+            not self.call.repeat, Check.START_CALL, "its call is a template, which is never run"
+        )
         self.call.check(self.network)
         model = MODELS["passive" if start.format == 1 else self.call.settings.security]
         detail = f"the run's model is {start.security}, and must be {model}"
@@ -286,11 +284,17 @@ def _check_place(
         require(linked, Check.CHAIN_LINKS, "it does not continue the record before")
     in_place = record.sequence == len(earlier)
     require(in_place, Check.CHAIN_LINKS, f"it is record {record.sequence}, not {len(earlier)}")
-    may_follow = _MAY_FOLLOW_IN_FORMAT_1 if record.format == 1 else _MAY_FOLLOW
-    may_follow = _MAY_FOLLOW_WITH_A_SPARE if network.has_spare else may_follow
-    allowed = record.kind in may_follow.get(last.kind if last else None, ())
-    after = last.kind if last else "nothing"
+    allowed, after = record.kind == "start", "nothing"
+    if last and isinstance(start := earlier[0], Start):
+        allowed, after = record.kind in _may_follow(last.kind, start, network), last.kind
     require(allowed, Check.CHAIN_ORDER, f"{record.kind} cannot follow {after}")
+
+
+def _may_follow(kind: str, start: Start, network: Network) -> set[str]:
+    closing = ["tally", "commitments", *["tags"] * (start.format > 1)]
+    closing += [*["links"] * bool(start.call.witnesses), *["stored"] * network.has_spare, "end"]
+    table = _MAY_FOLLOW | {one: {other} for one, other in pairwise(closing)}
+    return table[kind] | {"abort"} if kind in table else set()
 
 
 def read_transcript(path: Path, network: Network) -> Transcript:

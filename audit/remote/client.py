@@ -1,19 +1,21 @@
 """One notary's service, over TLS with the certificate that the network file pins."""
 
 import base64
+import io
 import ssl
 import time
 from collections.abc import Iterator
-from typing import Self
+from typing import IO, Self
 
 import httpx
 
 from audit import limits
 from audit.checks import Check
-from audit.crypto.envelope import Envelope
+from audit.crypto.envelope import Envelope, Signature
 from audit.crypto.keys import Card, Identity
 from audit.encoding.documents import D, parse, sha256
 from audit.errors import CheckFailed, Error, InputError, require, within
+from audit.formats.attestation import ViewRequest
 from audit.formats.call import Call
 from audit.formats.receipt import Receipt
 from audit.formats.service import (
@@ -137,6 +139,17 @@ class Client:
         """As the file holds it; None while it is undecided. `complaint` is the digest."""
         return self.request("GET", f"/v1/complaints/{complaint}/decision", haulier) or None
 
+    def countersign(self, witness: Identity, request: Envelope) -> Signature:
+        answer = self.request("PUT", "/v1/views/request", witness, request.encode())
+        with within(f"the countersignature of {self.notary.name}"):
+            signatures = Envelope.decode(answer).signatures
+            request.with_signatures(signatures).open_single([self.notary], ViewRequest)
+        return signatures[0]
+
+    def view(self, witness: Identity, request: Envelope, file: IO[bytes]) -> None:
+        """It is as large as the node's traffic, so it goes to the file as it comes."""
+        self.request("PUT", "/v1/views", witness, request.encode(), limits.VIEW_BYTES, file)
+
     def request(
         self,
         method: str,
@@ -144,6 +157,7 @@ class Client:
         signer: Identity | None = None,
         body: bytes = b"",
         limit: int = limits.DOCUMENT_BYTES,
+        file: IO[bytes] | None = None,
     ) -> bytes:
         headers = {"Accept-Encoding": "identity"}
         if signer:
@@ -154,7 +168,7 @@ class Client:
             except Refused as refusal:
                 if refusal.code != "no-body":
                     raise
-        return self._answer(*self._exchange(method, path, headers, body, limit))
+        return self._answer(*self._exchange(method, path, headers, body, limit, file))
 
     def _answer(self, answer: httpx.Response, data: bytes) -> bytes:
         if answer.is_success:
@@ -166,7 +180,13 @@ class Client:
         raise Refused(self.notary, problem)
 
     def _exchange(
-        self, method: str, path: str, headers: dict[str, str], body: bytes, limit: int
+        self,
+        method: str,
+        path: str,
+        headers: dict[str, str],
+        body: bytes,
+        limit: int,
+        file: IO[bytes] | None = None,
     ) -> tuple[httpx.Response, bytes]:
         """A crowded service drops connections, and every request is safe to repeat."""
         why, headers = "does not answer", headers | {"Content-Length": str(len(body))}
@@ -174,7 +194,11 @@ class Client:
             time.sleep(pause)
             try:
                 with self._http.stream(method, path, headers=headers, content=_pieces(body)) as got:
-                    return got, self._read(got, limit)
+                    if file and got.is_success:
+                        self._read(got, limit, file)
+                        return got, b""
+                    self._read(got, limits.DOCUMENT_BYTES if file else limit, data := io.BytesIO())
+                    return got, data.getvalue()
             except httpx.TimeoutException:
                 break
             except httpx.ProxyError as error:
@@ -188,14 +212,14 @@ class Client:
                     break
         raise Unreachable(f"{self.notary.name}: {self._place} {why}")
 
-    def _read(self, answer: httpx.Response, limit: int) -> bytes:
-        data, began = bytearray(), time.monotonic()
+    def _read(self, answer: httpx.Response, limit: int, file: IO[bytes]) -> None:
+        size, began = file.truncate(file.seek(0)), time.monotonic()
         for chunk in answer.iter_raw():
-            data += chunk
-            require(len(data) <= limit, Check.FILE_LIMITS, f"{self.notary.name} sends too much")
-            if time.monotonic() - began > _SILENCE + len(data) / _SLOWEST:
+            size += len(chunk)
+            require(size <= limit, Check.FILE_LIMITS, f"{self.notary.name} sends too much")
+            if time.monotonic() - began > _SILENCE + size / _SLOWEST:
                 raise Unreachable(f"{self.notary.name}: the answer comes too slowly")
-        return bytes(data)
+            file.write(chunk)
 
     def _document(self, path: str, kind: type[D]) -> D:
         data = self.request("GET", path)

@@ -5,7 +5,7 @@ import hashlib
 import os
 import secrets
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BufferedReader
 from pathlib import Path
@@ -18,14 +18,14 @@ from audit.system.text import visible
 
 def read(path: Path, limit: int) -> bytes:
     """The bytes of a regular file of at most `limit` bytes."""
-    with _opened(path) as (file, size):
+    with opened(path) as (file, size):
         detail = f"the file is larger than the limit of {limit // limits.MIB} MiB"
         require(size <= limit, Check.FILE_LIMITS, detail)
         return file.read(size)
 
 
 def first_line(path: Path, limit: int) -> bytes:
-    with _opened(path) as (file, _):
+    with opened(path) as (file, _):
         return file.readline(limit)
 
 
@@ -35,7 +35,9 @@ def refuse_existing(*paths: Path) -> None:
             raise InputError(f"{visible(path)} exists already; move it, or choose another name")
 
 
-def write(path: Path, data: bytes, *, secret: bool = False, replace: bool = False) -> None:
+def write(
+    path: Path, data: bytes | Iterable[bytes], *, secret: bool = False, replace: bool = False
+) -> None:
     """Write the whole file or nothing. A secret is never readable by others, even briefly."""
     if not replace:
         refuse_existing(path)
@@ -47,7 +49,7 @@ def write(path: Path, data: bytes, *, secret: bool = False, replace: bool = Fals
         descriptor = os.open(partial, flags, 0o600 if secret else 0o666)
         try:
             with os.fdopen(descriptor, "wb") as file:
-                file.write(data)
+                file.writelines([data] if isinstance(data, bytes) else data)
                 file.flush()
                 os.fsync(descriptor)
             partial.replace(path)
@@ -87,12 +89,12 @@ def expand(paths: list[Path], pattern: str) -> list[Path]:
 
 def digest(path: Path) -> str:
     """The SHA-256 of a regular file of any size."""
-    with _opened(path) as (file, _):
+    with opened(path) as (file, _):
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[BufferedReader, int]]:
+def opened(path: Path) -> Iterator[tuple[BufferedReader, int]]:
     """The file and its size. A pipe or a device could block or never end, so it is refused."""
     try:
         status = path.stat()

@@ -22,12 +22,17 @@ _COMBINATIONS = 3
 _SEED_ELEMENTS = 9
 
 
-async def admit(terms: Terms, inputs: Sequence[Input]) -> dict[int, RefusalReason]:
-    """The hauliers to refuse, with the reason."""
+async def admit(
+    terms: Terms, inputs: Sequence[Input], headers: bytes = b""
+) -> dict[int, RefusalReason]:
+    """The hauliers to refuse, with the reason.
+
+    The coins follow from the `headers` too, or nodes that collude could tell a friend in advance.
+    """
     if not inputs:
         return {}
     seed = await Open(Opening.COINS, await Random(_SEED_ELEMENTS))
-    coins = Keystream(field.to_bytes(seed))
+    coins = Keystream(field.to_bytes(seed) + headers)
     # The masks make the opened values uniform; only the degree of their sharing shows.
     masks = (await Random(_COMBINATIONS * len(inputs))).reshape(len(inputs), -1)
     mixed = np.array([_combine(coins, [i.orders, i.trucks, i.details]) for i in inputs])

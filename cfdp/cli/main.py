@@ -14,6 +14,7 @@ from cfdp.cli.commands import (
     serving,
     setup,
     succession,
+    witnessing,
 )
 from cfdp.cli.groups import grouped
 
@@ -25,11 +26,13 @@ for command in (
     *(sandbox.demo, sandbox.solve, sandbox.simulate, sandbox.check),
     *(setup.keygen, setup.network, setup.call),
     *(remote.desk, remote.send, remote.fetch),
-    *(haulier.in_house, haulier.submit, plan.plan, plan.settle),
+    *(haulier.in_house, haulier.submit, plan.plan, plan.settle, witnessing.witness),
 ):
     app.command()(grouped(command))
 for served in (serving.serve, serving.change, serving.move, serving.complaints, serving.decide):
     notary.app.command()(served)
+for answering in (witnessing.countersign, witnessing.view):
+    notary.app.command()(answering)
 app.add_typer(notary.app, name="node")
 app.add_typer(disputes.app, name="dispute")
 app.add_typer(succession.app, name="succession")

@@ -196,6 +196,9 @@ class Party:
     def key(self, members: tuple[int, ...]) -> bytes:
         return bytes(self.runtime._prss_keys[members])
 
+    def set_key(self, members: tuple[int, ...], key: bytes) -> None:
+        self.runtime._prss_keys[members] = key
+
     def common_keys_digest(self, peer: int) -> bytes:
         common = (m for m in self.majorities() if self.index in m and peer in m)
         return hashlib.sha256(b"cfdp keys" + b"".join(map(self.key, common))).digest()

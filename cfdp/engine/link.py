@@ -13,9 +13,11 @@ from audit.crypto.keys import Card
 from audit.formats.records import CAUSES
 from cfdp.engine.adapter import Exchanger, Party
 from cfdp.engine.failure import Failure
+from cfdp.engine.tape import Tape
 
 # Exchanges count up from 1, and MPyC's own tags are 64-bit hashes.
 GREETING, PING, DONE, FAILED = -1, -2, -3, -4
+TAPED = -5  # It follows the last frame that belongs on the tapes.
 
 _PAIR_KEY = 32
 _GREETING_LIMIT = 1024
@@ -46,6 +48,21 @@ class Link(Exchanger):
         self.quiet_ticks = 0
         self.advanced = False
         self.closed = asyncio.Event()
+        self._incoming: Tape | None = None
+        self._outgoing: Tape | None = None
+
+    def record(self, tape: Tape) -> None:
+        """From the frames on that this node has not used yet; the peer may be ahead."""
+        self._incoming = self._outgoing = tape
+        for tag, frame in self.buffers.items():
+            tape.received(self.peer, tag, frame)
+
+    def send(self, tag: int, payload: bytes) -> None:
+        if self._outgoing and tag > 0:
+            self._outgoing.sent(self.peer, tag, payload)
+        elif tag == TAPED:
+            self._outgoing = None
+        super().send(tag, payload)
 
     def connection_made(self, transport: asyncio.Transport) -> None:
         self.transport = transport
@@ -76,6 +93,10 @@ class Link(Exchanger):
             self._greeted(tag, payload)
         elif not FAILED <= tag <= GREETING:
             self.advanced = True
+            if tag == TAPED:
+                self._incoming = None
+            elif self._incoming:
+                self._incoming.received(self.peer, tag, payload)
             super().on_frame(tag, payload)
         elif tag == DONE:
             self.finished = True
@@ -129,7 +150,8 @@ class Link(Exchanger):
             return Failure("inconsistent", self.peer, "a malformed farewell")
         cause, node = causes[payload[0]], payload[1]
         if node == party.index:
-            return Failure("disconnected", self.peer, f"it says that this node {CAUSES[cause]}")
+            detail = f"it says that this node {CAUSES[cause]}"
+            return Failure("disconnected", self.peer, detail, seen=False)
         reporter = self._owner.cards[self.peer].name
         detail = "" if node == self.peer else f"as {reporter} reports"
-        return Failure(cause, node if node < party.nodes else None, detail)
+        return Failure(cause, node if node < party.nodes else None, detail, seen=node == self.peer)

@@ -7,19 +7,21 @@ committee. Without a spare that is its index in the network.
 import asyncio
 import contextlib
 import hashlib
+import secrets
 import socket
 import ssl
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from audit.crypto.keys import Identity
+from audit.crypto.keys import Card, Identity
 from audit.errors import Error
 from audit.formats.network import Network
 from cfdp.engine import tls
 from cfdp.engine.adapter import Party
 from cfdp.engine.failure import Failure
-from cfdp.engine.link import PING, Link
+from cfdp.engine.link import PING, TAPED, Link
+from cfdp.engine.tape import Kind, Tape
 
 T = TypeVar("T")
 
@@ -45,17 +47,18 @@ class Absent(Error):
 class Peers:
     def __init__(
         self,
-        identity: Identity,
+        identity: Identity | Card,
         network: Network,
         deadlines: Deadlines,
         committee: tuple[int, ...] = (),
         label: bytes = b"",
     ) -> None:
-        """Only nodes with the same `label` meet."""
+        """Only nodes with the same `label` meet. With a mere card, nobody does."""
+        card = identity.card if isinstance(identity, Identity) else identity
         self.network, self.label = network, label
         self.committee = committee or network.committees[0]
         self.cards = [network.nodes[node] for node in self.committee]
-        self.index = self.committee.index(network.node_index(identity.card))
+        self.index = self.committee.index(network.node_index(card))
         self.party = Party(self.index, [node + 1 for node in self.committee], self._mpyc_failed)
         self.links: dict[int, Link] = {}
         self.exchanges = 0
@@ -64,6 +67,7 @@ class Peers:
         self._identity = identity
         self._deadlines = deadlines
         self._tag = 0
+        self._tape: Tape | None = None
         self._complete = False
         self._changed = asyncio.Event()
         self._problems: dict[int, str] = {}
@@ -89,6 +93,7 @@ class Peers:
         Without a `listener`, the caller accepts the connections, and gives each a `Link`.
         """
         nodes = self.cards
+        assert isinstance(self._identity, Identity)
         server = listener and await asyncio.get_running_loop().create_server(
             lambda: Link(self),
             sock=listener.dup(),
@@ -138,6 +143,39 @@ class Peers:
                     await link.closed.wait()
         for link in links:
             link.transport.abort()
+
+    @property
+    def keys(self) -> dict[str, bytes]:
+        """All that this node has for the attempt, under their names in the record `links`."""
+        pairs = {(min(self.index, p), max(self.index, p)): key for p, key in self.pair_keys.items()}
+        own = [members for members in self.party.majorities() if self.index in members]
+        return {
+            **{"=".join(map(str, pair)): key for pair, key in pairs.items()},
+            **{"+".join(map(str, members)): self.party.key(members) for members in own},
+        }
+
+    def draw(self, size: int) -> bytes:
+        """The one source of a node's own chance in a run, so that a witness can repeat it."""
+        drawn = secrets.token_bytes(size)
+        if self._tape:
+            self._tape.write(Kind.DRAWN, drawn)
+        return drawn
+
+    def resume(self, tag: int, heard: bytes) -> None:
+        """Go on from a place that a tape's head can state."""
+        self._tag, self.heard = tag, hashlib.sha256(heard)
+
+    def record(self, tape: Tape) -> None:
+        self._tape = tape
+        for link in self.links.values():
+            link.record(tape)
+
+    async def stop_recording(self) -> None:
+        for link in self.links.values():
+            link.send(TAPED, b"")
+        for peer in self.links:
+            await self.receive(peer, TAPED)
+        self._tape = None
 
     def next_tag(self) -> int:
         self._tag += 1
@@ -242,5 +280,6 @@ class Peers:
                 link.quiet_ticks += 1
                 link.send(PING, b"")
                 stuck = link.awaited and stalled > _STALL * _TICKS
-                if stuck or (link.quiet_ticks > _TICKS and not link.finished):
-                    self.lost(link, Failure("silent", link.peer))
+                dead = link.quiet_ticks > _TICKS and not link.finished
+                if stuck or dead:  # One that is only stuck may be waiting for a third.
+                    self.lost(link, Failure("silent", link.peer, seen=dead))

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from audit import limits
 from audit.checks import Check
 from audit.crypto.envelope import Envelope
 from audit.crypto.keys import Identity, context
@@ -76,6 +77,9 @@ def combine(
             elif node not in good:
                 info = context("answer", decision.run, decision.complaint, node)
                 envelope = Envelope.decode(haulier.unseal(decision.sealed, info))
+                # A bad answer goes into the reveal as proof, but must not burst it.
+                short = len(envelope.encode()) <= limits.ANSWER_BYTES
+                require(short, Check.DISPUTE_ANSWERS, "its answer is too long to be one")
                 answer, signer = dispute.open_answer(envelope)
                 require(signer == node, Check.DISPUTE_ANSWERS, "it holds another node's answer")
                 answers[node] = envelope

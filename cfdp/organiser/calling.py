@@ -149,6 +149,7 @@ def make_call(
     label: str,
     names: Sequence[str] | None = None,
     treasurer: str | None = None,
+    witnesses: Sequence[str] = (),
 ) -> Call:
     """`names` are the hauliers to invite; all of the network's if there are none."""
     cards = {card.name: card for card in network.hauliers}
@@ -159,6 +160,8 @@ def make_call(
         raise InputError(f"a call needs from 1 to {limits.HAULIERS} hauliers, not {len(invited)}")
     if treasurer and not terms.settings.rate:
         raise InputError("--treasurer needs --rate")
+    if len(set(witnesses)) > limits.WITNESSES:
+        raise InputError(f"a call has at most {limits.WITNESSES} witnesses")
     return Call(
         network=network.id,
         label=label,
@@ -167,6 +170,7 @@ def make_call(
         map=terms.map,
         settings=terms.settings,
         treasurer=_auditor(network, treasurer) if treasurer else None,
+        witnesses=[_auditor(network, name) for name in dict.fromkeys(witnesses)],
     )
 
 
@@ -183,7 +187,9 @@ def _auditor(network: Network, name: str) -> Card:
     for card in network.auditors:
         if card.name == name:
             return card
-    raise InputError(f"the network file has no auditor {quoted(name)}; a treasurer must be one")
+    raise InputError(
+        f"the network file has no auditor {quoted(name)}; a treasurer or a witness is one"
+    )
 
 
 def _check_options(options: Options) -> None:

@@ -1,4 +1,4 @@
-"""A local network of notaries, hauliers and an auditor, each with its own folder."""
+"""A local network of notaries, hauliers and auditors, each with its own folder."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -35,7 +35,9 @@ class Run:
 
 
 class Pool:
-    def __init__(self, cluster: Cluster, folder: Path, hauliers: Sequence[str]) -> None:
+    def __init__(
+        self, cluster: Cluster, folder: Path, hauliers: Sequence[str], witnesses: int = 0
+    ) -> None:
         self.cluster = cluster
         self.hauliers = {name: Identity.generate("haulier", name) for name in hauliers}
         # The number keeps two names apart that differ only in what a file name cannot hold.
@@ -45,18 +47,24 @@ class Pool:
             save_identity(identity, self.homes[name])
         auditor = Identity.generate("auditor", AUDITOR)
         save_identity(auditor, folder / "auditor")
+        self.witnesses = {
+            folder / "witnesses" / f"witness-{n}": Identity.generate("auditor", f"Witness {n}")
+            for n in range(1, witnesses + 1)
+        }
+        for home, identity in self.witnesses.items():
+            save_identity(identity, home)
         cluster.await_keys()
         notaries = [Card.load(home / CARD_FILE) for home in cluster.homes]
-        self.network = Network.of(
-            [*notaries, *(h.card for h in self.hauliers.values()), auditor.card]
-        )
+        others = (*self.hauliers.values(), auditor, *self.witnesses.values())
+        self.network = Network.of([*notaries, *(identity.card for identity in others)])
         self.network_file = folder / "network.json"
         self.network.save(self.network_file)
 
     def call(self, terms: Terms, label: str) -> Call:
         """With a rate, the auditor is the treasurer."""
         treasurer = AUDITOR if terms.settings.rate else None
-        return make_call(self.network, terms, label, treasurer=treasurer)
+        witnesses = [identity.card.name for identity in self.witnesses.values()]
+        return make_call(self.network, terms, label, treasurer=treasurer, witnesses=witnesses)
 
     def begin(
         self, call: Call, instance: Instance, folder: Path, arithmetic: str = "int64"

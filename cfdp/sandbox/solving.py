@@ -33,6 +33,7 @@ def solve_in(
     prepared: Prepared,
     arithmetic: str = "int64",
     progress: Progress = lambda _: None,
+    witnesses: int = 0,
 ) -> Solved:
     terms, instance, folder = prepared.terms, prepared.instance, space.folder
     settings, several = terms.settings, len(instance.hauliers) > 1
@@ -45,7 +46,7 @@ def solve_in(
         own_plans(0)
     drafts = draft(terms, instance, instance.hauliers, own_plans)  # While the nodes start.
     progress(Step("Sealing submissions", first))
-    pool = Pool(space.cluster, folder, instance.hauliers)
+    pool = Pool(space.cluster, folder, instance.hauliers, witnesses)
     call = pool.call(terms, "Local run")
     space.cluster.progress = lambda step: progress(step.within(first, 1))
     pool.submit(call, drafts, folder, arithmetic)
@@ -66,6 +67,10 @@ def solve_in(
         solution |= _money(terms, run, solution["pooled"])
     text = json.dumps(solution, indent=1, ensure_ascii=False) + "\n"
     files.write(folder / "solution.json", text.encode(), secret=True)
+    if witnesses:
+        from cfdp.sandbox.witnessing import witness_all
+
+        witness_all(pool, run.transcript, folder / "attestations", progress)
     return Solved(pool, run, solution)
 
 

@@ -16,6 +16,7 @@ from cfdp.sandbox.cluster import Cluster
 _RESULTS = (
     *("network.json", "call.json", "solution.json", "reveal.json", "transcript.jsonl"),
     *("transcripts", "notaries", "hauliers", "auditor", "inbox", "outbox", "dispute"),
+    *("witnesses", "attestations"),
 )
 
 

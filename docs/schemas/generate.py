@@ -9,11 +9,13 @@ from audit.crypto.keyfile import KeyFile
 from audit.crypto.keys import Card
 from audit.encoding.documents import Document, Model
 from audit.formats import dispute, evidence, parcels, records, service, submission
+from audit.formats.attestation import Attestation, ViewRequest
 from audit.formats.call import Call
 from audit.formats.network import Network
 from audit.formats.programme import Programme
 from audit.formats.receipt import Receipt
 from audit.formats.succession import Succession
+from audit.formats.views import TapeHead, View
 from audit.formats.vote import Vote
 from audit.formats.waiver import Waiver
 from cfdp.haulier.client.disputes import Subject
@@ -31,6 +33,7 @@ DOCUMENTS: list[type[Document]] = [
     *(Receipt, Succession, service.Ticket, service.Health, service.Progress),
     *(service.Lineage, service.Problem, Habits, Subject),
     *(Vote, Waiver, service.Standing, service.Roster, Programme),
+    *(Attestation, ViewRequest, View, TapeHead),
 ]
 
 

@@ -6,6 +6,7 @@ import pytest
 from audit.crypto import shamir
 from audit.crypto.field import Matrix, P, Windows
 from audit.errors import Error
+from cfdp import kernels
 from cfdp.circuit.gates import Bilinear, Consistent, Dot, Open, Opening, Shuffle, Times, together
 from cfdp.engine.active import claims
 from cfdp.engine.active import engine as active
@@ -265,3 +266,48 @@ def test_a_gate_that_is_not_checked_is_refused():
             await engine.open([Open(Opening.SEARCH, np.arange(2), np.arange(2))], [])
 
     assert on_nodes(3, program) == [None] * 3
+
+
+def test_errors_that_equal_coins_would_cancel_fail_the_check():
+    """With two such entries of the Gram matrix, a cheater could make up for a wrong product."""
+
+    class Adapting(ActiveEngine):
+        async def _lower_degree(self, products):
+            if self._party.index == 1 and products[0].ndim == 3:
+                gram = products[0].astype(np.int64)
+                gram[:, 0, 1] += 1
+                gram[:, 1, 0] -= 1
+                products = [narrow(gram)]
+            return await super()._lower_degree(products)
+
+    assert_caught(run(3, shared("vectors", 3)[0], Adapting))
+
+
+def test_errors_in_one_repeat_tell_nothing_of_the_other():
+    """With coins in common, the same error would leave the same gap in both."""
+    gaps = []
+
+    class Watched(cheating(adding((0, 1)))):
+        async def _reveal(self, values):
+            x, y, z, *rest = await super()._reveal(values)
+            gaps.append((kernels.dot(x, y).astype(np.int64) - z) % P)
+            return [x, y, z, *rest]
+
+    assert_caught(run(3, shared("vectors", 3)[0], Watched))
+    assert gaps[0].all() and gaps[0][0] != gaps[0][1]
+
+
+def test_a_cheater_cannot_fit_a_spoilt_rows_tags_with_what_it_knows_of_their_keys():
+    class Adapting(ActiveEngine):
+        async def multiply(self, gates):
+            self.keys = getattr(gates[0], "b", None)
+            return await super().multiply(gates)
+
+        def _permuted(self, rows, members, label):
+            rows = super()._permuted(rows, members, label).copy()
+            if self._party.index == 1 and members == (0, 1):
+                rows[0, 0] += 1
+                rows[0, -2:] += self.keys[0]  # Its share is the key, if the key is public.
+            return rows
+
+    assert_caught(run(3, shuffled, Adapting))

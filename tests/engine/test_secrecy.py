@@ -166,3 +166,29 @@ def test_a_keystream_leaves_out_the_one_word_that_is_no_element():
     stream = Keystream(b"")
     stream._cipher = Cipher()
     assert stream.take(3).tolist() == [5, 6, 7]
+
+
+def test_no_two_nodes_can_choose_the_coins():
+    def tossed(honest):
+        async def program(engine, node):
+            if node != honest:
+                engine._peers.draw = bytes
+            return (await Coins(engine._peers).toss()).take(4).tolist()
+
+        return on_nodes(3, program)[0]
+
+    assert tossed(None) == tossed(None)
+    for honest in range(3):
+        assert_unrelated(tossed(honest), tossed(None))
+
+
+def test_the_coins_of_admission_follow_from_the_headers_too():
+    """Nodes that collude know the seed, and could tell a friend which faults would cancel."""
+    clear = solve_clear(INSTANCE, PAPER)
+    bad = replace(clear.inputs[0], orders=clear.inputs[0].orders + 2)
+    combined = []
+    for headers in (b"one", b"one", b"other"):
+        (engine := TracingEngine(0)).compute(admit(clear.terms, [bad], headers))
+        combined.append(list(engine.trace.openings[-1][1]))
+    assert combined[0] == combined[1]
+    assert_unrelated(*combined[1:])

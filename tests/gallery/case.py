@@ -29,6 +29,7 @@ class Case:
     releases: list | None = None
     head: str | None = None
     others: list = field(default_factory=list)
+    attestation: dict | None = None
 
     def __post_init__(self):
         self.run, self.nodes = self.run or self.forger.run(), self.forger.nodes
@@ -83,12 +84,15 @@ class Case:
         )
         if command == "transcript":
             paths = [run.save(folder / f"{n}.jsonl") for n, run in enumerate(self.others)]
+            if self.attestation:
+                (attested := folder / "attestation.json").write_text(json.dumps(self.attestation))
             return [
                 command,
                 *paths,
                 transcript,
                 *trust,
                 *(["--head", self.head] if self.head else []),
+                *(["--attestations", attested] if self.attestation else []),
             ]
         if command == "replay":
             given = self.releases or [self.run.release(node) for node in (0, 2)]

@@ -19,11 +19,11 @@ def priced(c):
     return c.run.clear.outcome
 
 
-def without_own_plans(c):
+def without_own_plans(c, instance=INSTANCE):
     """A call of format 2, under today's records and rules."""
-    terms = fit_terms(INSTANCE, PRICED)
+    terms = fit_terms(instance, PRICED)
     terms = terms.model_copy(update={"settings": terms.settings.model_copy(update=_OLDER)})
-    c.run = Run(c.forger, solve_clear(INSTANCE, PRICED, terms=terms))
+    c.run = Run(c.forger, solve_clear(instance, PRICED, terms=terms))
 
 
 def timed(c):

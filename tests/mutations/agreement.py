@@ -28,7 +28,7 @@ AGREEING = [
     Mutation(
         "an end without stored outputs",
         LEDGER,
-        "(stored or isinstance(record, Abort))",
+        "stored or isinstance(record, Abort)",
         "True",
         f"{VOTES}test_a_close_that_no_verifier_would_take_gets_no_vote_and_closes_nothing",
     ),

@@ -301,7 +301,7 @@ CHECKING = [
     ),
     Mutation(
         "an active call runs passively",
-        "cfdp/notary/node/attempt.py",
+        "cfdp/notary/node/planning.py",
         '"active": ActiveEngine',
         '"active": SecureEngine',
         f"{DEVIATION}[dot]",

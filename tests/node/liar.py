@@ -24,11 +24,11 @@ def store_wrong_shares(*, with_right_tags):
 
     Scribe.sign, delivery._seed = signing, drawing
 
-    def wrongly(about, inputs, outcome, masks):
-        right.append(of(about, inputs, outcome, masks))
+    def wrongly(about, inputs, outcome, *more):
+        right.append(of(about, inputs, outcome, *more))
         outputs = [replace(own, carried=own.carried + 1) for own in outcome.outputs]
         leaves = {"leaves": outcome.leaves + 1, "slot_leaves": outcome.slot_leaves + 1}
-        return of(about, inputs, replace(outcome, outputs=outputs, **leaves), masks)
+        return of(about, inputs, replace(outcome, outputs=outputs, **leaves), *more)
 
     Holding.of = wrongly
     if with_right_tags:

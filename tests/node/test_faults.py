@@ -156,3 +156,12 @@ def test_a_node_that_aborts_an_end_that_the_others_signed_gets_no_second_plan(de
         assert abort(liar, Failure("restarted", None), even_if_stored=True)
     assert all("signs no other" in ran.err for ran in deployment.run(status=1)[:2])
     assert_no_plan(deployment)
+
+
+@pytest.mark.parametrize("fault", ["slander:round", "two-faced:tally"])
+def test_one_node_cannot_make_two_honest_ones_accuse_each_other(deployment, fault):
+    fail(deployment, fault, 1)
+    for outbox in deployment.outboxes[:2]:
+        [run] = deployment.history(outbox)
+        assert "the node of N0" not in run["abort_account"]
+        assert "the node of N1" not in run["abort_account"]

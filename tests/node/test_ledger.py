@@ -21,7 +21,7 @@ END = following(STORED[-1], End)
 
 
 def abort_after(records, **told):
-    return following(STORED[records - 1], Abort, **{"cause": "silent", "node": 1} | told)
+    return following(STORED[records - 1], Abort, **{"cause": "silent", "node": None} | told)
 
 
 def account(records=None):
@@ -104,11 +104,11 @@ def test_an_abort_that_three_backed_before_they_knew_more_can_still_be_carried(l
     "close",
     [
         following(STORED[-2], End),
-        abort_after(len(STORED) - 1, node=4),
+        abort_after(len(STORED) - 1, node=1),
         abort_after(len(STORED) - 1).model_copy(update={"attempt": 2}),
         FORGER.run(after=RUN).transcript().records[-1],
     ],
-    ids=["before the outputs are stored", "unknown node", "other attempt", "another run's end"],
+    ids=["before the outputs are stored", "names a node", "other attempt", "another run's end"],
 )
 def test_a_close_that_no_verifier_would_take_gets_no_vote_and_closes_nothing(notary, close):
     ledger = Ledger(notary, 1)

@@ -74,7 +74,7 @@ class Runner:
                 releases.append(folder / home.name)
                 files.write(releases[-1], release(notary, number, AUDITOR).encode())
         auditor = load_identity(self.folder / "auditor", "auditor")
-        verdict = audit_replay(releases, auditor, folder / "transcript.jsonl", pool.network_file)
+        verdict, _ = audit_replay(releases, auditor, folder / "transcript.jsonl", pool.network_file)
         assert verdict.ok, verdict.failure
         solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, {})
         assert faults(instance, solution) == []

@@ -105,9 +105,9 @@ def test_the_liars_release_is_set_aside(lied, shameless, tmp_path):
     for node, path in enumerate(paths):
         with notary(lied, node) as own:
             path.write_bytes(disclosure.release(own, 1, "Auditor").encode())
-    verdict = audit_replay(paths, lied.auditor, lied.outboxes[1], lied.network_file)
+    verdict, _ = audit_replay(paths, lied.auditor, lied.outboxes[1], lied.network_file)
     assert verdict.ok and verdict.findings["replay"]["broke_commitment"] == ["N0"]
-    assert not audit_replay(paths[:2], lied.auditor, lied.outboxes[1], lied.network_file).ok
+    assert not audit_replay(paths[:2], lied.auditor, lied.outboxes[1], lied.network_file)[0].ok
 
 
 def test_a_node_signs_nothing_about_stored_shares_that_are_wrong(lied):

@@ -15,7 +15,7 @@ from tests.service.test_days import fetch, ran, send
 from verifier.cli import app as verifier
 
 QUICK = ["--timeout", 4]
-MESSAGES = 700  # that one node sends in a run here
+MESSAGES = 500  # that one node sends in a run here
 
 
 @pytest.fixture(scope="module")
@@ -72,15 +72,28 @@ def test_one_that_spoils_every_attempt_is_outlasted_and_pointed_out(s):
 def moments():
     """Every kind of mishap comes in turn, to any node, in the run or in the votes after it."""
     chance = random.Random(6)
-    for turn in range(int(os.environ.get("CFDP_SWEEP", 3))):
+    for turn in range(int(os.environ.get("CFDP_SWEEP", 2))):
         node, other = chance.sample(range(4), 2)
         votes = f"{chance.choice(['vote', 'voted'])}{chance.randint(1, 3)}"
         when = chance.choice([chance.randint(1, 40), chance.randint(1, MESSAGES), votes])
         yield node, f"{('kill', 'freeze', f'cut{other}')[turn % 3]}@{when}"
 
 
-@pytest.mark.parametrize(("node", "mishap"), list(moments()))
+@pytest.mark.parametrize(("node", "mishap"), [(0, "cut1@200"), *moments()])
 def test_no_moment_of_a_mishap_costs_the_day(s, node, mishap):
     runs = day(s, node, mishap)
     assert all(f"N{node}" in run["committee"] for run in runs[:-1])
     print("struck:", (s.home(node) / "struck").exists(), [run["sat_out"] for run in runs])
+
+
+def test_two_away_leave_the_day_undecided_until_a_third_is_back(s):
+    send(s, "Anna", "--network", s.network_file)
+    for node in (2, 3):
+        s.stop(node)
+    s.set_clock((call := s.call).deadline)
+    until(lambda: "only N0 and N1 did" in fetch(s, "Anna", status=1))
+    s.start(2, more=QUICK)
+    s.reaches(call, "failed")
+    assert "drive your own plan" in fetch(s, "Anna", status=1)
+    s.start(3, more=QUICK)
+    s.reaches(call, "failed")

@@ -49,13 +49,17 @@ def write_tables(own, home):
 
 
 class Deployment:
-    def __init__(self, folder, instance=INSTANCE, options=PAPER, nodes=3):
+    def __init__(self, folder, instance=INSTANCE, options=PAPER, nodes=3, witnesses=0):
         self.folder, self.instance, self.processes = folder, instance, []
         self.nodes, self.homes, self.outboxes = [], [], []
         for node in range(nodes):
             self.add_notary(f"N{node}")
         self.hauliers = {name: Identity.generate("haulier", name) for name in instance.hauliers}
-        self.network = Network.of([i.card for i in (*self.nodes, *self.hauliers.values())])
+        self.witnesses = [Identity.generate("auditor", f"W{n}") for n in range(witnesses)]
+        for identity in self.witnesses:
+            save_identity(identity, folder / identity.card.name)
+        everyone = (*self.nodes, *self.hauliers.values(), *self.witnesses)
+        self.network = Network.of([identity.card for identity in everyone])
         self.network_file = folder / "network.json"
         self.network.save(self.network_file)
         self.terms = fit_terms(instance, options)
@@ -79,9 +83,10 @@ class Deployment:
         (home / "outbox").mkdir()
 
     def new_call(self, **fields):
-        self.call = Call.from_json(
-            make_call(self.network, self.terms, "Test").model_dump() | fields
+        call = make_call(
+            self.network, self.terms, "Test", witnesses=[w.card.name for w in self.witnesses]
         )
+        self.call = Call.from_json(call.model_dump() | fields)
         self.call.save(self.folder / "call.json", replace=True)
         for path in self.folder.glob("N?/inbox/*"):
             path.unlink()

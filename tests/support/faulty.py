@@ -8,17 +8,19 @@ import asyncio
 import json
 import os
 import pickle
+import re
 import signal
 import sqlite3
 import sys
 from pathlib import Path
 
+from audit.formats.records import CAUSES
 from audit.system import zones
 from cfdp.cli.main import main
-from cfdp.engine.link import Link
+from cfdp.engine.link import FAILED, Link
 from cfdp.engine.secure import SecureEngine
 from cfdp.notary.node.scribe import Scribe
-from tests.support import mishaps
+from tests.support import colluding, mishaps
 
 
 def forbid_unpickling():
@@ -61,6 +63,19 @@ async def strike(action, scribe, fields):
         database.set_authorizer(lambda code, *_: int(code == sqlite3.SQLITE_INSERT))
     elif action == "miscount":
         fields["loaded"] += 1
+    elif action == "slander":
+        for link, other in zip(peers.links.values(), reversed(peers.links), strict=True):
+            link.send(FAILED, bytes([list(CAUSES).index("inconsistent"), other]))
+        await asyncio.sleep(100)
+    elif action == "two-faced":
+        send = Link.send
+
+        def sending(link, tag, payload):
+            if link.peer and b'"shuffle":"' in payload:
+                payload = re.sub(rb'"shuffle":"[0-9a-f]{8}', b'"shuffle":"00000000', payload)
+            send(link, tag, payload)
+
+        Link.send, Scribe.sign = sending, SIGN
     elif action == "oversize":
         for link in peers.links.values():
             link.transport.write(bytes(8) + b"\xff" * 4)
@@ -100,6 +115,8 @@ if __name__ == "__main__":
         watch(moment)
     elif action == "zones":
         zones.SOURCE = moment
+    elif action == "collude":
+        getattr(colluding, moment)()
     elif action == "mishap":
         mishaps.install(moment)
     elif moment:

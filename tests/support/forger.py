@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from audit import VERSION
 from audit.crypto import field, merkle, shamir
 from audit.crypto.envelope import payload_type, signed_bytes
 from audit.crypto.keyfile import save_identity
@@ -17,7 +18,7 @@ from audit.formats.call import Call
 from audit.formats.evidence import Evidence
 from audit.formats.network import Network
 from audit.formats.parcels import NO_TIME, NO_TRUCK, InputShares
-from audit.formats.records import MODELS, named_rules
+from audit.formats.records import MODELS, link_names, named_rules
 from audit.formats.transcript import authenticate
 from cfdp.freight import Instance
 from cfdp.notary.node.holding import Holding, documents
@@ -132,7 +133,7 @@ class Run:
         owners = self.forger.hauliers.values()
         orders, drives = outcome.order_slots, outcome.drive_slots
         rules, spare = named_rules(self.format, self.call), self.forger.network.has_spare
-        members = self.forger.committee
+        members, witnessed = self.forger.committee, bool(self.call.witnesses)
         self.records = [
             document(
                 "start",
@@ -141,6 +142,7 @@ class Run:
                 call=self.call.model_dump(),
                 **({"rules": rules} if rules else {}),
                 **({"committee": members} if spare else {}),
+                **({"release": VERSION} if witnessed else {}),
             ),
             document(
                 "admission",
@@ -171,6 +173,7 @@ class Run:
             ),
             *[document("tags", seed=self.seed, nodes=[self.tags[n] for n in members])]
             * (self.format > 1),
+            *[document("links", digests=dict.fromkeys(link_names(3), salt()))] * witnessed,
             *[document("stored")] * spare,
             document("end"),
         ]
@@ -247,6 +250,12 @@ class Run:
         receipt = document("receipt", format=2, **fields | changes)
         return envelope(receipt, [signer or self.forger.nodes[1]])
 
+    def attestation(self, node, witness=None, **changes):
+        fields = {"head": self.head, "node": node, "random": True, "outcome": "passed"}
+        fields |= {"finding": "", "withheld_by": [], "made": 1}
+        signed = document("attestation", **self.about | fields | changes)
+        return envelope(signed, [witness or self.forger.auditor])
+
     def release(self, node, auditor=None):
         return self.sealed("release", node, auditor or self.forger.auditor, self.evidence[node])
 
@@ -287,7 +296,7 @@ class Run:
         def hold(node):
             rows = [(field.to_bytes(o[node].orders), field.to_bytes(o[node].trucks)) for o in given]
             stored = [InputShares(salt=salt(), orders=o, trucks=t, details=salt()) for o, t in rows]
-            return Holding.of(self.about | {"node": node}, stored, whole[node], masks[node])
+            return Holding.of(self.about | {"node": node}, stored, whole[node], masks[node], salt)
 
         self.seed, holdings = salt(), [hold(node) for node in range(count)]
         self.tags = [holding.tags(self.seed).model_dump() for holding in holdings]

@@ -49,7 +49,7 @@ def test_a_forgery_fails_the_right_check(tmp_path, forge, check, command):
 
 
 def test_every_check_has_a_forgery():
-    exempt = Check.of("output", "statement")  # No verifier applies these.
+    exempt = Check.of("output", "statement", "view")  # No verifier applies these.
     exempt += Check.of("notaries")  # These need services, and are forged in test_notaries.py.
     assert {check for _, check, _ in GALLERY} == {c.id for c in Check if c not in exempt}
 
@@ -69,7 +69,7 @@ def test_markup_in_a_name_is_printed_as_it_is(tmp_path):
 )
 def test_a_biased_result_that_all_nodes_sign_passes_transcript_and_fails_replay(tmp_path, bias):
     bias(case := Case())
-    assert "only a replay shows that" in cfdp_verify(*case.arguments("transcript", tmp_path)).out
+    assert "or a replay show that" in cfdp_verify(*case.arguments("transcript", tmp_path)).out
     assert "FAILED [replay." in cfdp_verify(*case.arguments("replay", tmp_path), status=1).out
 
 

@@ -27,6 +27,10 @@ def claiming(run, totals, settings):
     run.hold(settings=run.clear.terms.settings.model_dump() | settings)
     stated = zip(TOTALS, totals, strict=False)
     run.record("tally").update((name, total) for name, total in stated if total is not None)
+    if settings.get("own_plans", True) and len(totals) == 3 and (totals[0] or 0) > (totals[1] or 0):
+        # Only orders that no own plan had can make a loss.
+        run.records.remove(next(own for own in run.records if own.get("phase") == "start"))
+        run.record("stage")["counts"]["tier"] = 1
     return run.sign()
 
 

@@ -20,11 +20,16 @@ from audit.formats.dispute import Dispute, Reveal
 from audit.formats.layout import fact_names, facts_width, order_layout, unpack_text
 from audit.formats.records import Tally
 from audit.formats.transcript import Transcript
+from verifier.about import day_of, notaries_of
 
 
 def check_reveal(reveal: Reveal, transcript: Transcript) -> dict[str, Any]:
     network = transcript.network
     dispute = Dispute.open(reveal.complaint, transcript)
+    newer = dispute.complaint.format > reveal.format
+    require(
+        not newer, Check.DISPUTE_RUN, f"a reveal of format {reveal.format} holds a newer complaint"
+    )
     shares: dict[int, Array] = {}
     broken: dict[int, str] = {}
     for place, envelope in enumerate(reveal.answers, 1):
@@ -48,13 +53,24 @@ def check_reveal(reveal: Reveal, transcript: Transcript) -> dict[str, Any]:
         raise CheckFailed(Check.DISPUTE_POLYNOMIAL, str(error)) from None
     return {
         "run": transcript.start.number,
+        "label": transcript.call.label,
+        "day": day_of(transcript),
+        "notaries": notaries_of(transcript),
         **_order(leaf, dispute),
         "filed_by": dispute.complaint.role,
         "reason": dispute.complaint.reason,
+        "overweight": _is_overweight(leaf, dispute),
         "evidence": dispute.complaint.evidence,
         "answered": [network.nodes[node].name for node in shares],
         "broke_commitment": [network.nodes[node].name for node in broken],
     }
+
+
+def _is_overweight(leaf: Array, dispute: Dispute) -> bool:
+    """It is no fault: a truck that states no limit takes any weight."""
+    call = dispute.transcript.call
+    carried = dispute.complaint.role == "carrier" or leaf[-2]
+    return bool(carried and leaf[fact_names(call).index("weight")] > call.settings.weight_units)
 
 
 def _order(leaf: Array, dispute: Dispute) -> dict[str, Any]:
@@ -63,8 +79,17 @@ def _order(leaf: Array, dispute: Dispute) -> dict[str, Any]:
     facts = dict(zip(fact_names(call), leaf.tolist(), strict=False))
     _check_facts(facts, call)
     settings = call.settings
+    for fits, what in (
+        (facts["volume"] <= settings.volume_units, "that volume"),
+        (call.map.joins(facts["origin"], facts["destination"]), "an order without a road"),
+    ):
+        require(fits or carrier is None, Check.DISPUTE_TALLY, f"no truck can have carried {what}")
+    return shown_order(leaf, call, owner, carrier)
+
+
+def shown_order(leaf: Array, call: Call, owner: int, carrier: int | None) -> dict[str, Any]:
+    facts, settings = dict(zip(fact_names(call), leaf.tolist(), strict=False)), call.settings
     known = facts["volume"] <= settings.volume_units
-    require(known or carrier is None, Check.DISPUTE_TALLY, "no truck can have carried that volume")
     return {
         "order": unpack_text(leaf[len(facts) : facts_width(call)]),
         "origin": call.map.regions[facts["origin"]],

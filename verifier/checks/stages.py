@@ -19,6 +19,11 @@ def check_stages(transcript: Transcript) -> int | None:
             if tally := transcript.find(Tally):
                 same = len(tally.drive_slots) == drives
                 require(same, Check.TALLY_SLOTS, f"there must be {drives} slots of empty drives")
+                carriers = len(set(tally.order_slots) - {None})
+                detail = (
+                    f"{carriers} hauliers cannot carry the {follower.loads} loads of the stages"
+                )
+                require(carriers <= follower.loads, Check.TALLY_SLOTS, detail)
             if follower.settings.rate and not follower.settings.own_plans:
                 follower.prefix = "alone-"
                 follower.solve(placed)

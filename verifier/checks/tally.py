@@ -42,6 +42,12 @@ def check_tally(tally: Tally, placed: int, transcript: Transcript) -> None:
     _check_distances(tally, placed, transcript)
 
 
+def in_own_plans(transcript: Transcript) -> int:
+    """The orders of the hauliers' own plans. The pool places all of them."""
+    tiers = (stage.counts for stage in transcript.stages if stage.phase == "tier")
+    return sum(counts["orders"] for counts in tiers if not counts["tier"])
+
+
 def _within_fleet(trucks: int, orders: int, drives: int, transcript: Transcript) -> bool:
     """In a round a truck takes one load of orders of a unit or more, or makes one empty drive."""
     room, rounds = trucks * transcript.call.settings.volume_units, transcript.rounds
@@ -62,11 +68,24 @@ def _check_distances(tally: Tally, placed: int, transcript: Transcript) -> None:
     if (total := Account.on_record(tally, settings)) is None:
         stakes = "the stakes" if settings.own_plans else "no stakes"
         raise CheckFailed(check, f"this call puts both distances on record, and {stakes}")
-    roads = [d for a, row in enumerate(call.map.distances) for b, d in enumerate(row) if a != b]
+    roads = [
+        distance
+        for a, row in enumerate(call.map.distances)
+        for b, distance in enumerate(row)
+        if a != b and call.map.joins(a, b)
+    ] or [0]
     driven = placed and not settings.own_plans  # With them, an order may stay within one region.
-    least, most = min(roads) * bool(driven), max(roads) * (2 * placed + transcript.trucks)
-    for distance in (total.distance, total.alone_distance):
+    in_pool = 2 * placed + min(transcript.trucks, len(tally.drive_slots))
+    alone = 2 * placed + transcript.trucks if placed else in_pool
+    for distance, legs in ((total.distance, in_pool), (total.alone_distance, alone)):
+        least, most = min(roads) * bool(driven), max(roads) * legs
         detail = f"a distance of {distance} units is impossible; these tours have {least} to {most}"
         require(least <= distance <= most, check, detail)
+    if settings.own_plans and placed == in_own_plans(transcript):
+        require(
+            total.saving >= 0,
+            check,
+            "the pool drives further than the own plans, for the same orders",
+        )
     detail = f"stakes of {total.stake} do not fit these distances and sharing {settings.sharing}"
     require(stake_fits(settings, total, total), check, detail)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from audit.crypto.keys import Card
 from audit.formats.transcript import Transcript
-from verifier.fairness.shares import MEASURES, observe
+from verifier.fairness.shares import MEASURES, observe, of_tours
 
 if TYPE_CHECKING:
     from verifier.fairness.monitor import Monitor
@@ -16,14 +16,19 @@ if TYPE_CHECKING:
 def assess(
     runs: Sequence[Transcript], alpha: float, tolerance: float
 ) -> tuple[dict[str, Any], "Monitor | None"]:
-    """The findings on fairness. One run decides nothing, so it gets no monitor and no intervals."""
-    observations, monitor = [observe(run) for run in runs if run.finished], None
+    """The findings on fairness. One run decides nothing, so it gets no monitor and no intervals.
+
+    Under the second rules freight goes where it saves km, and nobody's trucks entitle it to a
+    share. So those runs are monitored only if the auditor has set a tolerance.
+    """
+    finished, monitor = [run for run in runs if run.finished], None
+    observations = [observe(run) for run in finished if run.rules < 2 or tolerance]
     if len(observations) > 1:
         from verifier.fairness.monitor import Monitor
 
         monitor = Monitor(observations, alpha, tolerance)
     seen: dict[tuple[str, str], list[tuple[float, float]]] = {}
-    for observation in observations:
+    for observation in observations or map(observe, finished):
         for key, measure, share, expected in observation.shares():
             seen.setdefault((key, measure), []).append((share, expected))
     cards: dict[str, Card] = {e.card.signing_key: e.card for run in runs for e in run.entries}
@@ -34,13 +39,15 @@ def assess(
             "label": card.name + f" ({card.fingerprint[:9]})" * (names[card.name] > 1),
             "key": key,
             **{m: _measure(seen.get((key, m)), monitor, key, m) for m in MEASURES},
+            "tours": of_tours(key, [run for run in finished if run.rules >= 2]),
         }
         for key, card in cards.items()
     ]
     findings = {
         "alpha": alpha,
         "tolerance": tolerance,
-        "runs": len(observations),
+        "runs": len(finished),
+        "monitored": len(observations),
         "alarm": bool(monitor and monitor.alarms),
         "hauliers": hauliers,
     }

@@ -1,6 +1,6 @@
 """Each haulier's share of the trucks, the orders and the empty drives, as the tallies show them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from audit.formats.records import Tally
@@ -33,3 +33,18 @@ def observe(run: Transcript) -> Observation:
             total = run.the(Tally).totals[entry.haulier]
             counts[entry.card.signing_key] = (len(entry.trucks), total.orders, total.empty_drives)
     return Observation(run.start.number, counts)
+
+
+def of_tours(haulier: str, runs: Sequence[Transcript]) -> dict[str, float] | None:
+    """Its shares of the orders carried and brought, and of the trucks, in the runs that had it."""
+    own = [(run, e) for run in runs for e in run.entries if e.card.signing_key == haulier]
+    if not own:
+        return None
+    sums = [0] * 6
+    for run, entry in own:
+        tally = run.the(Tally)
+        carried = (tally.totals[entry.haulier].orders, run.orders - tally.unassigned)
+        counts = (*carried, len(entry.orders), run.orders, len(entry.trucks), run.trucks)
+        sums = [a + b for a, b in zip(sums, counts, strict=True)]
+    shares = (part / (whole or 1) for part, whole in zip(sums[::2], sums[1::2], strict=True))
+    return {"runs": len(own), **dict(zip(("carried", "brought", "trucks"), shares, strict=True))}

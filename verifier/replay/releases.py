@@ -95,6 +95,8 @@ def _open(envelope: Envelope, auditor: Identity, run: Transcript, released: Rele
         expected = (start.network, start.run, start.attempt, node)
         require(ours == expected, check, "it is of another run or node")
         require(release.recipient == auditor.card.signing_key, check, "it is not sealed to you")
+        # Earlier releases of cfdp kept such a copy in their stores, as a receipt.
+        require(release.sealed, check, "it is empty")
         try:
             shares = _shares(_evidence(release, auditor), run, node)
         except CheckFailed:

@@ -96,6 +96,9 @@ def _rules(call: Call) -> Iterator[str]:
         yield f"Each km driven is paid with {' '.join(filter(None, (s.rate, s.currency)))}."
     if call.treasurer:
         yield f"The treasurer, {call.treasurer.name}, learns every haulier's km and km alone."
+    if call.witnesses:
+        names = ", ".join(card.name for card in call.witnesses)
+        yield f"Each of these may check one node's view: {names}."
     when = "with its plan" if s.disclosure == "always" else "only through a dispute"
     yield f"An order's owner learns who carries it {when}."
 

@@ -1,10 +1,14 @@
 """One self-contained HTML page that an auditor can hand on."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from audit import VERSION
 from verifier.audits import HistoryAudit
 from verifier.report import charts, wording
+from verifier.verdict import Verdict
 
 
 def render(audit: HistoryAudit) -> str:
@@ -24,17 +28,25 @@ def render(audit: HistoryAudit) -> str:
             for measure, series in measures.items()
             if series.runs
         }
-    templates = Environment(
-        loader=PackageLoader("verifier.report", "."), autoescape=True, undefined=StrictUndefined
-    )
-    return templates.get_template("page.html").render(
-        version=VERSION,
-        verdict=verdict,
-        findings=verdict.findings,
-        notaries=audit.runs[-1].network.nodes if audit.runs else [],
-        meaning=verdict.meaning,
-        wording=wording,
+    notaries = {card.identity: card for run in audit.runs for card in run.network.nodes}
+    return _render(
+        "page.html",
+        verdict,
+        notaries=list(notaries.values()),
         rounds_chart=charts.rounds_chart(rounds) if any(rounds) else None,
         saving_chart=charts.saving_chart(saved) if len(saved) > 1 else None,
         share_charts=shares,
     )
+
+
+def render_case(verdict: Verdict, orders: Sequence[Mapping[str, Any]] = ()) -> str:
+    """Of one dispute, or of one replay with its orders."""
+    return _render("case.html", verdict, orders=orders)
+
+
+def _render(name: str, verdict: Verdict, **values: object) -> str:
+    templates = Environment(
+        loader=PackageLoader("verifier.report", "."), autoescape=True, undefined=StrictUndefined
+    )
+    common = {"version": VERSION, "findings": verdict.findings, "wording": wording}
+    return templates.get_template(name).render(verdict=verdict, **common, **values)

@@ -28,7 +28,7 @@ def print_verdict(verdict: Verdict) -> None:
     """No line begins with a user's text, so no name can pass for a verdict."""
     groups = {"dispute", "replay", "receipt"}
     own = [check for check in verdict.checks if check.id.partition(".")[0] in groups]
-    shown = own if own and verdict.ok else verdict.checks
+    shown = own if own and verdict.ok and verdict.subject != "transcript" else verdict.checks
     table(("", "Check", "Rule"), ((Text(*_MARKS[verdict.state(c)]), c.id, c.rule) for c in shown))
     if shown is own:
         say(f"The transcript's own {len(verdict.checks) - len(own)} checks passed as well.")
@@ -43,12 +43,7 @@ def print_verdict(verdict: Verdict) -> None:
             "yellow" * (receipt["outcome"] == "unclear"),
         )
     if run := verdict.findings.get("replay"):
-        say(
-            f"Replayed run {run['number']}: {counted(run['orders'], 'order')} on "
-            f"{counted(run['trucks'], 'truck')}, released by {', '.join(run['released_by'])}."
-        )
-        for failure in run["set_aside"]:
-            say(f"Warning: set aside {failure['detail']} [{failure['id']}]", "yellow")
+        _replay(run)
     if "fairness" not in verdict.findings:
         print_warnings(verdict)
     print_conclusion(verdict)
@@ -65,6 +60,8 @@ def print_conclusion(verdict: Verdict) -> None:
         say(f"Cause: {verdict.failure.detail}")
         if verdict.failure.check is Check.RECEIPT_HONOURED:
             say("The receipt and the transcript together prove this fault. Keep both.")
+        elif verdict.failure.check is Check.ATTESTATION_VIEW:
+            say("By this witness, that notary signed for a run that it did not compute rightly.")
         else:
             say("Nothing is proved: do not rely on these files.")
         return
@@ -80,12 +77,25 @@ def _history(findings: Mapping[str, Any]) -> None:
     say(f"Head: {findings['head']}")
     if saving := wording.saving(findings["runs"]):
         say(saving)
-    for line in wording.committees(findings):
+    for line in (*wording.committees(findings), *wording.witnessing(findings)):
         say(line)
     for warning in findings["warnings"]:
         say(f"Note: {warning}")
     say()
-    if fairness["runs"]:
+    for dispute in findings["disputes"]:
+        _dispute(dispute)
+    for run in findings["replays"]:
+        _replay(run)
+    if tours := [
+        (n, h["label"], h["tours"]) for n, h in enumerate(fairness["hauliers"], 1) if h["tours"]
+    ]:
+        shares = ("carried", "brought", "trucks")
+        cells = ((n, label, *(f"{own[name]:.1%}" for name in shares)) for n, label, own in tours)
+        table((">#", "Haulier", ">Orders carried", ">Orders brought", ">Trucks"), cells)
+        for sentence in wording.tours_meaning(findings):
+            say(sentence)
+        say()
+    if fairness["monitored"]:
         rows = (
             (
                 n,
@@ -103,10 +113,22 @@ def _history(findings: Mapping[str, Any]) -> None:
         say()
 
 
+def _replay(run: Mapping[str, Any]) -> None:
+    say(
+        f"Replayed run {run['number']}: {counted(run['orders'], 'order')} on "
+        f"{counted(run['trucks'], 'truck')}, released by {', '.join(run['released_by'])}."
+    )
+    for failure in run["set_aside"]:
+        say(f"Warning: set aside {failure['detail']} [{failure['id']}]", "yellow")
+
+
 def _dispute(dispute: Mapping[str, Any]) -> None:
     route = f"from {dispute['origin']} to {dispute['destination']}"
     order = quoted(dispute["order"], 200)
     say(f"Order {order} of {dispute['owner']}, {route}, in run {dispute['run']}")
+    say(f"Its call: {quoted(dispute['label'], 100)}, of {dispute['day'] or 'no stated day'}")
+    for notary in dispute["notaries"]:
+        say(f"Notary: {notary['name']} ({notary['fingerprint']})")
     say(f"Complaint: {dispute['reason']}")
     if dispute["filed_by"] == "carrier":
         say(f"Owned by {dispute['owner']} ({dispute['owner_fingerprint']})", "bold")

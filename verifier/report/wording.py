@@ -1,5 +1,6 @@
 """Findings in words, for both the terminal and the report."""
 
+import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -29,19 +30,71 @@ def coverage(findings: Mapping[str, Any]) -> str:
     return f"Covers {span}: {finished:,} finished, {len(runs) - finished:,} aborted."
 
 
+def period(runs: Sequence[Mapping[str, Any]]) -> str:
+    days = sorted({run["day"] for run in runs if run["day"]}) or ["not stated"]
+    return " to ".join(dict.fromkeys([days[0], days[-1]]))
+
+
+def some_runs(numbers: Sequence[int]) -> str:
+    return f"run{'s' * (len(numbers) > 1)} {some_numbers(numbers)}"
+
+
+def witnessing(findings: Mapping[str, Any]) -> list[str]:
+    found = findings["witnessing"]
+    if not found["attestations"]:
+        return []
+    groups = {"fully": "fully", "in_part": "in part", "not_at_all": "not at all"}
+    lines = [
+        f"Witnessed {how}: {some_runs(found[key])}." for key, how in groups.items() if found[key]
+    ]
+    one, every = (_chance(found[f"unseen_in_{which}_run"]) for which in ("one", "every"))
+    lines.append(
+        f"The chance that cheating in one run went unseen is {one}; in every run, {every}."
+    )
+    return lines + [
+        f"Withheld by {listed(own['withheld_by'])}: the view of {own['node']} of run {own['run']}, "
+        f"for which {own['witness']} asked ({own['finding']})."
+        for own in found["attestations"]
+        if own["outcome"] == "withheld"
+    ]
+
+
+def _chance(chance: float) -> str:
+    if 0 < chance < 0.001:
+        return "below 0.1%"
+    return f"at most {math.ceil(chance * 1000) / 10:g}%" if chance else "nil"
+
+
+def attested(own: Mapping[str, Any]) -> str:
+    """What one attestation proves."""
+    if own["outcome"] == "withheld":
+        return f"Nothing: withheld by {listed(own['withheld_by'])}."
+    return (
+        f"This node kept to the protocol. It was {'drawn by lot' if own['random'] else 'chosen'}."
+    )
+
+
+def tours_meaning(findings: Mapping[str, Any]) -> list[str]:
+    runs = [
+        run for run in findings["runs"] if run["own_plans"] and run["saved_distance"] is not None
+    ]
+    kept = sum(not run["saved_distance"].startswith("-") for run in runs)
+    lines = ["Tours give freight to whoever saves km, so these shares need not be equal."]
+    if runs:
+        lines.append(f"No longer than the own plans: {kept:,} of {counted(len(runs), 'run')}.")
+    return lines
+
+
 def committees(findings: Mapping[str, Any]) -> list[str]:
     """Who sat out, and who failed together. No line begins with a name."""
     if not (found := findings["committees"]):
         return []
-
-    def runs(numbers: Sequence[int]) -> str:
-        return f"run{'s' * (len(numbers) > 1)} {some_numbers(numbers)}"
-
     lines = [
-        f"Sat out of a plan: {own['name']}, in {runs(own['runs'])}." for own in found["sat_out"]
+        f"Sat out of a plan: {own['name']}, in {some_runs(own['runs'])}."
+        for own in found["sat_out"]
     ]
     lines += [
-        f"Failed: the committee of {listed(own['committee'])}, in {runs(own['runs'])}."
+        f"Failed: the committee of {listed(own['committee'])}, in {some_runs(own['runs'])}."
         for own in found["failed"]
     ]
     if names := found["in_every_failure"]:
@@ -98,13 +151,13 @@ def alarms(fairness: Mapping[str, Any]) -> list[str]:
 
 
 def fairness_meaning(fairness: Mapping[str, Any]) -> list[str]:
-    if fairness["runs"] <= 1:
+    if fairness["monitored"] <= 1:
         return ["One run decides nothing about fairness: orders travel in clumps."]
     rate = f"{fairness['alpha'] * 100:g}%"
     leeway = f" by over {fairness['tolerance'] * 100:g} points" if fairness["tolerance"] else ""
     method = (
-        f"Means over {counted(fairness['runs'], 'run')}. If no share is off{leeway}, the chance of "
-        f"an alarm is at most {rate}, however often you look."
+        f"Means over {counted(fairness['monitored'], 'run')}. If no share is off{leeway}, the "
+        f"chance of an alarm is at most {rate}, however often you look."
     )
     if fairness["alarm"]:
         return [

@@ -97,6 +97,8 @@ def send(
     for last in member.home.days()[-1:]:
         if last.call != call and not (last.planned or last.given_up):
             note(f"Warning: {quoted(last.call.label)} is closed, so this does not correct it.")
+    if call.witnesses:
+        note(f"The call's witnesses are {', '.join(card.name for card in call.witnesses)}.")
     draft = sending.Draft.read(call, orders, trucks, habits.reading(given), split=habits.split)
     member.home.remember(habits)
     corrects = (day := member.home.day_of(call.digest)) and day.receipted()
@@ -221,6 +223,9 @@ def fetch_reveal(
     _copy_out(case.proof(), out)
     carrier = found["carrier"] or "nobody"
     say(f"Verified: order {quoted(found['order'])} of {found['owner']} was carried by {carrier}.")
+    say(
+        "Others must check this with a network file that they have from the notaries, not from you."
+    )
     reveal, transcript, network = (out / path.name for path in case.proof())
     next_command("cfdp-verify", "dispute", reveal, "--transcript", transcript, "--network", network)
 

@@ -29,7 +29,7 @@ def demo(
     ] = False,
     browser: o.Browser = True,
 ) -> None:
-    """Pool a bundled day, settle a dispute, verify both, and show what each haulier saves."""
+    """Pool a bundled day, settle a dispute, have three witnesses check the run, and verify it."""
     out = out or _unused(Path("cfdp-demo"))
     if serve:
         _serve(out, browser)
@@ -38,12 +38,12 @@ def demo(
         from cfdp.cli.summaries import show_settlement
         from cfdp.sandbox import demo as bundled
 
-        solved = _solve(space, bundled.example(), bundled.OPTIONS, "int64")
+        solved = _solve(space, bundled.example(), bundled.OPTIONS, "int64", witnesses=3)
         bundled.dispute(solved, space.folder)
     _summarise(solved)
     trust, transcript = ("--network", out / "network.json"), out / "transcript.jsonl"
-    _verify("transcript", transcript, *trust)
     _verify("dispute", out / "reveal.json", "--transcript", transcript, *trust)
+    _verify("transcript", transcript, *trust, "--attestations", out / "attestations")
     say()
     next_command("cfdp-verify", "show", transcript, *trust)
     say(f"Each haulier's plan, ready to print, is in {out / 'hauliers' / '*' / 'plan.html'}.")
@@ -57,6 +57,12 @@ def solve(
     trucks: o.TrucksFile = None,
     map: o.MapFile = None,
     nodes: o.Nodes = 3,
+    witnesses: Annotated[
+        int,
+        o.option(
+            "N", "So many check one node each; 3 check all of three.", min=0, max=limits.WITNESSES
+        ),
+    ] = 0,
     split: o.Split = False,
     arithmetic: o.ArithmeticChoice = o.Arithmetic.int64,
     *,
@@ -65,6 +71,8 @@ def solve(
     flags: PoolFlags,
 ) -> None:
     """Plan freight privately, with every role on this machine."""
+    if witnesses and arithmetic.value == "mpyc":
+        raise InputError("no witness can repeat --arithmetic mpyc")
     with workspace(out, nodes) as space:  # The nodes start while this process reads.
         from cfdp.cli.summaries import show_settlement
         from cfdp.organiser.calling import choose_strategy
@@ -72,11 +80,12 @@ def solve(
         reading = replace(when.given(flags.reading()), tours=how.may_tour)
         freight = _load(instance, orders, trucks, map, reading, timed=how.timed)
         options = replace(how.options(choose_strategy(freight)), split=split, timezone=when.zone)
-        solved = _solve(space, freight, options, arithmetic.value)
+        solved = _solve(space, freight, options, arithmetic.value, witnesses)
     _summarise(solved)
     show_settlement(solved.solution, solved.run.plans)
     say(f"The rides are in {out / 'solution.json'}.")
-    trust = ("--network", out / "network.json")
+    trust = ["--network", out / "network.json"]
+    trust += ["--attestations", out / "attestations"] if witnesses else []
     next_command("cfdp-verify", "transcript", out / "transcript.jsonl", *trust)
     _list_pages(solved, out)
 
@@ -201,14 +210,16 @@ def _load(
     raise InputError("give either an INSTANCE.json, or all of --orders, --trucks and --map")
 
 
-def _solve(space: Workspace, freight: "Instance", options: "Options", arithmetic: str) -> "Solved":
+def _solve(
+    space: Workspace, freight: "Instance", options: "Options", arithmetic: str, witnesses: int
+) -> "Solved":
     from cfdp.cli.progress import show_progress
     from cfdp.organiser.fitting import prepare
     from cfdp.sandbox.solving import solve_in
 
     prepared = prepare(freight, options, note)
     with show_progress() as progress:
-        return solve_in(space, prepared, arithmetic, progress)
+        return solve_in(space, prepared, arithmetic, progress, witnesses)
 
 
 def _summarise(solved: "Solved") -> None:

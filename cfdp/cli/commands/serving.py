@@ -33,6 +33,9 @@ def serve(
     max_upload: Annotated[
         int, o.option("MIB", "The largest upload.", min=1, max=limits.SHARES_BYTES // limits.MIB)
     ] = 32,
+    keep_views: Annotated[
+        float, o.option("DAYS", "How long witnesses can ask for a run's view.", min=0)
+    ] = 7,
     listen: Listen = None,
     listen_https: Annotated[
         str | None, o.option("HOST:PORT", "Serve HTTPS here. [default: the node's port + 1]")
@@ -61,6 +64,7 @@ def serve(
         patience=patience * 3600,
         timeout=timeout,
         upload_bytes=max_upload * limits.MIB,
+        keep_views=keep_views * 86_400,
     )
     daemon.serve(setup)
 

@@ -149,6 +149,10 @@ def call(
     treasurer: Annotated[
         str | None, o.option("NAME", "With --rate, the auditor who gets all balances.")
     ] = None,
+    witness: Annotated[
+        list[str] | None,
+        o.option("NAME", "An auditor who may check one node's view of each run. Repeatable."),
+    ] = None,
     id_bytes: Annotated[
         int, o.option("N", "Room for an order's id.", min=1, max=limits.ID_BYTES)
     ] = 36,
@@ -209,7 +213,7 @@ def call(
         **(span if windows or when.day else {}),
     )
     label = label or ("Pool" if closing.repeat else day.isoformat())
-    made = make_call(trusted, terms, label, haulier, treasurer)
+    made = make_call(trusted, terms, label, haulier, treasurer, witness or ())
     if cutoff:
         made = Call.from_json(dict(made) | closing.fields(cutoff))
     made.save(out)
@@ -286,6 +290,8 @@ def _describe(made: "Call") -> None:
     if settings.windows:
         span = f"{clock.text(0)} to {clock.text(settings.horizon)}"
         say(f"Tours run from {span}, on the clocks of {settings.timezone}.")
+    if made.witnesses:
+        say(f"Witnesses: {', '.join(card.name for card in made.witnesses)}.")
     if settings.equipment:
         say(f"Orders may need: {', '.join(settings.equipment)}.")
     if settings.strategy == "tours" and not settings.driving_limits:

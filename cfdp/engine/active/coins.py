@@ -9,7 +9,6 @@ two others different things, commitments included, and get past the next toss.
 """
 
 import hashlib
-import secrets
 
 from cfdp.circuit.keystream import Keystream
 from cfdp.engine.failure import Failure
@@ -37,7 +36,7 @@ class Coins:
         return Keystream(b"".join(seeds))
 
     def _commit(self) -> bytes:
-        self._seed = secrets.token_bytes(_SIZE)
+        self._seed = self._peers.draw(_SIZE)
         return _commitment(self._peers.index, self._seed)
 
 

@@ -6,8 +6,8 @@ from audit.crypto.keys import context
 from audit.encoding.documents import Count, Model, parse
 from audit.errors import Error
 from audit.formats.call import Call
-from audit.formats.parcels import InputParcel, InputShares
-from audit.formats.records import ON_ARRIVAL, Admission, RefusalReason
+from audit.formats.parcels import InputParcel
+from audit.formats.records import ON_ARRIVAL, Admission, Refusal, RefusalReason
 from audit.formats.submission import Body
 from cfdp.circuit.admission import admit
 from cfdp.circuit.submitted import Input
@@ -16,22 +16,29 @@ from cfdp.engine.peers import Peers
 from cfdp.notary.node import inbox
 from cfdp.notary.node.agreement import share
 from cfdp.notary.node.notary import Notary
-from cfdp.notary.node.scribe import Scribe
+from cfdp.notary.node.scribe import Signer
 
 
 @dataclass(frozen=True)
-class Admitted:
+class Opened:
     input: Input
-    shares: InputShares
+    parcel: InputParcel
+
+
+@dataclass(frozen=True)
+class Received:
+    """What the pooled inboxes give one node. `opened` is by haulier."""
+
+    candidates: list[inbox.Candidate]
+    refusals: list[Refusal]
+    opened: dict[int, Opened]
 
 
 class _Unopened(Model):
     hauliers: list[Count]
 
 
-async def admit_submissions(
-    notary: Notary, peers: Peers, engine: Engine, scribe: Scribe, call: Call, held: dict[str, bytes]
-) -> tuple[list[Admitted], Admission]:
+async def receive(notary: Notary, peers: Peers, call: Call, held: dict[str, bytes]) -> Received:
     pooled, holders = await inbox.pool(peers, held)
     candidates, refusals = inbox.choose(pooled, call, notary.network)
     refusals = [
@@ -41,13 +48,21 @@ async def admit_submissions(
         for r in refusals
     ]
     opened = {c.haulier: parcel for c in candidates if (parcel := _open(notary, call, c))}
+    return Received(candidates, refusals, opened)
+
+
+async def admit_submissions(
+    peers: Peers, engine: Engine, scribe: Signer, call: Call, received: Received
+) -> tuple[list[Opened], Admission]:
+    candidates, opened, refusals = received.candidates, received.opened, list(received.refusals)
     own = _Unopened(hauliers=[c.haulier for c in candidates if c.haulier not in opened])
     reports = dict(zip(peers.committee, await share(peers, own), strict=True))
     refused: dict[int, RefusalReason] = {
         haulier: "cannot-open" for report in reports.values() for haulier in report.hauliers
     }
     usable = [parcel.input for haulier, parcel in opened.items() if haulier not in refused]
-    refused |= await engine.run(admit(call, usable))
+    headers = "".join(candidate.header.digest for candidate in candidates).encode()
+    refused |= await engine.run(admit(call, usable, headers))
     for candidate in candidates:
         if reason := refused.get(candidate.haulier):
             nodes = [n for n, report in reports.items() if candidate.haulier in report.hauliers]
@@ -60,20 +75,29 @@ async def admit_submissions(
     return [parcel for haulier, parcel in opened.items() if haulier not in refused], record
 
 
-def _open(notary: Notary, call: Call, candidate: inbox.Candidate) -> Admitted | None:
-    """The context names the haulier, so nobody can submit another's parcels as its own."""
-    node, header = notary.index, candidate.header
-    info = context("input", call.digest, call.hauliers[candidate.haulier].signing_key, node)
+def read_parcel(call: Call, candidate: inbox.Candidate, node: int, data: bytes) -> Opened | None:
+    """None, unless it holds the very shares that the haulier signed for this node."""
+    header = candidate.header
     try:
-        box = parse(candidate.submission.body, Body).parcels[node]
-        parcel = parse(notary.identity.unseal(box, info), InputParcel)
+        parcel = parse(data, InputParcel)
         orders, trucks = parcel.shares.arrays(call, header.orders, header.trucks)
         details = parcel.details.array(call, header.orders)
-    except (Error, IndexError, ValueError):
+    except (Error, ValueError):
         return None
     if (parcel.shares.digest, parcel.details.digest) != (
         header.shares[node],
         parcel.shares.details,
     ):
         return None
-    return Admitted(Input(candidate.haulier, orders, trucks, details), parcel.shares)
+    return Opened(Input(candidate.haulier, orders, trucks, details), parcel)
+
+
+def _open(notary: Notary, call: Call, candidate: inbox.Candidate) -> Opened | None:
+    """The context names the haulier, so nobody can submit another's parcels as its own."""
+    node = notary.index
+    info = context("input", call.digest, call.hauliers[candidate.haulier].signing_key, node)
+    try:
+        data = notary.identity.unseal(parse(candidate.submission.body, Body).parcels[node], info)
+    except (Error, IndexError):
+        return None
+    return read_parcel(call, candidate, node, data)

@@ -5,27 +5,20 @@ from collections.abc import Callable, Coroutine
 from typing import Any
 
 from audit.errors import Error
-from audit.formats.records import Round, Stage
-from audit.system.text import counted
-from cfdp.circuit import estimate
-from cfdp.circuit.gates import RoundEnded, StageEnded
-from cfdp.circuit.output import solve
-from cfdp.engine.active.engine import ActiveEngine
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
-from cfdp.engine.secure import SecureEngine
 from cfdp.notary.node import inbox
-from cfdp.notary.node.admission import admit_submissions
+from cfdp.notary.node.admission import receive
 from cfdp.notary.node.delivery import deliver
 from cfdp.notary.node.job import Job, NothingToPlan, Result
 from cfdp.notary.node.notary import Notary
+from cfdp.notary.node.planning import ENGINES, plan
+from cfdp.notary.node.recording import recording
 from cfdp.notary.node.reporter import Reporter
 from cfdp.notary.node.scribe import Scribe
 from cfdp.notary.node.store import StoreError
 
 TICK = 0.1  # seconds between two looks at the clock and the store
-
-_ENGINES = {"active": ActiveEngine, "passive": SecureEngine}
 
 
 class Meter:
@@ -69,35 +62,14 @@ async def compute(
     job.status(f"Run {scribe.number}, attempt {scribe.about['attempt']}: checking submissions")
     reporter = Reporter(job.progress)
     reporter.checking()
-    engine = _ENGINES[call.settings.security](peers, job.arithmetic)
-    engine.before_slots = lambda: notary.store.add_draw(call.digest, peers.committee)
-    admitted, admission = await admit_submissions(notary, peers, engine, scribe, call, held)
-    for refusal in admission.refusals:
-        who = "unknown" if refusal.haulier is None else call.hauliers[refusal.haulier].name
-        job.status(f"Refused file {refusal.file[:12]} ({who}): {refusal.explain(notary.network)}")
-    meter.ended("admission")
-    inputs = [entry.input for entry in admitted]
-    orders = sum(len(i.orders) for i in inputs)
-    job.status(f"Planning {counted(orders, 'order')} of {counted(len(inputs), 'haulier')}")
-    if text := estimate.warning(call, orders, sum(len(i.trucks) for i in inputs)):
-        job.status(text)
-    reporter.planning(orders)
-
-    async def record(ended: RoundEnded | StageEnded) -> None:
-        if isinstance(ended, RoundEnded):
-            await scribe.sign(
-                Round, batch=ended.batch, loaded=ended.loaded, empty_drives=ended.empty_drives
-            )
-            meter.ended("loading" if ended.loaded else "empty drives")
-        elif ended.phase:  # Without one it tells only of progress.
-            await scribe.sign(Stage, phase=ended.phase, counts=ended.counts)
-            meter.ended(ended.phase)
-        reporter.hear(ended)
-
-    outcome = await engine.run(solve(call, inputs), record)
-    reporter.delivering()
-    meter.ended("output")
-    await deliver(notary, peers, scribe, call, admitted, outcome, engine)
+    received = await receive(notary, peers, call, held)
+    async with recording(notary, peers, scribe, call, received):
+        engine = ENGINES[call.settings.security](peers, job.arithmetic)
+        engine.before_slots = lambda: notary.store.add_draw(call.digest, peers.committee)
+        holding = await plan(
+            peers, engine, scribe, call, received, reporter, job.status, meter.ended
+        )
+    await deliver(notary, peers, scribe, holding)
     meter.ended("delivery")
 
 

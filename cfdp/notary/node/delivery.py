@@ -14,36 +14,35 @@ from audit.formats.commitments import check_commitments, check_tags
 from audit.formats.evidence import Output
 from audit.formats.parcels import AccountsParcel
 from audit.formats.records import TAGS, Commitments, End, Stored, Tags, Tally, Total
-from audit.formats.transcript import authenticate
 from cfdp.circuit.gates import Open, Opening, Random, Shared
 from cfdp.circuit.output import Outcome
 from cfdp.engine.base import Engine
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
-from cfdp.notary.node.admission import Admitted
+from cfdp.notary.node.admission import Opened
 from cfdp.notary.node.agreement import share
 from cfdp.notary.node.holding import Holding, documents
 from cfdp.notary.node.notary import Notary
-from cfdp.notary.node.scribe import Scribe
+from cfdp.notary.node.scribe import Scribe, Signer
 
 _SEED_ELEMENTS = 9
 
 
-async def deliver(
-    notary: Notary,
+async def commit(
     peers: Peers,
-    scribe: Scribe,
+    scribe: Signer,
     call: Call,
-    admitted: list[Admitted],
+    admitted: list[Opened],
     outcome: Outcome,
     engine: Engine,
-) -> None:
+) -> Holding:
     await _sign_tally(scribe, call, outcome)
     # The start and the admission say what there is to commit to.
-    so_far = authenticate(notary.store.lines(scribe.number)[:2], notary.network, closed=False)
+    so_far = scribe.opening()
     masks = await engine.run(_masks(documents(outcome)))
-    about = {**scribe.about, "node": notary.index}
-    held = Holding.of(about, [entry.shares for entry in admitted], outcome, masks)
+    about = {**scribe.about, "node": peers.committee[peers.index]}
+    inputs = [entry.parcel.shares for entry in admitted]
+    held = Holding.of(about, inputs, outcome, masks, lambda: peers.draw(32).hex())
     commitments = await share(peers, held.evidence.commitment())
     with _among_peers():
         check_commitments(commitments, so_far)
@@ -55,12 +54,16 @@ async def deliver(
     with _among_peers():
         check_tags(tags, so_far)
     await scribe.sign(Tags, seed=seed, nodes=tags)
+    return held
+
+
+async def deliver(notary: Notary, peers: Peers, scribe: Scribe, held: Holding) -> None:
+    run = scribe.opening()
     parcels: list[tuple[Card, Document]] = [
-        (call.hauliers[entry.input.haulier], parcel)
-        for entry, parcel in zip(admitted, held.parcels, strict=True)
+        (entry.card, parcel) for entry, parcel in zip(run.entries, held.parcels, strict=True)
     ]
-    if call.treasurer:
-        parcels.append((call.treasurer, AccountsParcel(accounts=held.evidence.accounts)))
+    if treasurer := run.call.treasurer:
+        parcels.append((treasurer, AccountsParcel(accounts=held.evidence.accounts)))
     outputs = dict(_sealed(notary, scribe, card, parcel) for card, parcel in parcels)
     notary.store.keep(scribe.number, held.evidence.encode(), outputs)
     # A node that has signed the end cannot abort, so none signs before all have their outputs safe.
@@ -71,7 +74,7 @@ async def deliver(
         await scribe.sign(End)
 
 
-async def _sign_tally(scribe: Scribe, call: Call, outcome: Outcome) -> None:
+async def _sign_tally(scribe: Signer, call: Call, outcome: Outcome) -> None:
     orders, drives = Counter(outcome.order_slots), Counter(outcome.drive_slots)
     await scribe.sign(
         Tally,

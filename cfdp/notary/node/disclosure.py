@@ -91,16 +91,21 @@ def release(notary: Notary, number: int, auditor: str) -> Envelope:
         known = ", ".join(cards) or "none"
         raise InputError(f"the network file has no auditor {quoted(auditor)}; it has: {known}")
     card, evidence = cards[auditor], _evidence(notary, number)
+    if card.signing_key in (
+        witness.signing_key for witness in notary.transcript(number).call.witnesses
+    ):
+        raise Error(
+            f"{card.name} is a witness of this call, and with a view and one release would see "
+            "everything; release it to an auditor who is none"
+        )
     info = context("release", evidence.run, evidence.attempt, evidence.node)
     document = Release(
         **evidence.model_dump(include={*_ABOUT, "node"}),
         recipient=card.signing_key,
         sealed=card.seal(evidence.encode(), info),
     )
-    # The record must outlive the shares, so it holds the release without what is sealed in it.
-    receipt = Envelope.sign(document.model_copy(update={"sealed": b""}), notary.identity)
     summary = f"released to {card.name} ({card.fingerprint})"
-    notary.store.record_disclosure(number, summary, card.encode(), receipt.encode())
+    notary.store.record_disclosure(number, summary, card.encode(), b"")
     return Envelope.sign(document, notary.identity)
 
 

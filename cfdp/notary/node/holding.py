@@ -1,11 +1,10 @@
 """A node's shares of a finished run, as the salted and masked documents that it commits to."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from audit.crypto.field import to_bytes
-from audit.encoding.documents import salt
 from audit.formats.evidence import Evidence, ShuffleShares
 from audit.formats.parcels import AccountShares, Details, InputShares, OutputParcel, OutputShares
 from audit.formats.records import NodeTags
@@ -29,11 +28,16 @@ class Holding:
 
     @classmethod
     def of(
-        cls, about: Mapping[str, Any], inputs: list[InputShares], outcome: Outcome, masks: Shared
+        cls,
+        about: Mapping[str, Any],
+        inputs: list[InputShares],
+        outcome: Outcome,
+        masks: Shared,
+        salt: Callable[[], str],
     ) -> "Holding":
         """`masks` has a row for each document. No row is used twice."""
         unused = map(to_bytes, masks)
-        parcels = [_parcel(shares, unused) for shares in outcome.outputs]
+        parcels = [_parcel(shares, unused, salt) for shares in outcome.outputs]
         evidence = Evidence(
             **about,
             inputs=inputs,
@@ -59,7 +63,9 @@ class Holding:
         return NodeTags(**{str(part): tag(seed, own) for part, own in parts.items()})
 
 
-def _parcel(shares: HaulierShares, unused: Iterator[bytes]) -> OutputParcel:
+def _parcel(
+    shares: HaulierShares, unused: Iterator[bytes], salt: Callable[[], str]
+) -> OutputParcel:
     details = Details(salt=salt(), shares=to_bytes(shares.details), masks=next(unused))
     output = OutputShares(
         salt=salt(),

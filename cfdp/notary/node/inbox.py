@@ -40,7 +40,10 @@ class Candidate:
         return call.settings.excess(self.header.orders, self.header.trucks) is not None
 
     def refused(self, reason: RefusalReason, nodes: Sequence[int] = ()) -> Refusal:
-        return Refusal(file=self.file, haulier=self.haulier, reason=reason, nodes=list(nodes))
+        header = self.submission.header if reason == "too-many" else None
+        return Refusal(
+            file=self.file, haulier=self.haulier, reason=reason, nodes=list(nodes), header=header
+        )
 
 
 class _Holdings(Model):

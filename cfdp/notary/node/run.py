@@ -15,6 +15,7 @@ from cfdp.notary.node import inbox, plenary
 from cfdp.notary.node.council.session import Session
 from cfdp.notary.node.job import Job, Result
 from cfdp.notary.node.notary import Notary
+from cfdp.notary.node.recording import erase_tapes
 from cfdp.notary.node.scribe import abort
 
 
@@ -30,8 +31,8 @@ def listen(address: str) -> socket.socket:
 def check_keys(call: Call, network: Network) -> None:
     """Anybody can write a call, so it must not bring in a key that the notary has not accepted."""
     hauliers, auditors = ({c.identity for c in cs} for cs in (network.hauliers, network.auditors))
-    treasurer = [(call.treasurer, auditors)] if call.treasurer else []
-    for card, known in [*((card, hauliers) for card in call.hauliers), *treasurer]:
+    for card in (*call.hauliers, *call.auditors):
+        known = hauliers if card.role == "haulier" else auditors
         if card.identity not in known:
             who = f"{card.name} ({card.fingerprint})"
             raise InputError(f"the call lists {who}, who is not in your network file")
@@ -41,9 +42,12 @@ def run_call(notary: Notary, listener: socket.socket, job: Job) -> Result:
     """The caller has checked the call's keys."""
     store = notary.store
     store.lock()
+    if job.call.witnesses and job.arithmetic == "mpyc":
+        raise InputError("no witness can repeat --arithmetic mpyc, and the call has witnesses")
     notary.check_lineage()
     inbox.list_inbox(job.inbox)
     abort(notary, Failure("restarted", notary.index))
+    erase_tapes(notary)
     first = store.finished(job.call.digest) or store.latest()
     notary.export(job.outbox, first)
     try:

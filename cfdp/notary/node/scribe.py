@@ -6,9 +6,9 @@ spare, ballots close the attempt. No node signs a record that would make the tra
 readers accept.
 """
 
-from typing import Any
+from typing import Any, Protocol
 
-from audit import limits
+from audit import VERSION, limits
 from audit.crypto.envelope import Envelope, Signature, is_valid, signed_bytes
 from audit.encoding.documents import Format
 from audit.formats.bounds import steps_allowed
@@ -25,12 +25,23 @@ from audit.formats.records import (
     Start,
     named_rules,
 )
-from audit.formats.transcript import R
+from audit.formats.transcript import R, Transcript, authenticate
 from cfdp.engine.failure import Failure
 from cfdp.engine.peers import Peers
 from cfdp.notary.node.notary import Notary
 
 _SPARE_BYTES = 4_096  # for the peers' signatures, and for an abort
+
+
+class Signer(Protocol):
+    """A node's scribe; or a witness's, which only compares."""
+
+    about: dict[str, Any]
+
+    async def sign(self, kind: type[R], **fields: Any) -> R: ...
+
+    def opening(self) -> Transcript:
+        """The run, at least up to its admission."""
 
 
 class Scribe:
@@ -46,6 +57,7 @@ class Scribe:
         self._sequence = 0
         self._previous = notary.head(number - 1)
         self._start: Start | None = None
+        self._opening: Transcript | None = None
         self._steps, self._bytes = 0, limits.TRANSCRIPT_BYTES - _SPARE_BYTES  # that may still come
 
     async def start(self, format: Format = 3) -> None:
@@ -58,7 +70,13 @@ class Scribe:
             call=self._call,
             rules=named_rules(format, self._call),
             committee=list(self._peers.committee) if self._notary.network.has_spare else [],
+            release=VERSION if self._call.witnesses else None,
         )
+
+    def opening(self) -> Transcript:
+        lines, network = self._notary.store.lines(self.number)[:2], self._notary.network
+        self._opening = self._opening or authenticate(lines, network, closed=False)
+        return self._opening
 
     async def sign(self, kind: type[R], **fields: Any) -> R:
         """Each node builds the record itself; only digests and signatures travel."""
@@ -75,7 +93,9 @@ class Scribe:
             signature = Signature(keyid=self._peers.cards[node].signing_key, sig=frame[32:])
             if node != self._peers.index and not is_valid(signature, message):
                 fault = "a bad signature of the" if frame[:32] == digest else "a different"
-                raise Failure("inconsistent", node, f"{fault} {record.kind} record")
+                # A third node may have told the two different things.
+                detail = f"{fault} {record.kind} record"
+                raise Failure("inconsistent", node, detail, seen=frame[:32] == digest)
             signatures.append(signature)
         line = own.with_signatures(signatures).encode()
         notary.store.append(
@@ -114,7 +134,7 @@ def abort(notary: Notary, failure: Failure, *, even_if_stored: bool = False) -> 
     if store.has_shares(attempt.number) and not even_if_stored:
         return False
     last = Envelope.decode(store.lines(attempt.number)[-1])
-    record = following(last, Abort, cause=failure.cause, node=failure.node)
+    record = following(last, Abort, cause=failure.cause, node=failure.named)
     line = Envelope.sign(record, notary.identity).encode()
     store.append(attempt.number, attempt.run, record.sequence, line, "aborted")
     return True

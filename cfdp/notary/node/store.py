@@ -18,7 +18,7 @@ State = Literal["open", "finished", "aborted"]
 
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _RESTORE = f"stop the node, move all files {STORE_FILE}* away, and put a backup in their place"
-# A store of format 1 lacks the last four tables, so this is its migration too.
+# A store of format 1 lacks the last five tables, so this is its migration too.
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS owner (network TEXT NOT NULL, node TEXT NOT NULL);
@@ -39,6 +39,8 @@ CREATE TABLE IF NOT EXISTS waivers (
     run TEXT, signer TEXT, envelope BLOB NOT NULL, PRIMARY KEY (run, signer));
 CREATE TABLE IF NOT EXISTS papers (
     number INTEGER, name TEXT, content BLOB NOT NULL, PRIMARY KEY (number, name));
+CREATE TABLE IF NOT EXISTS requests (
+    run TEXT, witness TEXT, envelope BLOB NOT NULL, PRIMARY KEY (run, witness));
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
@@ -224,9 +226,18 @@ class Store:
         return dict(self._rows(f"{query} WHERE number = ? AND state = 'finished'", number))
 
     def record_disclosure(self, number: int, summary: str, request: bytes, envelope: bytes) -> None:
-        row = (number, int(time.time()), summary, request, envelope)
         with self._transaction():
-            self._db.execute("INSERT INTO disclosures VALUES (?, ?, ?, ?, ?)", row)
+            self._disclose(number, summary, request, envelope)
+
+    def first_request(self, number: int, witness: str, envelope: bytes, summary: str) -> bytes:
+        """The witness's request for a view of that run's call: an earlier one, or else this."""
+        [(run,)] = self._rows("SELECT run FROM attempts WHERE number = ?", number)
+        with self._transaction():
+            row = (run, witness, envelope)
+            if self._db.execute("INSERT OR IGNORE INTO requests VALUES (?, ?, ?)", row).rowcount:
+                self._disclose(number, summary, b"", b"")
+        query = "SELECT envelope FROM requests WHERE run = ? AND witness = ?"
+        return bytes(self._rows(query, run, witness)[0][0])
 
     def disclosures(self) -> list[tuple[int, int, str]]:
         return self._rows("SELECT number, made, summary FROM disclosures ORDER BY rowid")
@@ -262,6 +273,10 @@ class Store:
         self._db.execute("INSERT OR REPLACE INTO attempts VALUES (?, ?, ?, ?, ?)", row)
         if state == "aborted":
             self._forget(number)
+
+    def _disclose(self, number: int, summary: str, request: bytes, envelope: bytes) -> None:
+        row = (number, int(time.time()), summary, request, envelope)
+        self._db.execute("INSERT INTO disclosures VALUES (?, ?, ?, ?, ?)", row)
 
     def _forget(self, number: int) -> None:
         self._db.execute("DELETE FROM evidence WHERE number = ?", (number,))

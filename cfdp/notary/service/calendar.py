@@ -136,7 +136,7 @@ class Calendar:
         """Whoever leaves stays for the calls that list it, and is a `former` member afterwards."""
         network, calls = self.setup.network, [call for call in self.calls() if call]
         cards = [*network.hauliers, *network.auditors]
-        cards += [card for call in calls for card in (*call.hauliers, call.treasurer) if card]
+        cards += [card for call in calls for card in (*call.hauliers, *call.auditors)]
         self.remember(cards)
         return list(self._everyone.values()) if former else cards
 

@@ -17,6 +17,7 @@ from audit.errors import Error
 from audit.formats.call import Call
 from audit.formats.schedule import moment_text
 from cfdp.notary.node import reserve, trail
+from cfdp.notary.node.recording import erase_tapes
 from cfdp.notary.node.waiving import waive
 from cfdp.notary.service.board import UNDECIDED, Activity, Board
 from cfdp.notary.service.calendar import name
@@ -213,10 +214,11 @@ class Days:
                 await self._board.publish()
 
     def _tidy(self) -> None:
-        """Waive the earlier calls that are left, as after some days away."""
+        """Erase old views, and waive the earlier calls that are left, as after days away."""
         setup, calendar = self._board.setup, self._calendar
         due = {call.digest for call in calendar.calls() if call}
         with setup.notary() as notary:
+            erase_tapes(notary, time.time() - setup.keep_views)
             left = [
                 path.parent
                 for path in sorted(setup.folders.root.glob("calls/*/call.json"), key=_age)

@@ -3,6 +3,7 @@
 import shutil
 
 from cfdp.notary.node.notary import Notary
+from cfdp.notary.node.recording import erase_tapes
 from cfdp.notary.service.complaints import Complaints
 from cfdp.notary.service.setup import Folders
 
@@ -10,6 +11,7 @@ from cfdp.notary.service.setup import Folders
 def erase_files(notary: Notary, before: float) -> None:
     """The submissions of calls that closed before that time, and what went with their runs."""
     folders, store = Folders(notary.store.home), notary.store
+    erase_tapes(notary, before)
     old = [a for a in store.attempts() if a.state == "finished" and a.changed <= before]
     for attempt in old:
         for path in folders.outbox.glob(f"outputs/*/{attempt.number:06}-*"):

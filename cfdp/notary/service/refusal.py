@@ -16,6 +16,7 @@ STATUSES = {
     "too-slow": 408,
     "late": 409,
     "stale": 409,
+    "second-view": 409,
     "no-body": 411,
     "too-large": 413,
     "too-often": 429,

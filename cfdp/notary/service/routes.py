@@ -8,26 +8,34 @@ import re
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
 from pathlib import Path
+from typing import TypeVar
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, Response, StreamingResponse
 from starlette.routing import Route
 
-from audit import VERSION
+from audit import VERSION, limits
+from audit.crypto.envelope import Envelope
 from audit.encoding.documents import Model
 from audit.errors import Error
+from audit.formats.attestation import ViewRequest
 from audit.formats.call import Call
 from audit.formats.service import Health, Lineage, Roster
 from audit.formats.transcript import file_name
 from audit.system.text import quoted
+from cfdp.notary.node import showing
+from cfdp.notary.node.notary import Notary
+from cfdp.notary.node.store import StoreError
 from cfdp.notary.service.board import Board
 from cfdp.notary.service.complaints import Complaints
 from cfdp.notary.service.gate import Gate
 from cfdp.notary.service.intake import Intake
 from cfdp.notary.service.journal import describe, log
 from cfdp.notary.service.refusal import Refusal
+
+T = TypeVar("T")
 
 _JSON = "application/json"
 _UNKNOWN = "it knows no such call; the call may have changed, so fetch it again"
@@ -53,6 +61,8 @@ class Routes:
             ("GET", "/v1/runs/{number}/output", self.output),
             ("PUT", "/v1/complaints", self.complain),
             ("GET", "/v1/complaints/{digest}/decision", self.decision),
+            ("PUT", "/v1/views/request", self.countersign),
+            ("PUT", "/v1/views", self.view),
         ]
         routes = [Route(path, handler, methods=[method]) for method, path, handler in table]
         handlers = dict.fromkeys((Error, OSError, HTTPException), _refuse)
@@ -127,6 +137,34 @@ class Routes:
             raise Refusal("not-found", "it has no such complaint of yours; send it again")
         decision = filed.decision
         return Response(decision + b"\n", media_type=_JSON) if decision else Response(None, 204)
+
+    async def countersign(self, request: Request) -> Response:
+        asked = await self._for_witness(request, showing.countersign)
+        return _document(asked.signed.with_signatures(asked.signed.signatures[-1:]))
+
+    async def view(self, request: Request) -> Response:
+        parts = await self._for_witness(request, showing.view)
+        return StreamingResponse(parts, media_type="application/octet-stream")
+
+    async def _for_witness(self, request: Request, answer: Callable[[Notary, Envelope], T]) -> T:
+        caller = self._gate.identify(request)
+
+        def answered(data: bytes) -> T:
+            try:
+                signed = Envelope.decode(data)
+                if signed.unverified(ViewRequest).witness != caller.card.signing_key:
+                    raise Error("it is another witness's request")
+                with self._setup.notary() as notary:
+                    return answer(notary, signed)
+            except showing.SecondView as error:
+                raise Refusal("second-view", str(error), error.first) from None
+            except StoreError:
+                raise
+            except Error as error:
+                raise Refusal("invalid", str(error)) from None
+
+        async with self._gate.upload(request, caller) as file:
+            return await asyncio.to_thread(answered, file.read(limits.MIB))
 
     def _health(self) -> Health:
         board, setup = self._board, self._setup

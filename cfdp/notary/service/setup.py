@@ -52,6 +52,7 @@ class Setup:
     patience: float = 6 * 3600
     timeout: float = 60
     upload_bytes: int = 32 * limits.MIB
+    keep_views: float = 7 * 86_400
 
     @property
     def folders(self) -> Folders:

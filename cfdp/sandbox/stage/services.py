@@ -50,12 +50,15 @@ class Services:
             process.kill()
             process.wait()
 
-    def start(self, hauliers: Sequence[Card], terms: Terms, label: str, cutoff: int) -> None:
-        self.network = Network.of([*(notary.card for notary in self.notaries), *hauliers])
+    def start(self, members: Sequence[Card], terms: Terms, label: str, cutoff: int) -> None:
+        """The auditors among the members are the call's witnesses."""
+        self.network = Network.of([*(notary.card for notary in self.notaries), *members])
         self.network.save(self.network_file)
         daily = {"cutoff": cutoff, "repeat": "daily"}
         call_file = self.folder / "call.json"
-        make_call(self.network, terms, label).model_copy(update=daily).save(call_file)
+        witnesses = [card.name for card in self.network.auditors]
+        call = make_call(self.network, terms, label, witnesses=witnesses)
+        call.model_copy(update=daily).save(call_file)
         for home in self.homes:
             module = [sys.executable, "-P", "-m", "cfdp.sandbox.stage.notary"]
             with (home / "service.log").open("ab") as log:

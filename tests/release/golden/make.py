@@ -144,7 +144,7 @@ def direct():
     """`tours` has stages in place of rounds, so these come from local runs of `packed`."""
     instance = shlex.quote(str(ROOT / "fixtures" / "tables" / "instance.json"))
     do(f"solve {instance} --out packed")
-    do(f"solve {instance} --nodes 4 --out spare")
+    do(f"solve {instance} --nodes 4 --witnesses 1 --out spare")
     home, network = Path("spare/notaries/notary-1"), Network.trusted(Path("spare/network.json"))
     with Notary.open(home, load_identity(home, "notary"), network) as notary:
         Ledger(notary, 2).wish(0)
@@ -164,6 +164,7 @@ def keep(passing):
         (GOLDEN / folder).mkdir()
         for name in ("network.json", "transcript.jsonl", "solution.json"):
             shutil.copy(f"{folder}/{name}", GOLDEN / folder)
+    shutil.copytree("spare/attestations", GOLDEN / "spare" / "attestations")
     (GOLDEN / "passing").mkdir()
     for kind in models().keys() & passing.keys() - {kind for kind, _ in documents(GOLDEN)}:
         (GOLDEN / "passing" / f"{kind}.json").write_bytes(canonical.encode(passing[kind]) + b"\n")

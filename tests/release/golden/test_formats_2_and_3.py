@@ -136,7 +136,9 @@ def test_every_golden_document_matches_its_published_schema(format):
 
 @pytest.mark.parametrize("format", [3], indirect=True)
 def test_a_run_of_four_verifies_and_a_day_without_a_plan_gives_the_own_one():
-    [run] = verdict("transcript spare/transcript.jsonl", "spare/network.json")["runs"]
-    assert run["sat_out"] == ["Notary 4"]
+    [run] = verdict("transcript spare --attestations spare/attestations", "spare/network.json")[
+        "runs"
+    ]
+    assert run["sat_out"] == ["Notary 4"] and len(run["witnessed"]) == 1
     ran = invoke(cfdp, "fetch", "--home", "alone", "--out", "again")
     assert ran.status == 1 and "Own plan of Cleo" in Path("again/plan.html").read_text()

@@ -8,14 +8,19 @@ from verifier.replay.rules1.constants import FIRST
 class FirstRules(Follower):
     def solve(self, orders: int) -> int:
         """Return how many of the orders are placed."""
+        self.loads = 0
         count = min(max(-(-orders // self.settings.batch_size), 1), self.trucks)
         fleets = _parts(self.trucks, count)
         left = [self._tier(size, fleets) for size in self._tiers(orders)]
         if self.settings.effort and sum(left) < orders:
-            self.one("fleet", "working", 1, min(self.trucks, orders - sum(left)))
+            self.one("fleet", "working", 1, min(self.trucks, self.loads))
             for sweep in range(1, self.settings.effort + 1):
                 self.one("rebuild", "sweep", sweep, sweep)
             left = [self._carefully(size, [self.trucks]) for size in left]
+        for (priority, most), waiting in zip(self.tiers.items(), left, strict=False):
+            self.tiers[priority] = (
+                most if self.prefix else range(most[-1] - waiting, len(most) - waiting)
+            )
         return orders - sum(left)
 
     def _tiers(self, orders: int) -> list[int]:
@@ -26,6 +31,7 @@ class FirstRules(Follower):
             priority, size = self.take("priority", "priority", "orders")
             rising = before < priority <= self.settings.priorities + 1
             self.expect(rising and 0 < size <= orders - sum(sizes), "has an impossible priority")
+            self.tier(priority, size)
             sizes.append(size)
             before = priority
         return sizes
@@ -53,6 +59,7 @@ class FirstRules(Follower):
             placed, given_up = self.take("insert", "placed", "given_up")
             possible = 0 < placed + given_up <= min(loads, FIRST.round) and placed <= trucks
             self.expect(possible, f"places {placed} and gives up {given_up} of {loads} loads")
+            self.loads += placed
             loads, failed = loads - placed - given_up, failed + given_up
         return failed
 

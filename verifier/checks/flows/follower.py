@@ -13,12 +13,21 @@ class Follower:
     def __init__(self, transcript: Transcript) -> None:
         self.settings, self.trucks = transcript.call.settings, transcript.trucks
         self.prefix = ""
+        self.loads = 0  # The most that the orders placed so far can travel in.
+        self.tiers: dict[int, range] = {}  # How many orders of each the pool may have placed.
         self._stages, self._number = transcript.stages, 0
 
     def one(self, phase: str, name: str, least: int, most: int) -> int:
         [count] = self.take(phase, name)
         self.expect(least <= count <= most, f"has {name} {count}, not {least} to {most}")
         return count
+
+    def tier(self, number: int, size: int) -> None:
+        """The solve alone has just the orders that the pool has placed."""
+        if self.prefix:
+            self.expect(size in self.tiers.get(number, ()), "has other orders than the pool placed")
+        else:
+            self.tiers[number] = range(size + 1)
 
     def end(self) -> None:
         if self._number < len(self._stages):

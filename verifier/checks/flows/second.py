@@ -16,6 +16,7 @@ class SecondRules(Follower):
             tier, size = self.take("tier", "tier", "orders")
             rising = least <= tier <= settings.priorities + 1
             self.expect(rising and 0 < size <= orders - entering, "has an impossible tier")
+            self.tier(tier, size)
             waiting = self._passes(passes, size)
             if not tier and self.one("start", "own", int(waiting > 0), 1):
                 waiting = 0
@@ -25,6 +26,7 @@ class SecondRules(Follower):
             if left:
                 left -= self.one("insert", "placed", 0, left)
                 left = self._passes([how for how in passes if not how.packed], left)
+        self.loads = entering - left  # Any order may end up travelling by itself.
         return entering - left
 
     def _passes(self, passes: list[Pass], waiting: int) -> int:

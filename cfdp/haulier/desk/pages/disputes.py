@@ -63,7 +63,8 @@ def proof(desk: Desk, ask: Ask) -> Answer:
     own = disputes.choose_case(desk.home, ask.params["case"])
     if not own.reveal_file.exists():
         raise InputError("there is no reveal yet")
-    return File.zipped("proof.zip", own.proof())
+    # Whoever checks it must not take the notaries' keys from the one who complains.
+    return File.zipped("proof.zip", [own.reveal_file, own.day.transcript_file])
 
 
 def _subjects(result: Result) -> dict[str, tuple[str | int, str]]:

@@ -49,7 +49,6 @@ class News(Model):
     files: Annotated[list[Hex32], Field(max_length=limits.HAULIERS)]
     state: Literal["waiting", "running", "empty"]
     cause: Cause | None  # of its last attempt's failure
-    blamed: Count | None
 
 
 @dataclass
@@ -199,7 +198,6 @@ class Gossip:
                 files=sorted(candidate.file for candidate in self._latest.values()),
                 state=self.state,
                 cause=failure.cause if failure else None,
-                blamed=failure.node if failure else None,
             ).encode()
         )
         return self._told

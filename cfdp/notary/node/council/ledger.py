@@ -11,10 +11,9 @@ from audit.checks import Check
 from audit.crypto.envelope import Envelope
 from audit.encoding.documents import parse
 from audit.errors import require
-from audit.formats.records import Abort, End, Stored
+from audit.formats.records import Abort, Cause, End, Stored
 from audit.formats.transcript import Transcript, authenticate
 from audit.formats.vote import Step, Vote
-from cfdp.engine.failure import Failure
 from cfdp.notary.node.council.rules import Act, Rules
 from cfdp.notary.node.notary import Notary
 from cfdp.notary.node.scribe import following
@@ -106,9 +105,9 @@ class Ledger:
         self._cast(self._vote("enter", ballot, b""))
         return True
 
-    def act(self, failure: Failure | None) -> bool:
-        """Cast one vote, if the rules call for one. With a `failure` it may propose an abort."""
-        paper = self._next(failure)
+    def act(self, cause: Cause | None) -> bool:
+        """Cast one vote, if the rules call for one. With a `cause` it may propose an abort."""
+        paper = self._next(cause)
         if paper:
             self._cast(paper)
         return paper is not None
@@ -120,7 +119,7 @@ class Ledger:
             return authenticate([envelope.encode() for envelope in envelopes], self._network)
         return None
 
-    def _next(self, failure: Failure | None) -> Vote | End | Abort | None:
+    def _next(self, cause: Cause | None) -> Vote | End | Abort | None:
         rules, now = self._rules(), self.ballot
         for _, close in rules.carried["accept"]:
             if rules.may_sign(close):
@@ -138,17 +137,17 @@ class Ledger:
             if rules.may_back(now, close) and (close in backed or self._hides_nothing(close)):
                 return self._vote("back", now, close)
         leads = now >= 0 and self.leader == self._me and not proposed
-        if leads and (proposal := rules.to_propose() or self._suggestion(failure)):
+        if leads and (proposal := rules.to_propose() or self._suggestion(cause)):
             return self._vote("propose", now, proposal)
         return None
 
-    def _suggestion(self, failure: Failure | None) -> bytes | None:
+    def _suggestion(self, cause: Cause | None) -> bytes | None:
         for account in self.accounts[:1]:
             last = account.envelopes[-1]
             if account.find(Stored):
                 return following(last, End).encode()
-            if failure:
-                return following(last, Abort, cause=failure.cause, node=failure.node).encode()
+            if cause:
+                return following(last, Abort, cause=cause, node=None).encode()
         return None
 
     def _hides_nothing(self, close: bytes) -> bool:
@@ -158,15 +157,17 @@ class Ledger:
         return record.sequence == len(longest.records) and isinstance(record, End) == ends
 
     def _before(self, close: bytes) -> list[Envelope] | None:
-        """The records that this close can follow, if they are known."""
+        """The records that this close can follow, if they are known.
+
+        An abort names no node, or a leader could have three notaries sign its slander.
+        """
         record = _record(close)
-        told = record.model_dump(include={"cause", "node"})
+        told = {"cause": record.cause, "node": None} if isinstance(record, Abort) else {}
         for account in self._accounts.values():
             if 0 < record.sequence <= len(account.records):
                 envelopes = account.envelopes[: record.sequence]
                 stored = isinstance(account.records[record.sequence - 1], Stored)
-                known = (told.get("node") or 0) < len(self._network.nodes)
-                fits = known and (stored or isinstance(record, Abort))
+                fits = stored or isinstance(record, Abort)
                 if fits and following(envelopes[-1], type(record), **told).encode() == close:
                     return envelopes
         return None

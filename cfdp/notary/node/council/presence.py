@@ -3,7 +3,7 @@
 import time
 
 from audit.errors import Error
-from cfdp.engine.failure import Failure
+from audit.formats.records import Cause
 from cfdp.notary.node.attempt import TICK
 from cfdp.notary.node.council.gossip import Gossip, News
 from cfdp.notary.node.job import Job
@@ -42,13 +42,11 @@ class Presence:
         told = sum(news.state == "empty" for news in self._news(alike=True))
         return self.found_empty or told > self._network.threshold
 
-    def failure(self) -> Failure:
+    def cause(self) -> Cause:
         """Why the open attempt failed: in this node's words, or else in a member's."""
-        for news in self._news(alike=False) if self._gossip.failure is None else ():
-            known = (news.blamed or 0) < len(self._network.nodes)
-            if news.cause and known and news.number == self._gossip.ledger.number:
-                return Failure(news.cause, news.blamed)
-        return self._gossip.failure or Failure("restarted", None)
+        gossip = self._gossip
+        told = (n.cause for n in self._news(alike=False) if n.number == gossip.ledger.number)
+        return gossip.failure.cause if gossip.failure else next(filter(None, told), "restarted")
 
     def check(self) -> None:
         """Take stock and tell of it. Raise Error once nothing has moved for too long."""

@@ -135,7 +135,7 @@ class Session:
             self._ballot, self._since, self._met = ledger.ballot, now, False
             self._ballots += 1
         # In the ballot of the attempt itself, the leader has not heard how far the others got.
-        if ledger.act(None if self._met else self._presence.failure()):
+        if ledger.act(None if self._met else self._presence.cause()):
             return True
         if ledger.wish(max(ledger.wanted, 0 if self._presence.assembled else -1)):
             return True
