@@ -7,8 +7,8 @@ the tape has only the hash: a witness computes the frame, and can so tell the fi
 import hashlib
 import struct
 from collections import defaultdict
+from collections.abc import Callable
 from enum import IntEnum
-from typing import IO
 
 from blake3 import blake3
 
@@ -51,18 +51,22 @@ def key_digest(name: str, key: bytes) -> str:
 class Tape:
     """A write that fails must not pass for a peer's fault, so it only leaves a `failure`."""
 
-    def __init__(self, file: IO[bytes], seat: int) -> None:
-        self.chains, self._file = Chains(seat), file
+    def __init__(self, write: Callable[[bytes], object], seat: int) -> None:
+        self.chains, self._write = Chains(seat), write
         self.failure: OSError | None = None
         self._last = (b"", frame_digest(b""))  # A frame to all is hashed once.
 
     def write(self, kind: Kind, data: bytes, peer: int = 0, tag: int = 0) -> None:
         try:
             if not self.failure:
-                self._file.write(ENTRY.pack(kind, peer, tag, len(data)))
-                self._file.write(data)
+                self._write(ENTRY.pack(kind, peer, tag, len(data)))
+                self._write(data)
         except OSError as error:
             self.failure = error
+
+    def close(self) -> None:
+        """Frames may still come in, after a failure."""
+        self._write = lambda _: None
 
     def received(self, peer: int, tag: int, frame: bytes) -> None:
         self.chains.add(Kind.RECEIVED, peer, tag, frame_digest(frame))

@@ -8,7 +8,7 @@ from audit.encoding.documents import salt
 from audit.formats.network import Network
 from audit.formats.succession import Succession
 from tests.gallery.case import forgery
-from tests.gallery.settlements import PRICED, priced, stage, without_own_plans
+from tests.gallery.settlements import PRICED, priced, without_own_plans
 from tests.support.forger import INSTANCE, envelope
 
 

@@ -6,5 +6,6 @@ from tests.mutations.engine import CHECKING, HIDING
 from tests.mutations.plans import PLANNING
 from tests.mutations.service import SERVING
 from tests.mutations.stored import BINDING
+from tests.mutations.witnesses import WITNESSING
 
-MUTATIONS = [*HIDING, *CHECKING, *BINDING, *BOUNDING, *PLANNING, *AGREEING, *SERVING]
+MUTATIONS = [*HIDING, *CHECKING, *BINDING, *BOUNDING, *PLANNING, *AGREEING, *SERVING, *WITNESSING]

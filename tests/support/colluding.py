@@ -8,7 +8,7 @@ from audit.formats.layout import truck_layout
 from cfdp.circuit import output
 from cfdp.circuit.tours import accounts
 from cfdp.engine.adapter import Party
-from cfdp.notary.node import planning, recording
+from cfdp.notary.node import delivery, planning, recording
 
 
 def skip_the_shuffle():
@@ -86,3 +86,14 @@ def spoil_the_outputs_alone():
     """For one node, under passive security."""
     fresh = output._fresh
     output._fresh = lambda shares: fresh(shares + 1)
+
+
+def put_other_counts_on_record():
+    """They compute rightly, and sign that the hauliers' slots lie otherwise."""
+    sign = delivery._sign_tally
+
+    def reordered(scribe, call, outcome):
+        slots = outcome.order_slots
+        return sign(scribe, call, replace(outcome, order_slots=slots[1:] + slots[:1]))
+
+    delivery._sign_tally = reordered

@@ -20,19 +20,21 @@ def witnessed(d):
     return [examine(d, node, view(d, node, node)) for node in range(3)]
 
 
-@pytest.mark.parametrize(
-    ("way", "options", "finding"),
-    [
-        ("skip_the_shuffle", PACKED, FRAME),
-        ("shrink_a_rivals_truck", PAPER, FRAME),
-        ("change_one_comparison", PRICED, FRAME),
-        ("shift_a_km_alone", PRICED, FRAME),
-        ("swap_two_outputs", PAPER, FRAME),
-        ("use_other_keys", PACKED, "its keys are not those on record"),
-        ("use_other_keys_and_hide_them", PACKED, FRAME),
-    ],
-)
-def test_a_run_that_all_nodes_falsified_fails_a_view(tmp_path, way, options, finding):
+WAYS = {
+    "skip_the_shuffle": (PACKED, FRAME),
+    "shrink_a_rivals_truck": (PAPER, FRAME),
+    "change_one_comparison": (PRICED, FRAME),
+    "shift_a_km_alone": (PRICED, FRAME),
+    "swap_two_outputs": (PAPER, FRAME),
+    "put_other_counts_on_record": (PAPER, "signed another record"),
+    "use_other_keys": (PACKED, "its keys are not those on record"),
+    "use_other_keys_and_hide_them": (PACKED, FRAME),
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_run_that_all_nodes_falsified_fails_a_view(tmp_path, way):
+    options, finding = WAYS[way]
     with Deployment(tmp_path, options=options, witnesses=3) as d:
         d.submit_all()
         d.run(fault=f"collude:{way}")

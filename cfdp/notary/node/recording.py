@@ -49,9 +49,10 @@ async def recording(
     try:
         path.parent.mkdir(mode=0o700, exist_ok=True)
         with open(path, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            tape = _begun(Tape(file, peers.index), peers, received)
-            yield
-            await peers.stop_recording()
+            tape = _begun(Tape(file.write, peers.index), peers, received)
+            with contextlib.closing(tape):
+                yield
+                await peers.stop_recording()
             if tape.failure:
                 raise tape.failure
     except BaseException as error:
