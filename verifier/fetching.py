@@ -108,10 +108,8 @@ def _kept(folder: Path, network: Network, read: dict[str, Transcript]) -> list[T
         while (path := folder / file_name(len(runs) + 1)).exists():
             digest = files.digest(path)
             run = read[digest] = read.get(digest) or read_transcript(path, network)
-            if (run.start.number, run.start.previous) != (
-                len(runs) + 1,
-                runs[-1].head if runs else None,
-            ):
+            previous = runs[-1].head if runs else None
+            if (run.start.number, run.start.previous) != (len(runs) + 1, previous):
                 break
             runs.append(run)
     return runs[: max((place for place, run in enumerate(runs) if run.final), default=0)]

@@ -168,9 +168,7 @@ def _abort_warnings(runs: Sequence[Transcript], copies: Sequence[Transcript]) ->
     unseen = sum(attempt - 1 for attempt in first_attempts.values())
     if len(aborted) + unseen > 1:
         begun = {copy.start.number for copy in told if copy.find(Admission)}
-        which = [some_numbers(aborted)] * bool(aborted) + [f"{unseen} before these runs"] * bool(
-            unseen
-        )
+        which = filter(None, [some_numbers(aborted), f"{unseen} before these runs" * bool(unseen)])
         warnings.append(
             f"Repeated aborts: {counted(len(aborted) + unseen, 'attempt')} ({'; '.join(which)}), "
             f"{len(begun)} of them after planning began. "

@@ -81,6 +81,11 @@ def test_different_histories_fail(fetch, histories, check, words):
     assert failure["id"] == check and words in failure["detail"]
 
 
+def test_a_second_fetch_asks_only_for_the_last_run_that_it_has_and_those_after_it(fetch):
+    assert fetch("12", "12", "12")["ok"]
+    assert len(fetch("!23", "!23", "!23")["runs"]) == 3
+
+
 def test_a_history_that_all_rewrote_since_the_last_fetch_fails_and_the_old_one_is_kept(fetch):
     assert fetch("12", "12", "12")["ok"]
     for _ in range(2):
