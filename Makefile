@@ -8,14 +8,17 @@ HAULIER := --package audit --package cfdp --package verifier
 # Installing compiles them.
 KERNELS := cfdp/kernels/build.py $(wildcard cfdp/kernels/*.[ch])
 
-.PHONY: demo test lint lowest benchmark schemas
+.PHONY: demo test long lint lowest benchmark schemas
 
 demo: .venv/.product
 	$(BIN)/cfdp demo
 
 # Three workers even on two cores, as the tests of services wait much.
 test: .venv/.development
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal -m "not long"
+
+long: .venv/.development
+	$(BIN)/pytest -n auto -m long
 
 lint: .venv/.development
 	$(BIN)/ruff check .

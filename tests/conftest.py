@@ -1,3 +1,4 @@
+import fcntl
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -6,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.service.services import Services
-from tests.support.commands import cfdp
+from tests.support.commands import Ran, cfdp
 from tests.support.deployment import Deployment
 
 settings.register_profile(
@@ -22,8 +23,14 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The folder of one `cfdp demo`, and what the command printed. Tests must not change it."""
-    folder = tmp_path_factory.mktemp("demo") / "out"
-    return folder, cfdp("demo", "--out", folder)
+    base = tmp_path_factory.getbasetemp()
+    common = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with (common / "demo.txt").open("a+") as printed:
+        fcntl.flock(printed, fcntl.LOCK_EX)  # The first worker runs it for all.
+        if not (common / "demo" / "solution.json").exists():
+            printed.write(cfdp("demo", "--out", common / "demo").out)
+        printed.seek(0)
+        return common / "demo", Ran(0, printed.read(), "")
 
 
 @pytest.fixture

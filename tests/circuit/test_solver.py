@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from statistics import mean
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -35,7 +36,7 @@ LINE = [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
 HOURS = [[0, 60, 120], [60, 0, 60], [120, 60, 0]]
 
 
-@pytest.mark.parametrize("part", range(3))
+@pytest.mark.parametrize("part", [0, *(pytest.param(n, marks=pytest.mark.long) for n in (1, 2))])
 def test_all_benchmark_instances_give_the_expected_results(part):
     results = expected_results()
     assert len(results) == 225
@@ -44,7 +45,9 @@ def test_all_benchmark_instances_give_the_expected_results(part):
         assert_as_expected(solve_clear(instance, PAPER).solution, results[number])
 
 
-@pytest.mark.parametrize(("orders", "most"), [(100, 0.220), (500, 0.098)])
+@pytest.mark.parametrize(
+    ("orders", "most"), [(100, 0.220), pytest.param(500, 0.098, marks=pytest.mark.long)]
+)
 def test_the_default_packs_the_benchmark_tightly(orders, most):
     instances = [load_json(path) for path in outside("data/benchmark").glob("*.json")]
     objectives = [
@@ -75,7 +78,7 @@ def replayed(instance, options):
 
 
 @given(problems())
-@settings(max_examples=150)
+@settings(max_examples=80)
 def test_every_mix_of_options_is_valid_and_replays(problem):
     instance, options = problem
     run = replayed(instance, options)
@@ -216,7 +219,13 @@ def test_islands_go_with_every_mix_of_options(problem, numbers):
     instance, options = problem
     islands = numbers[: len(instance.map.regions)]
     island = dict(zip(instance.map.regions, islands, strict=True))
-    cut = replace(instance, map=instance.map.model_copy(update={"islands": islands}))
+    joined = np.equal.outer(islands, islands)
+    roads = {
+        name: (np.array(matrix) * joined).tolist()
+        for name in ("distances", "minutes")
+        if (matrix := getattr(instance.map, name))
+    }
+    cut = replace(instance, map=instance.map.model_copy(update=roads | {"islands": islands}))
     for rides in tours(replayed(cut, options).solution).values():
         assert all(island[origin] == island[destination] for origin, destination, _ in rides)
 

@@ -251,6 +251,7 @@ def solve_check_and_verify(folder, tables, *more):
     return json.loads((folder / "solution.json").read_text())
 
 
+@pytest.mark.long
 def test_the_danube_orders_run_from_the_files_as_they_are(tmp_path):
     data = outside("data/danube")
     cities = (data / "distances.csv").read_text().splitlines()[0].split(",")[1:]

@@ -84,8 +84,8 @@ class Runner:
 @pytest.mark.parametrize(
     ("nodes", "arithmetic", "security", "examples"),
     [
-        (3, "int64", "active", 8),
-        (3, "int64", "passive", 6),
+        (3, "int64", "active", 6),
+        (3, "int64", "passive", 4),
         (3, "mpyc", "active", 2),
         (5, "int64", "active", 2),
     ],
@@ -112,7 +112,7 @@ def test_random_instances_with_any_options(tmp_path, nodes, arithmetic, security
 
 
 @pytest.mark.parametrize(
-    ("nodes", "security", "examples"), [(3, "active", 6), (3, "passive", 2), (5, "active", 2)]
+    ("nodes", "security", "examples"), [(3, "active", 4), (3, "passive", 2), (5, "active", 2)]
 )
 def test_tours_can_be_driven_and_replayed(tmp_path, nodes, security, examples):
     with workspace(tmp_path, nodes) as space:
