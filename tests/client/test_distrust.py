@@ -110,9 +110,10 @@ def test_a_notary_that_shows_another_call_is_named_and_outvoted(story, copy_of, 
     (member, _), true, notes = copy_of(0), story.pool.call, []
     lying("open_call", lambda honest: honest().model_copy(update={"label": "Own"}), "West")
     assert member.open_call(notes.append) == true and "West Notary" in notes[0]
-    lying("open_call", down, "North")
-    with pytest.raises(Error, match="no majority"):
-        member.open_call(notes.append)
+    for name in ("North", "South"):
+        lying("open_call", down, name)
+        with pytest.raises(Error, match="no majority"):
+            member.open_call(notes.append)
 
 
 def signed_by_all(document, signers):

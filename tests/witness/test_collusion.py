@@ -54,7 +54,8 @@ def test_where_one_node_deviates_its_view_fails_and_the_others_pass(tmp_path):
         for process in [d.start(node, fault) for node, fault in enumerate(faults)]:
             d.wait(process)
         assert [ran.status for ran in witnessed(d)] == [0, 1, 0]
-        assert "the view of N1 fails" in verdict(d)["failure"]["detail"]
+        detail = verdict(d)["failure"]["detail"]
+        assert re.search(f"view of N1 fails: its {FRAME} to N. is not what the protocol", detail)
 
 
 @pytest.mark.parametrize(("nodes", "options"), [(4, PRICED), (5, PACKED), (6, PAPER), (7, PAPER)])
