@@ -1,4 +1,5 @@
 import fcntl
+import json
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -25,12 +26,12 @@ def demo(tmp_path_factory):
     """The folder of one `cfdp demo`, and what the command printed. Tests must not change it."""
     base = tmp_path_factory.getbasetemp()
     common = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    with (common / "demo.txt").open("a+") as printed:
+    with (common / "demo.json").open("a+") as printed:
         fcntl.flock(printed, fcntl.LOCK_EX)  # The first worker runs it for all.
         if not (common / "demo" / "solution.json").exists():
-            printed.write(cfdp("demo", "--out", common / "demo").out)
+            json.dump(vars(cfdp("demo", "--out", common / "demo")), printed)
         printed.seek(0)
-        return common / "demo", Ran(0, printed.read(), "")
+        return common / "demo", Ran(**json.load(printed))
 
 
 @pytest.fixture
