@@ -1,7 +1,6 @@
 """Keeping a node's view for the call's witnesses, and putting its digests on record."""
 
 import contextlib
-import os
 from collections.abc import AsyncIterator
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from cfdp.notary.node.admission import Received
 from cfdp.notary.node.agreement import share
 from cfdp.notary.node.notary import Notary
 from cfdp.notary.node.scribe import Scribe
+from cfdp.notary.node.spool import spooled
 from cfdp.notary.node.store import StoreError
 
 
@@ -48,9 +48,9 @@ async def recording(
     path = tape_file(notary, scribe.number)
     try:
         path.parent.mkdir(mode=0o700, exist_ok=True)
-        with open(path, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            tape = _begun(Tape(file.write, peers.index), peers, received)
-            with contextlib.closing(tape):
+        with spooled(path) as write:
+            with contextlib.closing(Tape(write, peers.index)) as tape:
+                _begin(tape, peers, received)
                 yield
                 await peers.stop_recording()
             if tape.failure:
@@ -63,7 +63,7 @@ async def recording(
     await scribe.sign(Links, digests=await _agreed(peers, tape))
 
 
-def _begun(tape: Tape, peers: Peers, received: Received) -> Tape:
+def _begin(tape: Tape, peers: Peers, received: Received) -> None:
     head = TapeHead(
         tag=peers.next_tag(),
         heard=peers.heard.hexdigest(),
@@ -79,7 +79,6 @@ def _begun(tape: Tape, peers: Peers, received: Received) -> Tape:
         tape.write(Kind.NOTE, opened.parcel.encode() if opened else b"")
     peers.resume(head.tag, bytes.fromhex(head.heard))
     peers.record(tape)
-    return tape
 
 
 async def _agreed(peers: Peers, tape: Tape) -> dict[str, str]:
