@@ -18,8 +18,8 @@ from benchmarks import output
 from benchmarks.tours_days import Day
 from cfdp.haulier.submission.sealing import seal
 from cfdp.organiser.calling import Options
+from cfdp.organiser.drafts import Drafts, draft
 from cfdp.organiser.fitting import Prepared, prepare
-from cfdp.sandbox.drafts import Drafts, draft
 from cfdp.sandbox.stage.services import Services
 
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple, Self
 
 from audit.formats.call import Map
 from audit.formats.columns import TOUR_COLUMNS
+from audit.formats.geography import Spot
 from audit.system.text import folded
 
 Notify = Callable[[str], None]
@@ -18,6 +20,42 @@ TOUR_DEMANDS = (*TOUR_COLUMNS, "needs")
 
 def ignore(_: str) -> None:
     """The `Notify` of a caller who wants no notes."""
+
+
+class Point(NamedTuple):
+    """In degrees."""
+
+    latitude: float
+    longitude: float
+
+
+class Place(str):
+    """A region's name, which knows the address in it that is meant. Any name serves as a place.
+
+    `label` is that address's town as a driver needs it, such as "4511 Allhaming".
+    """
+
+    site: int
+    label: str
+    point: Point | None
+
+    @classmethod
+    def at(cls, region: str, site: int = 0, label: str = "", point: Point | None = None) -> Self:
+        place = cls(region)
+        place.site, place.label, place.point = site, label, point
+        return place
+
+
+def site_of(place: str | None) -> int:
+    return place.site if isinstance(place, Place) else 0
+
+
+def label_of(place: str | None) -> str:
+    return place.label if isinstance(place, Place) else ""
+
+
+def same_place(one: str | None, other: str | None) -> bool:
+    return one == other and site_of(one) == site_of(other)
 
 
 @dataclass(frozen=True)
@@ -47,6 +85,11 @@ class Order:
     unloading_minutes: int | None = None
     own_only: bool = False  # No other haulier may carry it.
     needs: tuple[str, ...] = ()  # equipment
+    # These reach the carrier too, as far as the call has room.
+    sender: str = ""
+    receiver: str = ""
+    notes: str = ""
+    source: str = field(default="", compare=False)  # such as "orders.csv, row 3"
 
     def stays(self, loading: int, unloading: int) -> tuple[int, int]:
         """Its minutes of loading and of unloading, given those of an order that states none."""
@@ -75,6 +118,8 @@ class Truck:
     available_from: datetime | None = None
     available_until: datetime | None = None
     equipment: tuple[str, ...] = ()
+    # If its shift has no date, the days of the week on which it holds. Monday is 0.
+    weekdays: frozenset[int] = field(default=frozenset(), compare=False)
 
     def carries(self, goods_class: str | None) -> bool:
         return goods_class is None or folded(goods_class) in map(folded, self.classes)
@@ -129,7 +174,7 @@ class Instance:
 
 
 class Routes:
-    """A map, looked up by the regions' names."""
+    """A map, looked up by places."""
 
     def __init__(self, map: Map) -> None:
         self._map = map
@@ -137,12 +182,14 @@ class Routes:
         self.index = {region: number for number, region in enumerate(map.regions)}
 
     def distance(self, origin: str, destination: str) -> Fraction:
-        return self._map.distances[self.index[origin]][self.index[destination]] * self._unit
+        return self._map.way(self.spot(origin), self.spot(destination))[0] * self._unit
+
+    def spot(self, place: str) -> Spot:
+        return Spot(self.index[place], site_of(place))
 
     def joins(self, origin: str, destination: str) -> bool:
         return self._map.joins(self.index[origin], self.index[destination])
 
     def minutes(self, origin: str, destination: str) -> int:
         """Zero on a map without minutes."""
-        minutes = self._map.minutes
-        return minutes[self.index[origin]][self.index[destination]] if minutes else 0
+        return self._map.way(self.spot(origin), self.spot(destination))[1]

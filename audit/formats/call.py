@@ -13,6 +13,7 @@ from audit.crypto.keys import Card
 from audit.encoding.documents import Count, Document, Hex32, Model, Name, added
 from audit.errors import InputError, as_input, require
 from audit.formats.columns import SINCE_FORMAT_3, STAYS, TIMES, TOUR_COLUMNS, TourColumn
+from audit.formats.geography import APPROACHES, Approach, Geography, Spot
 from audit.formats.network import Network, check_keys_differ, check_members, look_alikes
 from audit.system.text import counted, visible
 
@@ -49,6 +50,7 @@ class Map(Model):
     distances: list[list[Count]]
     minutes: list[list[Minutes]] | None
     islands: list[Annotated[int, Field(ge=0, lt=limits.REGIONS)]] = added([])
+    geography: Geography | None = added(None, 3)
 
     @model_validator(mode="after")
     def _square(self) -> Self:
@@ -60,6 +62,8 @@ class Map(Model):
                 raise ValueError("a matrix needs one row and one column for each region")
             if any(matrix[i][i] for i in range(size)):
                 raise ValueError("the diagonal must be zero")
+        if self.geography and (len(self.geography.centres) != size or self.minutes is None):
+            raise ValueError("a geography needs a centre for each region, and a map with minutes")
         if self.islands and len(self.islands) != size:
             raise ValueError("islands need one number for each region")
         for a, b in product(range(size * bool(self.islands)), repeat=2):
@@ -72,6 +76,31 @@ class Map(Model):
     def joins(self, *regions: int) -> bool:
         """Whether roads lead from each of them to the others."""
         return not self.islands or len({self.islands[region] for region in regions}) == 1
+
+    @property
+    def approaches(self) -> list[Approach]:
+        return self.geography.approaches if self.geography else []
+
+    @property
+    def longest(self) -> int:
+        """The distance of the longest way, with both approaches."""
+        farthest = max((approach.distance for approach in self.approaches), default=0)
+        return max(map(max, self.distances)) + 2 * farthest
+
+    def parts(self, a: Spot, b: Spot) -> list[tuple[int, int]]:
+        """The distance and the minutes of each part of the way between two addresses."""
+        minutes = self.minutes[a.region][b.region] if self.minutes else 0
+        ends = [self.approaches[end.site % APPROACHES] for end in (a, b) if self.approaches]
+        road = (self.distances[a.region][b.region], minutes)
+        return [] if a == b else [road, *((end.distance, end.minutes) for end in ends)]
+
+    def way(self, a: Spot, b: Spot) -> tuple[int, int]:
+        parts = self.parts(a, b)
+        return sum(distance for distance, _ in parts), sum(minutes for _, minutes in parts)
+
+    def plain(self) -> "Map":
+        """For direct rides, which go from centre to centre."""
+        return self.model_copy(update={"geography": None}) if self.geography else self
 
 
 _LAST_MAP: list[Map] = []
@@ -165,6 +194,11 @@ class Terms(Model):
     map: Annotated[Map, AfterValidator(_shared)]
     settings: Settings
 
+    @property
+    def addressed(self) -> bool:
+        """Whether each stop has a site. Direct rides use a geography only to find the regions."""
+        return self.settings.own_plans and self.map.geography is not None
+
     @model_validator(mode="after")
     def _coherent(self) -> Self:
         settings = self.settings
@@ -191,7 +225,7 @@ class Terms(Model):
             raise ValueError(f"columns come once each, in the order {', '.join(TOUR_COLUMNS)}")
         if settings.windows != bool(settings.horizon) or settings.windows > bool(self.map.minutes):
             raise ValueError("windows and a horizon go together, and need a map with minutes")
-        if settings.rate and max(map(max, self.map.distances)) > limits.PRICED_DISTANCE:
+        if settings.rate and self.map.longest > limits.PRICED_DISTANCE:
             raise ValueError(
                 f"with a rate, a road is at most {limits.PRICED_DISTANCE:,} units long"
             )
@@ -234,15 +268,16 @@ class Call(Document, Terms):
         return self
 
     @classmethod
-    def of_network(cls, path: Path, network: Network, *, template: bool = False) -> Self:
+    def of_network(cls, path: Path, network: Network | None, *, template: bool = False) -> Self:
         call = cls.load(path)
         if call.repeat and not template:
             raise InputError(
                 f"{visible(path)}: a repeating call is a template for `cfdp node serve`, "
                 "which publishes each day's call; hauliers use `cfdp send`"
             )
-        with as_input(visible(path)):
-            call.check(network)
+        if network:
+            with as_input(visible(path)):
+                call.check(network)
         return call
 
     def check(self, network: Network) -> None:

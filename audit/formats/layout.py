@@ -14,10 +14,12 @@ from audit import limits
 from audit.crypto.field import Array, P
 from audit.formats.call import Terms
 from audit.formats.columns import ORDER_TIMES, STAYS, TRUCK_TIMES
+from audit.formats.geography import SITES
 
 # What a carrier learns of an order, and a reveal shows. TOUR_FACTS and its id follow them.
 FACTS = ("origin", "destination", "volume", "weight", "priority", "class")
-TOUR_FACTS = (*ORDER_TIMES, *STAYS, "own_only", "needs")  # as far as the call has them
+# They are there as far as the call has them.
+TOUR_FACTS = (*ORDER_TIMES, *STAYS, "own_only", "needs", "origin_site", "destination_site")
 # An own plan is a table with a row for each truck's start, followed by one for each of its stops.
 _LAST_ROW = limits.TRUCKS + 2 * limits.ORDERS - 1
 
@@ -105,6 +107,7 @@ def order_layout(terms: Terms) -> Layout:
             Column("planned", 1),
             *(Column(f"own_{e}", _LAST_ROW) for e in ("pickup", "drop")),
         ]
+    columns += _sites(terms, "origin", "destination")
     return Layout(tuple(columns), text_width(settings.id_bytes))
 
 
@@ -129,7 +132,12 @@ def truck_layout(terms: Terms) -> Layout:
         columns.append(Column("equipment", 2 ** len(settings.equipment) - 1))
     if settings.own_plans:
         columns.append(Column("own_start", _LAST_ROW))
+    columns += _sites(terms, "position", *["home"] * ("home" in settings.columns))
     return Layout(tuple(columns))
+
+
+def _sites(terms: Terms, *places: str) -> list[Column]:
+    return [Column(f"{place}_site", SITES - 1) for place in places if terms.addressed]
 
 
 def _times(terms: Terms, names: Sequence[str]) -> list[Column]:

@@ -68,7 +68,8 @@ def stake_fits(settings: Settings, own: Account, total: Account) -> bool:
 def stake_step(terms: Terms, orders: int) -> int:
     """A stake's distances are rounded up to so many units, so that the total fits the field."""
     most = 2 * orders * terms.settings.volume_units  # An order counts for two hauliers.
-    return max(-(-most * max(map(max, terms.map.distances)) // (limits.FIELD - 1 - most)), 1)
+    rounding = most * (3 if terms.addressed else 1)  # Both approaches round by themselves too.
+    return max(-(-most * terms.map.longest // (limits.FIELD - 1 - rounding)), 1)
 
 
 def unit_price(terms: Terms) -> Fraction:

@@ -8,7 +8,7 @@ from audit.formats import parcels
 from cfdp.circuit.gadgets import small, sorting
 from cfdp.circuit.gadgets.logic import all_of, some
 from cfdp.circuit.gadgets.table import Table
-from cfdp.circuit.gates import Dot, Shared, Times, together
+from cfdp.circuit.gates import Shared, Times, together
 from cfdp.circuit.tours import freight, public, suiting
 from cfdp.circuit.tours.rules import Rules
 
@@ -55,8 +55,8 @@ async def _reasons(rules: Rules, orders: Table, trucks: Table) -> Shared:
 async def _keeps_window(rules: Rules, orders: Table, trucks: Table) -> Shared:
     """If it had nothing else to do, and rested while it waited. An end at the horizon is open."""
     horizon, roads = rules.horizon, rules.exact.roads
-    approach, [journey] = await together(
-        Dot(roads.towards(orders["origin"])[:, 0], trucks["here"].T),
+    [approach], [journey] = await together(
+        roads.to_each(orders["origin"], trucks["here"]),
         roads.between(orders["origin"], orders["destination"]),
     )
     driven = np.stack([approach, journey[:, None] + 0 * approach, approach + journey[:, None]])

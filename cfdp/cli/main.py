@@ -4,10 +4,13 @@ import atexit
 import gc
 
 from audit.system import terminal
+from cfdp.cli.arguments import Command
 from cfdp.cli.commands import (
+    checking,
     disputes,
     haulier,
     notary,
+    organiser,
     plan,
     remote,
     sandbox,
@@ -23,12 +26,12 @@ app = terminal.application(
     "Private freight pooling that anyone can audit. To see it work, type: cfdp demo",
 )
 for command in (
-    *(sandbox.demo, sandbox.solve, sandbox.simulate, sandbox.check),
-    *(setup.keygen, setup.network, setup.call),
+    *(sandbox.demo, sandbox.solve, sandbox.simulate, checking.check),
+    *(organiser.trial, organiser.map, setup.keygen, setup.network, setup.call),
     *(remote.desk, remote.send, remote.fetch),
     *(haulier.in_house, haulier.submit, plan.plan, plan.settle, witnessing.witness),
 ):
-    app.command()(grouped(command))
+    app.command(cls=Command)(grouped(command))
 for served in (serving.serve, serving.change, serving.move, serving.complaints, serving.decide):
     notary.app.command()(served)
 for answering in (witnessing.countersign, witnessing.view):

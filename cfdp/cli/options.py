@@ -96,7 +96,11 @@ InstanceFile = Annotated[
 ]
 OrdersFile = Annotated[Path | None, option("FILE", "The orders, as CSV, TSV or XLSX.")]
 TrucksFile = Annotated[Path | None, option("FILE", "The trucks, as CSV, TSV or XLSX.")]
-MapFile = Annotated[Path | None, option("FILE", "The map: a matrix, or a row for each pair.")]
+MAP = "The map: from `cfdp map`, or a matrix, or a row for each pair."
+MapFile = Annotated[Path | None, option("FILE", MAP)]
+Postcodes = Annotated[
+    list[Path] | None, option("FILE...", "Files of GeoNames, such as AT.zip, to make a map from.")
+]
 
 ArithmeticChoice = Annotated[
     Arithmetic, typer.Option(help="mpyc multiplies with MPyC's own arrays, which is slower.")

@@ -32,18 +32,30 @@ class HiddenRows(StrEnum):
     skip = "skip"
 
 
-def _pairs(flag: str, texts: list[str] | None, form: str) -> tuple[tuple[str, str], ...]:
+class SingleTime(StrEnum):
+    bound = "bound"
+    appointment = "appointment"
+
+
+class OtherDays(StrEnum):
+    skip = "skip"
+    refuse = "refuse"
+
+
+def _pairs(
+    flag: str, texts: list[str] | None, form: str, *, lower: bool = True
+) -> tuple[tuple[str, str], ...]:
     pairs = []
     for text in texts or []:
         name, _, value = text.partition("=")
         if not value.strip():
             raise InputError(f"{flag} {quoted(text)}: write {form}")
-        pairs.append((name.strip().lower(), value))
+        pairs.append((name.strip().lower() if lower else name.strip(), value))
     return tuple(pairs)
 
 
 @dataclass
-class _FileFlags:
+class FileFlags:
     column: Annotated[
         list[str] | None,
         option(
@@ -74,7 +86,8 @@ class _FileFlags:
         given = {key: value for key, value in vars(self).items() if value is not None}
         plain = ["speed", "position", "hauliers", "map_times"]
         more = {key: given[key] for key in plain if key in given}
-        more |= {key: given[key].value for key in ("dates", "hidden_rows") if key in given}
+        choices = ("dates", "hidden_rows", "single_time", "other_days")
+        more |= {key: given[key].value for key in choices if key in given}
         return Reading(
             _pairs("--column", self.column, "NAME=HEADER, as in volume=demand"),
             self.encoding,
@@ -83,12 +96,14 @@ class _FileFlags:
             units=_pairs("--column-unit", self.column_unit, "NAME=UNIT, as in max_weight=kg"),
             sheets=tuple(self.sheet or ()),
             no_road=tuple(given.get("no_road", ())),
+            places=_pairs("--place", given.get("place"), "TYPED=MEANT", lower=False),
+            assumed=_pairs("--assume", given.get("assume"), "NAME=VALUE, as in home=start"),
             **more,
         )
 
 
 @dataclass
-class MapFlags(_FileFlags):
+class MapFlags(FileFlags):
     """For a command that reads a map alone."""
 
     speed: Annotated[
@@ -104,7 +119,7 @@ class MapFlags(_FileFlags):
 
 
 @dataclass
-class FreightFlags(_FileFlags):
+class FreightFlags(FileFlags):
     """For a command that reads one haulier's orders and trucks."""
 
     position: Annotated[str | None, option("REGION", "Where trucks without a position stand.")] = (
@@ -115,6 +130,25 @@ class FreightFlags(_FileFlags):
     ] = None
     hidden_rows: Annotated[
         HiddenRows | None, typer.Option(help="What to do with rows that a workbook hides.")
+    ] = None
+    place: Annotated[
+        list[str] | None,
+        option("TYPED=MEANT", "Where a place is that the map does not know. Repeatable."),
+    ] = None
+    assume: Annotated[
+        list[str] | None,
+        option(
+            "NAME=VALUE",
+            "For rows without one: driving_minutes=9h, home=start, loading_minutes=20, "
+            "unloading_minutes=20; or NAME=none. Repeatable.",
+        ),
+    ] = None
+    single_time: Annotated[
+        SingleTime | None,
+        typer.Option(help="Whether a delivery time of 10:00 means by 10:00, or at 10:00."),
+    ] = None
+    other_days: Annotated[
+        OtherDays | None, typer.Option(help="What to do with rows that are outside a call's days.")
     ] = None
 
 

@@ -145,7 +145,8 @@ def show_plan(plan: Plan) -> None:
         elif own.carrier:
             say(f"{own.order} is carried by {own.carrier}")
     if times := customer_times(plan):
-        table(("Order", "Loading begins", "Unloading begins"), times)
+        rows = ((*own[:3], "another firm's" * own.given) for own in times)
+        table(("Order", "Loading begins", "Unloading begins", "Truck"), rows)
     if plan.statement:
         say()
         table(("Statement", ">"), statement_rows(plan.statement))
@@ -167,7 +168,7 @@ def show_rides(
                 work.append((job.begin, *_job_cells(tour, job, measure, weighed_in)))
             for n, (begin, *cells) in enumerate(work or [(None, "", "", "", "")]):
                 times = (None, begin, None) if n else (halt.arrival, begin, halt.departure)
-                rows.append([*map(tour.time, times), "" if n else halt.region, *cells])
+                rows.append([*map(tour.time, times), "" if n else halt.town, *cells])
             if ride := halt.onward:
                 way = [f"drive {ride.distance} km{'' if ride.loads else ', empty'}"]
                 rows += [["", "", "", "", task, "", "", ""] for task in way + _breaks(tour, ride)]

@@ -116,7 +116,8 @@ def fitted_span(
             "days, so look for a mistyped date, or plan fewer days at once"
         )
     orders, trucks, minutes = freight.orders, freight.trucks, freight.map.minutes or [[0]]
-    routes, farthest = Routes(freight.map), max(map(max, minutes))
+    approach = max((way.minutes for way in freight.map.approaches), default=0)
+    routes, farthest = Routes(freight.map), max(map(max, minutes)) + 2 * approach
     home = farthest * any(truck.home for truck in trucks)
     limited = [truck.driving_minutes for truck in trucks if truck.driving_minutes is not None]
     driving = home + sum(farthest + routes.minutes(o.origin, o.destination) for o in orders)
@@ -140,7 +141,8 @@ def _first_departure(freight: Instance, timezone: str, loading: int) -> int:
     free = [truck for truck in freight.trucks if truck.available_from is None]
     if not free:
         return first
-    routes, positions = Routes(freight.map), {truck.position for truck in free}
+    routes = Routes(freight.map)
+    positions = {routes.spot(truck.position): truck.position for truck in free}.values()
     margin = max(breaks(truck.driving_minutes or 0) for truck in free)
     needs = [(t.available_until, routes.minutes(t.position, t.home or t.position)) for t in free]
     for order in freight.orders:

@@ -7,7 +7,7 @@ from itertools import groupby
 from math import inf
 
 from audit.formats.call import Call, Terms
-from cfdp.freight import Instance, Notify, Order, Routes, Truck
+from cfdp.freight import Instance, Notify, Order, Place, Routes, Truck, same_place
 from cfdp.haulier.clock import BREAK, can_drive
 from cfdp.haulier.plan import Plan, Ride, Schedule, read_schedule
 from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries
@@ -114,9 +114,10 @@ def _handovers(
     on_board, stuck, limit = 0, False, truck.driving_minutes
     for count, step in enumerate(steps, 1):
         if isinstance(step, Ride):
-            left, minutes = truck.driving_minutes, routes.minutes(step.origin, step.destination)
+            reached = Place.at(step.destination, sum(step.sites[1:]), "".join(step.towns[1:]))
+            left, minutes = truck.driving_minutes, routes.minutes(truck.position, reached)
             left = None if left is None else left - minutes
-            truck = replace(truck, position=step.destination, driving_minutes=left)
+            truck = replace(truck, position=reached, driving_minutes=left)
             continue
         on_board += 1 if step.action == "load" else -1
         if on_board:
@@ -133,9 +134,9 @@ def _handovers(
 
 
 def _gets_home(truck: Truck, routes: Routes) -> bool:
-    if truck.home in (None, truck.position):
+    if truck.home is None or same_place(truck.home, truck.position):
         return True
-    way = routes.minutes(truck.position, truck.home or truck.position)
+    way = routes.minutes(truck.position, truck.home)
     return can_drive(way, truck.driving_minutes, _minutes_left(truck))
 
 

@@ -53,7 +53,7 @@ class Options:
 
 
 def choose_strategy(freight: Instance) -> Strategy:
-    return "tours" if freight.demands else "packed"
+    return "tours" if freight.demands or freight.map.geography else "packed"
 
 
 def make_terms(
@@ -211,9 +211,11 @@ def _check_options(options: Options) -> None:
 
 def _priced(map: Map) -> Map:
     """The map in a unit so coarse that the nodes can add a whole run's distances up."""
-    longest, step = max(max(row) for row in map.distances), 1
+    longest, step = map.longest, 1
     while longest > limits.PRICED_DISTANCE * step:
         step *= 10
+    if step > 1 and map.geography:  # `cfdp map` counts whole km.
+        raise InputError(f"with a rate, a way is at most {limits.PRICED_DISTANCE:,} units long")
     distances = [[(2 * d + step) // (2 * step) for d in row] for row in map.distances]
     unit = decimal(Fraction(map.distance_unit) * step)
     return map.model_copy(update={"distances": distances, "distance_unit": unit})

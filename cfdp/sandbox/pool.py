@@ -18,8 +18,8 @@ from cfdp.haulier.plan import Plan
 from cfdp.haulier.plan.opening import find_transcript, open_plan
 from cfdp.haulier.submission.sealing import Sent, seal
 from cfdp.organiser.calling import make_call
+from cfdp.organiser.drafts import Drafts, draft
 from cfdp.sandbox.cluster import Cluster, Cost
-from cfdp.sandbox.drafts import Drafts, draft
 
 AUDITOR = "Auditor"
 

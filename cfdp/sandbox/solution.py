@@ -7,8 +7,8 @@ from typing import Any
 
 from audit.formats.call import Settings, Terms
 from audit.formats.settlement import Account, balances, stake_step, unit_price
-from cfdp.freight import Instance, Order
-from cfdp.haulier.clock import Clock
+from cfdp.freight import Instance, Order, Routes
+from cfdp.haulier.clock import DAILY_DRIVING, Clock, duration
 from cfdp.haulier.plan import SAME_REGION, Placement, Ride, Schedule, Stop
 from cfdp.haulier.plan.shifts import by_shift
 from cfdp.haulier.submission.splitting import Loads
@@ -131,6 +131,11 @@ def settlement(terms: Terms, accounts: Mapping[str, Account], orders: int) -> di
 
 def _true_reason(reason: str, order: Order, instance: Instance, settings: Settings) -> str:
     """The nodes see only rounded quantities; whoever has all the tables can tell what that cost."""
+    journey = Routes(instance.map).minutes(order.origin, order.destination)
+    limits = [truck.driving_minutes for truck in instance.trucks]
+    if "time left" in reason and all(limit is not None and limit < journey for limit in limits):
+        far = f"its journey is {duration(journey)} h of driving, more than any truck's limit"
+        return f"{reason}: {far}" + ", and no daily rest is planned" * (journey > DAILY_DRIVING)
     flag = reason != SAME_REGION and lost_to_rounding(order, instance.trucks, settings)
     return f"a truck holds it, but none does after rounding (see {flag})" if flag else reason
 
@@ -142,6 +147,12 @@ def _ride(haulier: str, ride: Ride, clock: Clock | None) -> dict[str, Any]:
         "destination": ride.destination,
         "orders": [load.order for load in ride.loads],
     }
+    if ride.sites:
+        entry |= {
+            "sites": ride.sites,
+            "towns": ride.towns,
+            "distance": _number(Fraction(ride.distance)),
+        }
     if clock and (times := ride.timetable):
         entry["departure"], entry["arrival"] = clock.iso(times.departure), clock.iso(times.arrival)
         entry["breaks"] = [clock.iso(begin) for begin in times.breaks]
@@ -156,6 +167,8 @@ def _stop(haulier: str, stop: Stop, clock: Clock | None) -> dict[str, Any]:
         "action": stop.action,
         "orders": [load.order for load in stop.loads],
     }
+    if stop.site or stop.town:
+        entry |= {"site": stop.site, "town": stop.town}
     if clock and stop.begin is not None and stop.end is not None:
         entry["begin"], entry["end"] = clock.iso(stop.begin), clock.iso(stop.end)
         entry["breaks"] = [clock.iso(begin) for begin in stop.breaks]

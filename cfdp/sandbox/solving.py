@@ -9,10 +9,11 @@ from audit.formats.call import Terms
 from audit.formats.settlement import Account
 from audit.system import files
 from cfdp.haulier.in_house import plan_alone
+from cfdp.haulier.plan.export import drivers
 from cfdp.haulier.plan.export.page import plan_page
 from cfdp.notary.node.progress import Progress, Step
+from cfdp.organiser.drafts import draft
 from cfdp.organiser.fitting import Prepared
-from cfdp.sandbox.drafts import draft
 from cfdp.sandbox.pool import Pool, Run
 from cfdp.sandbox.solution import assemble, quality, settlement
 from cfdp.sandbox.workspace import Workspace
@@ -57,6 +58,7 @@ def solve_in(
     for haulier, plan in run.plans.items():
         plan.save(pool.homes[haulier] / "plan.json", secret=True)
         files.write(pool.homes[haulier] / PAGE, plan_page(plan).encode(), secret=True)
+        drivers.write_sheets(plan, pool.homes[haulier] / drivers.FOLDER)
     files.write(folder / "transcript.jsonl", run.transcript.encode())
     solution = assemble(instance, terms.settings, run.plans, run.transcript.loaded, prepared.loads)
     solution |= {

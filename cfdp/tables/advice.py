@@ -12,6 +12,10 @@ class Code(StrEnum):
     UNKEPT = "unkept"  # a column that the call would not keep to
     UNIT = "unit"  # a column
     SHEET = "sheet"  # one to choose, as TABLE=NAME
+    PLACE = "place"  # a place as it was typed; its `options` are what may have been meant
+    ASSUME = "assume"  # a column that the table lacks
+    SINGLE_TIME = "single_time"
+    OTHER_DAYS = "other_days"
     DATES = "dates"
     DECIMAL = "decimal"
     ENCODING = "encoding"
@@ -23,6 +27,7 @@ class Code(StrEnum):
 class Doubt(NamedTuple):
     code: Code
     about: str = ""
+    options: tuple[str, ...] = ()
 
 
 class Advised(str):

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
@@ -12,15 +11,17 @@ from audit import limits
 from audit.system.text import folded, quoted
 from cfdp.freight import Order, Truck
 from cfdp.tables import demands
+from cfdp.tables.cells.answers import urgency
 from cfdp.tables.cells.names import Names, name
 from cfdp.tables.cells.numbers import Numbers
 from cfdp.tables.columns.equipment import Equipment
 from cfdp.tables.columns.schema import Column, Kind
 from cfdp.tables.loads import Amounts
+from cfdp.tables.places.cells import read_place
+from cfdp.tables.places.finder import Finder
 from cfdp.tables.problems import TableError, refusal
 from cfdp.tables.table import Table
 
-Region = Callable[[str], str]
 T = TypeVar("T", Order, Truck)
 
 _IDS_SHOWN = 10
@@ -35,8 +36,8 @@ class Rows(Generic[T]):
     room: Amounts
     weight: Amounts
 
-    def finished(self, times: Sequence[dict[str, datetime]]) -> tuple[T, ...]:
-        fields: list[dict[str, Any]] = [dict(own) for own in times or [{}] * len(self.items)]
+    def measured(self) -> tuple[T, ...]:
+        fields: list[dict[str, Any]] = [{} for _ in self.items]
         for amounts in (self.room, self.weight):
             for own, value in zip(fields, amounts.values, strict=True):
                 own.update({} if value is None else {amounts.column: value})
@@ -68,9 +69,9 @@ class Owners:
 class Cells:
     """Reads each column by its kind. Both tables share its spellings."""
 
-    def __init__(self, region: Region, called: Sequence[str]) -> None:
+    def __init__(self, finder: Finder, called: Sequence[str]) -> None:
         """`called` is the call's equipment."""
-        self._region, self._classes, self._equipment = region, Names(), Equipment(called)
+        self._finder, self._classes, self._equipment = finder, Names(), Equipment(called)
         self._spellings: dict[str, str] = {}
 
     def orders(self, table: Table, owners: Sequence[str]) -> Rows[Order]:
@@ -93,7 +94,8 @@ class Cells:
         """`blank` has what stands for an empty cell."""
         rows = Rows(table, list[T](), *(Amounts(table, column) for column in amounts))
         fields: list[dict[str, Any]] = [{"haulier": owner} for owner in owners]
-        for row in table.rows:
+        for row, own in zip(table.rows, fields, strict=True):
+            own.update({"source": f"{table.name}, {row.place}"} if isinstance(blank, Order) else {})
             rows.room.read(row)
             rows.weight.read(row)
         for column in table.schema.columns.values():
@@ -112,11 +114,17 @@ class Cells:
             return demands.own_only(table, column.name)
         if column.kind == "equipment":
             return demands.pieces(table, column.name, self._equipment)
+        if column.kind == "region":
+            return [
+                read_place(table, r, column.name, self._finder, required=required)
+                for r in table.rows
+            ]
+        if column.kind == "priority":
+            said = set(map(urgency, table.filled(table.columns[column.name][0])))
         readers: dict[Kind, Callable[[str], object]] = {
             "id": _id,
-            "region": self._region,
             "duration": lambda cell: math.floor(demands.minutes(table, column.name, cell)),
-            "priority": lambda cell: _priority(cell, table.numbers),
+            "priority": lambda cell: _priority(cell, table.numbers, {1, 2} <= said),
             "class": self._class,
             "classes": lambda cell: tuple(map(self._comparable, _listed(cell))),
             "text": _text,
@@ -158,7 +166,10 @@ def _id(cell: str) -> str:
     return str(cell)
 
 
-def _priority(cell: str, numbers: Numbers) -> int:
+def _priority(cell: str, numbers: Numbers, four: bool) -> int:
+    """High, normal and low are 1, 2 and 3; or if "urgent" comes before them, `four` ranks."""
+    if rank := urgency(cell):
+        return rank if four else max(rank - 1, 1)
     value, most = numbers.not_negative(cell), limits.PRIORITIES
     if value.denominator != 1 or not 1 <= value <= most:
         raise ValueError(f"{quoted(cell)} is not a whole number from 1 (most urgent) to {most}")

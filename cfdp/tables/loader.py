@@ -2,27 +2,43 @@
 
 import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
+from typing import Any
 
 from audit import limits
 from audit.errors import InputError
 from audit.formats.call import Map
 from audit.system import zones
 from audit.system.text import folded, quoted
-from cfdp.freight import TOUR_DEMANDS, Instance, Order, Truck
+from cfdp.freight import TOUR_DEMANDS, Instance, Order, Place, Routes, Truck
 from cfdp.tables import freight_rows as rows
 from cfdp.tables.advice import Advised, Code
+from cfdp.tables.assuming import Assumed
 from cfdp.tables.cells.measures import known_or_own
-from cfdp.tables.cells.names import Regions
+from cfdp.tables.choosing import Chooser
 from cfdp.tables.columns.matching import IGNORE, header_row
 from cfdp.tables.columns.schema import Schema
-from cfdp.tables.columns.schemas import COLUMNS, ORDERS, QUANTITIES, TIMES, TRUCKS, WINDOWS
+from cfdp.tables.columns.schemas import (
+    COLUMNS,
+    ORDERS,
+    QUANTITIES,
+    TIMES,
+    TRUCKS,
+    WINDOWS,
+    locators,
+)
+from cfdp.tables.days import CallDays
 from cfdp.tables.files.decoding import evident
 from cfdp.tables.files.sheets import best_sheet, picks, read_grids
 from cfdp.tables.loads import is_bulky, reconcile
+from cfdp.tables.places.addresses import Typed
+from cfdp.tables.places.finder import Finder
+from cfdp.tables.places.gazetteer import Gazetteer, key
 from cfdp.tables.problems import Problems, refusal
 from cfdp.tables.roads.maps import read_map
+from cfdp.tables.roads.stored import MapFile, is_map_file
 from cfdp.tables.shifts import LaterDays, arrange
 from cfdp.tables.source import Grid, Reading, read_bytes
 from cfdp.tables.table import Table
@@ -30,21 +46,21 @@ from cfdp.tables.windows import Times
 
 
 class Loader:
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
+    def __init__(self, reading: Reading, known: Gazetteer | None = None) -> None:
+        """The `known` places give each address its point, before there is a map."""
+        self.reading, self._known, self._assumed = reading, known, Assumed.read(reading.assumed)
         self.map: Map | None = None
         self.orders: tuple[Order, ...] = ()
         self.trucks: tuple[Truck, ...] = ()
+        self.measures: tuple[str | None, str | None] = (None, None)  # of volumes, and of weights
         self._problems = Problems()
         self._headers: set[str] = set()
         self._sheets: dict[str, Grid] = {}
         self._columns: set[str] = set()
-        self._measure: str | None = None
-        self._weight_measure: str | None = None
         self._day: date | None = None
-        known = {IGNORE, *COLUMNS}
-        for column in (column for column, _ in reading.columns if column not in known):
-            raise refusal("", f"--column: {quoted(column)} is none of {', '.join(sorted(known))}")
+        names = {IGNORE, *COLUMNS}
+        for column in (column for column, _ in reading.columns if column not in names):
+            raise refusal("", f"--column: {quoted(column)} is none of {', '.join(sorted(names))}")
 
     @contextlib.contextmanager
     def collecting(self) -> Iterator[None]:
@@ -57,6 +73,9 @@ class Loader:
     def read_map(self, path: Path, *others: Path | None) -> None:
         """The `others` may show how the names are spelled, if the map's code page is in doubt."""
         with self.collecting():
+            if is_map_file(path):
+                self.map = MapFile.load(path).map
+                return
             self.map, grid, header = read_map(path, self.reading, lambda: _unicode_texts(others))
             self._sheets["map"] = grid
             self._headers.update(map(folded, header.cells))
@@ -73,21 +92,27 @@ class Loader:
         table = Table(source, schema, reading, problems, *["position"] * bool(reading.position))
         self._headers.update(map(folded, table.header.cells))
         self._columns.update(end for name in table.columns for end in WINDOWS.get(name, (name,)))
+        self._columns.update(["home"] * any(name in table for name in locators("home")))
         return table
 
     def read_freight(
-        self, orders: Path | Grid | None, trucks: Path | Grid | None, owner: str | None = None
+        self,
+        orders: Path | Grid | None,
+        trucks: Path | Grid | None,
+        owner: str | None = None,
+        *,
+        sealed: bool = False,
     ) -> None:
-        """With an `owner`, the tables are for a call."""
-        region: rows.Region = Regions(self.map.regions) if self.map else str
-        owners, cells = rows.Owners(), rows.Cells(region, self.reading.equipment)
+        """Numbers that are `sealed` for a call stay in their units."""
+        finder = Finder(self.map, self.reading, self._known)
+        owners, cells = rows.Owners(), rows.Cells(finder, self.reading.equipment)
         unnamed = [owner] if owner else [f"Haulier {n + 1}" for n in range(self.reading.hauliers)]
         fleet = goods = None
         with self.collecting():
             if trucks is not None:
                 table = self.table(trucks, TRUCKS, self._problems)
                 rows.check_count(table, "trucks", limits.TRUCKS)
-                position, own = self._position(region), owners.of_rows(table, unnamed)
+                position, own = self._position(finder), owners.of_rows(table, unnamed)
                 fleet = cells.trucks(table, own, position)
         with self.collecting():
             if orders is not None:
@@ -97,7 +122,7 @@ class Loader:
                 goods = cells.orders(table, own)
                 if not self._problems.found:
                     rows.tell_weightless(goods)
-        self._settle_units(goods, fleet, free=owner is None)
+        self._settle_units(goods, fleet, free=not sealed)
         self._finish(goods, fleet)
 
     def check(self) -> None:
@@ -122,8 +147,8 @@ class Loader:
         assert self.map
         return Instance(
             *(self.map, self.orders, self.trucks),
-            measure=self._measure,
-            weight_measure=self._weight_measure,
+            measure=self.measures[0],
+            weight_measure=self.measures[1],
             columns=tuple(column for column in TOUR_DEMANDS if column in self._columns),
             day=self._day,
         )
@@ -135,9 +160,9 @@ class Loader:
         measure, weight_measure = (known_or_own(name) if name else None for name in names)
         room = (goods.room if goods else None, fleet.room if fleet else None)
         weight = (goods.weight if goods else None, fleet.weight if fleet else None)
-        self._measure = reconcile(*room, measure, free=free)
-        bulky = is_bulky(*room, known_or_own(self._measure) if self._measure else None)
-        self._weight_measure = reconcile(*weight, weight_measure, free=free, bulky=bulky)
+        counted = reconcile(*room, measure, free=free)
+        bulky = is_bulky(*room, known_or_own(counted) if counted else None)
+        self.measures = counted, reconcile(*weight, weight_measure, free=free, bulky=bulky)
 
     def _finish(self, goods: rows.Rows[Order] | None, fleet: rows.Rows[Truck] | None) -> None:
         """Times without a date are on one day for both tables."""
@@ -148,17 +173,44 @@ class Loader:
         day = self.reading.day or earliest or datetime.now(zone).date()
         placed = {table: own.place(day, zone) for table, own in times.items()}
         self._day = day if any(any(own.undated) for own in times.values()) else None
-        self.orders = goods.finished(placed.get(goods.table, ())) if goods else ()
+        trucks = list(map(_at_home, fleet.measured())) if fleet else []
+        if fleet and fleet.table in times:
+            shifts = zip(trucks, placed[fleet.table], times[fleet.table].undated, strict=True)
+            trucks = [replace(truck, weekdays=week, **_first(own)) for truck, own, week in shifts]
+        days = CallDays(self.reading)
+        if goods:
+            choose = Chooser(Routes(self.map) if self.map else None, trucks, self.reading)
+            choices = placed.get(goods.table, [[]] * len(goods.items))
+            self.orders = days.orders(
+                [*map(choose, map(self._assumed.order, goods.measured()), choices)]
+            )
+            if notice := choose.notice():
+                goods.table.tell(notice)
         if fleet:
-            table, later = fleet.table, LaterDays(self.orders, day, self.reading.end)
-            undated = times[table].undated if table in times else [False] * len(table.rows)
-            self.trucks = arrange(table, fleet.finished(placed.get(table, ())), undated, later)
+            later = LaterDays(self.orders * self.reading.repeats, day, self.reading.end)
+            self.trucks = tuple(
+                map(self._assumed.truck, days.trucks(arrange(fleet.table, trucks, later)))
+            )
 
-    def _position(self, region: rows.Region) -> str | None:
+    def _position(self, find: Finder) -> str | None:
         try:
-            return region(self.reading.position) if self.reading.position else None
+            return find(Typed(self.reading.position)) if self.reading.position else None
         except ValueError as error:
-            raise refusal("", Advised(str(error), " (see --position)", Code.POSITION)) from None
+            cause = Advised(Advised.of(error).fact, " (see --position)", Code.POSITION)
+            raise refusal("", cause) from None
+
+
+def _first(choices: list[dict[str, datetime]]) -> dict[str, Any]:
+    return choices[0] if choices else {}
+
+
+def _at_home(truck: Truck) -> Truck:
+    """From "5020 Salzburg" to the home "Salzburg" is no way."""
+    start, home = truck.position, truck.home
+    if isinstance(start, Place) and isinstance(home, Place) and home.label and home == start:
+        same = f" {key(start.label)}".endswith(f" {key(home.label)}")
+        return replace(truck, home=start) if same else truck
+    return truck
 
 
 def _unicode_texts(paths: tuple[Path | None, ...]) -> Iterator[str]:

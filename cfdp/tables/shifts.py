@@ -11,6 +11,7 @@ from audit import limits
 from audit.formats.columns import ORDER_TIMES
 from audit.system.text import counted, quoted
 from cfdp.freight import Order, Truck
+from cfdp.tables.columns.words import meaning
 from cfdp.tables.source import Row
 from cfdp.tables.table import Table
 
@@ -35,17 +36,15 @@ class _Shift:
         return self.begin < other.end and other.begin < self.end
 
 
-def arrange(
-    table: Table, trucks: Sequence[Truck], undated: Sequence[bool], later: "LaterDays"
-) -> tuple[Truck, ...]:
-    """`trucks` and `undated` have an entry for each of the table's rows."""
+def arrange(table: Table, trucks: Sequence[Truck], later: "LaterDays") -> tuple[Truck, ...]:
+    """`trucks` has one for each of the table's rows."""
     listed, repeats = defaultdict[str, list[_Shift]](list), defaultdict[str, list[_Shift]](list)
     unread = table.faulty_places()  # Their shifts are not known.
-    for row, truck, bare in zip(table.rows, trucks, undated, strict=True):
+    for row, truck in zip(table.rows, trucks, strict=True):
         shift = _Shift(row, truck)
         if row.place not in unread and not _clashes(table, shift, listed[truck.id]):
             listed[truck.id].append(shift)
-            repeats[truck.id] += later.repeats(shift) if bare else ()
+            repeats[truck.id] += later.repeats(shift)
     shifts, days = list[Truck](), set[date]()
     for id, own in listed.items():
         for shift in repeats[id]:  # A row with a date goes first.
@@ -67,7 +66,21 @@ def arrange(
             f"{limits.TRUCKS:,}, so give the shifts dates, or plan fewer days at once"
         )
         table.problems.add(table.grid.problem(cause))
+    _tell_daily(table, shifts)
     return tuple(shifts)
+
+
+def _tell_daily(table: Table, trucks: Sequence[Truck]) -> None:
+    """A limit for a day says nothing of a shift that is longer."""
+    for truck in trucks if "driving_minutes" in table else ():
+        header, shift = table.title("driving_minutes"), _Shift(table.header, truck)
+        daily = "daily" in meaning(header).concepts
+        if daily and truck.driving_minutes and 86_400 < shift.end - shift.begin < math.inf:
+            table.tell(
+                f"no daily rest is planned, so {quoted(header)} holds once for all the days of "
+                f"{quoted(truck.id)}. List the truck once for each day's shift."
+            )
+            return
 
 
 class LaterDays:
@@ -87,7 +100,7 @@ class LaterDays:
     def repeats(self, shift: _Shift) -> Iterator[_Shift]:
         """On each of those days, or in the night before, if it could serve an order of that day."""
         begin, end = shift.truck.available_from, shift.truck.available_until
-        if end is None:
+        if end is None or not shift.truck.weekdays:
             return
         begin = begin or datetime.combine(self._first, time(), end.tzinfo)
         for offset in range(1, limits.HORIZON // 1440):
@@ -95,7 +108,9 @@ class LaterDays:
             days = {start.date(), (stop - timedelta(minutes=1)).date()}
             periods = (period for day in days for period in self._periods.get(day, ()))
             opens, closes = start.timestamp(), stop.timestamp()
-            if opens < self._end and any(ready < closes and opens < due for ready, due in periods):
+            if opens >= self._end or start.weekday() not in shift.truck.weekdays:
+                continue
+            if any(ready < closes and opens < due for ready, due in periods):
                 moved = replace(shift.truck, available_from=start, available_until=stop)
                 yield _Shift(shift.row, moved, repeated=True)
 

@@ -17,6 +17,8 @@ TITLE_ROWS = 30
 BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan"}
 
 DateOrder = Literal["day-first", "month-first"]
+SingleTime = Literal["bound", "appointment"]
+OtherDays = Literal["skip", "refuse"]
 # Hears a table's name, and for each of its headers the column that it is read as, if any.
 Seen = Callable[[str, dict[str, str | None]], None]
 
@@ -47,6 +49,13 @@ class Reading:
     no_road: tuple[str, ...] = ()  # What stands for no road; "none" if every number is true.
     map_times: Path | None = None  # A matrix of journey times in a file of its own.
     tours: bool = True  # If not, the columns for tours are noticed but not read.
+    places: tuple[tuple[str, str], ...] = ()  # (a place as it is typed, the one that is meant)
+    lenient: bool = False  # An order whose place is not found is no error, and has no region.
+    assumed: tuple[tuple[str, str], ...] = ()  # (a column, what holds where a row has no value)
+    stays: tuple[int, int] = (0, 0)  # The call's minutes of loading and of unloading.
+    repeats: bool = True  # Whether a shift without a date is listed again for later days.
+    single_time: SingleTime | None = None
+    other_days: OtherDays | None = None
 
 
 class Number(str):

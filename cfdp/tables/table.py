@@ -6,10 +6,11 @@ from itertools import islice
 from typing import TypeVar
 
 from audit.system.text import folded, quoted
+from cfdp.tables import body as bodies
 from cfdp.tables.advice import Advised, Code, Doubt
 from cfdp.tables.cells.measures import DISTANCE, TIME, UNITS, Unit, known_or_own, split_unit
 from cfdp.tables.cells.numbers import Numbers
-from cfdp.tables.columns import matching
+from cfdp.tables.columns import ends, limits, matching, statuses
 from cfdp.tables.columns.schema import Schema
 from cfdp.tables.columns.schemas import (
     COLUMNS,
@@ -17,9 +18,11 @@ from cfdp.tables.columns.schemas import (
     EQUIPMENT,
     LOADS,
     MAP,
+    ORDERS,
     QUANTITIES,
     TEXTS,
     TIMES,
+    locators,
 )
 from cfdp.tables.columns.words import meaning
 from cfdp.tables.problems import Problems, TableError
@@ -41,15 +44,19 @@ class Table:
         self.schema = schema
         at, _ = matching.header_row(grid, schema, reading)
         self.header, body = grid.rows[at], grid.rows[at + 1 :]
+        self._stated = bodies.units_of(body[0]) if body else {}
+        if self._stated:
+            self.tell(f"{body.pop(0).place} is read as the columns' units.")
         self.columns = matching.match(self.header, body, schema, reading)
         used = {index: name for name, indexes in self.columns.items() for index in indexes}
         reading.seen(schema.name, {c: used.get(i) for i, c in enumerate(self.header.cells) if c})
         self.unused = tuple(c for i, c in enumerate(self.header.cells) if c and i not in used)
         self._check_columns(schema, optional)
         self._tell_unused(schema, body)
+        self._tell_guesses(used)
         self.units = {column: self._unit(column) for column in QUANTITIES if column in self}
         # Hiding a road does not change its length, so a map's rows are always read.
-        self.rows = list(self._body(body if schema is MAP else self._shown(body)))
+        self.rows = self._current(self._body(body if schema is MAP else self._shown(body)))
         numeric = [self.columns[column][0] for column in self.units]
         cells = {row[index] for row in self.rows for index in numeric}
         bare = (split_unit(cell)[0] for cell in cells)
@@ -61,7 +68,8 @@ class Table:
     def reads(self, column: str) -> bool:
         """Whether the table has the column, and the plan a use for it."""
         known = self.schema.columns.get(column)
-        return column in self and known is not None and (self.reading.tours or not known.tours)
+        wanted = known is not None and (self.reading.tours or not known.tours)
+        return wanted and any(name in self for name in locators(column))
 
     def filled(self, index: int) -> list[str]:
         return [row[index] for row in self.rows if row[index].lower() not in BLANKS]
@@ -123,7 +131,8 @@ class Table:
     def _unit(self, column: str) -> Unit | None:
         """The unit that an option gives the column, or else its header."""
         given = matching.given_unit(column, self.title(column), self.reading)
-        stated = (known_or_own(given),) if given else meaning(self.title(column)).units
+        below = meaning(f"({self._stated.get(self.columns[column][0], '')})").units
+        stated = (known_or_own(given),) if given else below or meaning(self.title(column)).units
         if column == "seconds" and not given:
             return UNITS["s"]
         if column in LOADS:  # A load may be counted in anything, and its metres are loading metres.
@@ -144,7 +153,7 @@ class Table:
         found = Problems()
         have = ", ".join(quoted(cell, 30) for cell in self.header.cells[:_SHOWN] if cell)
         for column in schema.required:
-            if column not in self and column not in optional:
+            if column not in optional and not any(name in self for name in locators(column)):
                 placed = [Code.POSITION] * (column == "position")
                 cause = Advised(
                     f"no column for {quoted(column)} among {have}",
@@ -156,7 +165,10 @@ class Table:
                 found.add(self.grid.problem(cause, self.header))
         for column, indexes in self.columns.items():
             names = [self.header[index] for index in indexes]
-            joined = column in (*TEXTS, *TIMES, *EQUIPMENT) and len(set(map(folded, names))) > 1
+            joined = (
+                column in (*TEXTS, *TIMES, *EQUIPMENT, "status")
+                and len(set(map(folded, names))) > 1
+            )
             if len(indexes) > 1 and not joined and self.reads(column):
                 cause = Advised(
                     f"{' and '.join(map(quoted, names))} could each be the {column}",
@@ -171,12 +183,22 @@ class Table:
         for cell in self.unused[:100]:
             index = self.header.cells.index(cell)
             filled = list(islice(filter(None, (row[index] for row in body)), _SHOWN))
-            warnings[cell] = matching.limit_warning(cell, filled, schema)
+            warnings[cell] = limits.limit_warning(cell, filled, schema)
         if names := [quoted(cell, 30) for cell, warning in warnings.items() if not warning]:
             self.tell(f"columns not used: {', '.join(names[:_SHOWN])}.")
         if not any(column in self for column in ("minutes", "seconds")):  # A map has its times.
             for warning in filter(None, warnings.values()):
                 self.tell(warning)
+
+    def _tell_guesses(self, used: dict[int, str]) -> None:
+        """A single "Street" among the orders' headers could be at either end."""
+        parts = [ends.bare_part(cell) for cell in self.header.cells[:200]] * (self.schema is ORDERS)
+        mapped = {folded(header) for _, header in self.reading.columns}
+        for index, (header, part) in enumerate(zip(self.header.cells, parts, strict=False)):
+            if part and parts.count(part) == 1 and index in used and folded(header) not in mapped:
+                fact = f"{quoted(header)} is taken for the {used[index].replace('_', ' ')}."
+                flags = " If not, name its column with --column."
+                self.tell(Advised(fact, flags, Doubt(Code.HEADER, header)))
 
     def _shown(self, rows: list[Row]) -> list[Row]:
         hidden = [row for row in rows if row.hidden]
@@ -190,8 +212,11 @@ class Table:
             self.tell(f"skipped as hidden: {places}.")
         return [row for row in rows if not row.hidden or self.reading.hidden_rows == "read"]
 
-    def _body(self, rows: list[Row]) -> Iterator[Row]:
-        width = len(self.header.cells)
+    def _body(self, rows: list[Row]) -> list[Row]:
+        width, kept, since = len(self.header.cells), list[Row](), 0
+        names = (name for column in self.schema.required for name in locators(column))
+        keys = [self.columns[n][0] for n in names if n in self and n not in QUANTITIES]
+        amount = next((self.columns[name][0] for name in LOADS if name in self), None)
         for row in rows:
             if row[0].startswith("# ") and not any(row.cells[1:]):
                 self.reading.notify(f"{self.name}, {row.place}: skipped as a comment.")
@@ -199,7 +224,27 @@ class Table:
                 cause = "more cells than the header has; put quotes around a cell with a separator"
                 self.problems.add(self.grid.problem(cause, row))
             elif row.cells != self.header.cells:  # Pasted-together tables repeat their header.
-                yield row
+                if bodies.is_total(row, kept, since, keys, amount):
+                    self.reading.notify(f"{self.name}, {row.place}: skipped as a row of totals.")
+                    since = len(kept)
+                else:
+                    kept.append(row)
+        return kept
+
+    def _current(self, rows: list[Row]) -> list[Row]:
+        """Without those that are cancelled, or in the workshop."""
+        for index in self.columns.get("status", ()):
+            header, cells = self.header[index], {row[index] for row in rows}
+            out = {c: statuses.is_out(header, c) for c in cells if c.lower() not in BLANKS}
+            if gone := [f"{r.place} ({quoted(r[index], 30)})" for r in rows if out.get(r[index])]:
+                places = ", ".join(gone[:_SHOWN]) + "..." * (len(gone) > _SHOWN)
+                self.tell(f"skipped for what {quoted(header)} says: {places}.")
+            if odd := sorted(quoted(cell, 30) for cell in out if out[cell] is None):
+                self.tell(
+                    f"rows are planned though {quoted(header)} says {', '.join(odd[:_SHOWN])}."
+                )
+            rows = [row for row in rows if not out.get(row[index])]
+        return rows
 
 
 def check_usable(cell: str, *, timed: bool) -> None:

@@ -53,13 +53,45 @@ def day_of(instance):
         for b, two in enumerate(map.regions)
         if a != b and (not map.islands or map.islands[a] == map.islands[b])
     }
-    orders = {order.id: vars(order) for order in instance.orders}
-    return Day(orders, _by_shift([vars(truck) for truck in instance.trucks], "id"), roads)
+    if map.geography:
+        roads = _Addressed(roads, [(a.distance * unit, a.minutes) for a in map.approaches])
+
+    def row(record):
+        """With addresses, a place is a region and a site."""
+        ends = ("origin", "destination", "position", "home") if map.geography else ()
+        places = {end: getattr(record, end) for end in ends if getattr(record, end, None)}
+        return vars(record) | {e: (str(p), getattr(p, "site", 0)) for e, p in places.items()}
+
+    orders = {order.id: row(order) for order in instance.orders}
+    return Day(orders, _by_shift([row(truck) for truck in instance.trucks], "id"), roads)
+
+
+class _Addressed:
+    """Roads between addresses: to the centre, on to the next centre, and out again."""
+
+    def __init__(self, roads, approaches):
+        self.roads, self.approaches = roads, approaches
+
+    def get(self, way, default=None):
+        (one, first), (two, second) = way
+        road = (0, 0) if one == two else self.roads.get((one, two))
+        if road is None or way[0] == way[1]:
+            return default
+        parts = (self.approaches[first % 16], road, self.approaches[second % 16])
+        return tuple(map(sum, zip(*parts, strict=True)))
+
+    def __contains__(self, way):
+        return self.get(way) is not None
+
+
+def _way(ride):
+    ends = ride["origin"], ride["destination"]
+    return tuple(zip(ends, ride["sites"], strict=True)) if "sites" in ride else ends
 
 
 def distance(day, solution, haulier=None):
     rides = [ride for ride in solution["rides"] if haulier in (None, ride["haulier"])]
-    return sum(day.roads[ride["origin"], ride["destination"]][0] for ride in rides)
+    return sum(day.roads.get(_way(ride))[0] for ride in rides)
 
 
 def objections(day, solution, handling=0, unloading=0):
@@ -223,8 +255,10 @@ class _Follower:
             yield from self.begin({"break": pause}, "break")
             self.now, self.unrested = self.now + 45, 0
         yield from self.begin(stop, "begin", *(o.get(opens) or o.get(closes) for o in orders))
+        addressed = isinstance(self.place, tuple)
+        place = (stop["region"], stop.get("site", 0)) if addressed else stop["region"]
         for name, order in zip(stop["orders"], orders, strict=True):
-            if not order[where] == stop["region"] == self.place:
+            if not order[where] == place == self.place:
                 yield f"place: {name} is handled in {self.place}"
             if not _minute(order.get(opens), -inf) <= self.now <= _minute(order.get(closes), inf):
                 yield f"window: {name} is {stop['action']}ed outside it"
@@ -252,7 +286,7 @@ class _Follower:
             yield f"class: it has {sorted(classes)} on board"
 
     def ride(self, ride):
-        way = ride["origin"], ride["destination"]
+        way = _way(ride)
         yield from self.owned(ride)
         if way[0] != self.place or way not in self.roads:
             yield f"place: it cannot drive from {way[0]} to {way[1]}"

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from audit.formats.call import Map
 from audit.formats.columns import STAYS, TOUR_COLUMNS
-from cfdp.freight import Instance, Order, Truck
+from audit.formats.geography import APPROACHES, Approach, Centre, Geography
+from cfdp.freight import Instance, Order, Place, Truck
 from cfdp.organiser.calling import Options
 
 CLASSES = ("chilled", "fragile")
@@ -160,7 +161,33 @@ def tour_problems(draw, most_orders=12, rate=None):
         sharing=draw(st.sampled_from(["equal", "exchange"])) if rate else None,
         unloading_minutes=draw(st.sampled_from([0, 20])) if map.minutes else 0,
     )
-    return Instance(map, tuple(orders), tuple(trucks)), options
+    day = Instance(map, tuple(orders), tuple(trucks))
+    if map.minutes and draw(st.integers(0, 2)) == 2:
+        day = with_addresses(day, draw(st.randoms(use_true_random=True)))
+    return day, options
+
+
+def with_addresses(day, generator, most=40):
+    """Few sites, so that stops often share one. Some differ only in the last bit of their marks."""
+    ways = [(generator.randint(0, most), generator.randint(0, most)) for _ in range(APPROACHES)]
+    geography = Geography(
+        centres=[Centre(latitude=0, longitude=0) for _ in day.map.regions],
+        approaches=[Approach(reach=0, distance=km, minutes=minutes) for km, minutes in ways],
+        estimated=True,
+        postcodes="",
+    )
+    sites = [generator.getrandbits(20) for _ in range(2)]
+    sites += [sites[0] ^ 1 << 19, sites[0] ^ 1]
+
+    def moved(row, *ends):
+        places = {end: getattr(row, end) for end in ends if getattr(row, end)}
+        return replace(row, **{e: Place.at(p, generator.choice(sites)) for e, p in places.items()})
+
+    return Instance(
+        day.map.model_copy(update={"geography": geography}),
+        tuple(moved(row, "origin", "destination") for row in day.orders),
+        tuple(moved(row, "position", "home") for row in day.trucks),
+    )
 
 
 def with_islands(map, islands):

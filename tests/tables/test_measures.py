@@ -128,7 +128,7 @@ def test_problems_are_data(read, tmp_path):
     wrong, file = error.value.problems[0], str(tmp_path / "orders")
     assert (wrong.file, wrong.row, wrong.column) == (str(tmp_path / "trucks"), 3, "capacity")
     lack = error.value.problems[1]
-    assert (lack.file, lack.cause.doubts) == (file, ((Code.COLUMN, "volume"),))
+    assert (lack.file, lack.cause.doubts) == (file, ((Code.COLUMN, "volume", ()),))
 
 
 @pytest.mark.parametrize(

@@ -75,10 +75,12 @@ def _check_distances(tally: Tally, placed: int, transcript: Transcript) -> None:
         if a != b and call.map.joins(a, b)
     ] or [0]
     driven = placed and not settings.own_plans  # With them, an order may stay within one region.
-    in_pool = 2 * placed + min(transcript.trucks, len(tally.drive_slots))
+    # Between addresses, a way home may stay within a region, and is then no empty drive.
+    homeward = transcript.trucks if call.addressed else len(tally.drive_slots)
+    in_pool = 2 * placed + min(transcript.trucks, homeward)
     alone = 2 * placed + transcript.trucks if placed else in_pool
     for distance, legs in ((total.distance, in_pool), (total.alone_distance, alone)):
-        least, most = min(roads) * bool(driven), max(roads) * legs
+        least, most = min(roads) * bool(driven), call.map.longest * legs
         detail = f"a distance of {distance} units is impossible; these tours have {least} to {most}"
         require(least <= distance <= most, check, detail)
     if settings.own_plans and placed == in_own_plans(transcript):

@@ -12,7 +12,7 @@ def up(value: int, step: int) -> int:
 
 
 def scaled(distances: Matrix, most: int) -> Matrix:
-    longest = max(most, *map(max, distances))
+    longest = max(most, *(max(row, default=0) for row in distances))
     return [[(2 * d * most + longest) // (2 * longest) for d in row] for row in distances]
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from audit.crypto.field import Array
 from audit.formats.settlement import stake_step
 from cfdp.circuit.gadgets import small, sorting
 from cfdp.circuit.gadgets.numbers import sum_not_negative
@@ -13,7 +12,7 @@ from cfdp.circuit.tours.freight import value
 from cfdp.circuit.tours.planner import Planned
 from cfdp.circuit.tours.rides import of_orders
 from cfdp.circuit.tours.rows import with_trucks
-from cfdp.circuit.tours.rules import Roads, Rules
+from cfdp.circuit.tours.rules import Rules
 
 
 class Dealings:
@@ -56,7 +55,8 @@ async def no_worse(rules: Rules, planned: Planned, own: Table) -> Table:
     sums = np.column_stack([dealings.extra.sum(axis=0), in_pool - by_itself])
     sums = sums + await Times(exchanges, await Dot(exchanges.T, sums) - sums)
     same, no_longer = await together(
-        small.is_zero(sums[:, 0], planned.orders.rows), sum_not_negative(sums[:, 1:], pooled.rows)
+        small.is_zero(sums[:, 0], planned.orders.rows),
+        sum_not_negative(sums[:, 1:], pooled.rows * rules.places.parts),
     )
     hauliers = np.concatenate([pooled.column("haulier"), alone.column("haulier")])
     goes_back = await Dot(
@@ -71,14 +71,14 @@ async def settled(
     rules: Rules, planned: Planned, rows: Table, own: Table
 ) -> tuple[Shared, list[int]]:
     """(hauliers, 3): the distances, those alone and the stakes; and the opened totals."""
-    orders, table = planned.orders, np.array(rules.terms.map.distances)
+    orders, table = planned.orders, rules.distances
     roads = [table + table.T, -(-table // stake_step(rules.terms, orders.rows))]
     roads += [(road > 0).astype(np.int64) for road in roads]
     dealings, driven, by_itself, (trip, direct, has_trip, has_direct) = await together(
         Dealings.of(rules, planned, rows),
         distances.by_haulier(rules, rows),
         distances.by_haulier(rules, await with_trucks(own)),
-        Roads(*roads).between(orders["origin"], orders["destination"]),
+        rules.places.ways(*roads).between(orders["origin"], orders["destination"]),
     )
     distance, extra = distances.total(driven), dealings.extra
     alone = distances.total(by_itself) + await Dot(trip, extra)
@@ -90,10 +90,10 @@ async def settled(
         )
     totals = await opened(np.column_stack([distance, alone]))
     if totals[0] > totals[1]:
-        stakes = await _stakes(extra, trip, has_trip)
+        stakes = await _stakes(rules, extra, trip, has_trip)
     elif by_exchange:
         weights = await Times(direct, orders.column("volume"))
-        stakes = await _stakes(dealings.traded, weights, has_direct)
+        stakes = await _stakes(rules, dealings.traded, weights, has_direct)
     else:
         stakes = alone
     return np.column_stack([distance, alone, stakes]), totals + await opened(stakes[:, None])
@@ -101,9 +101,9 @@ async def settled(
 
 async def trips(rules: Rules, orders: Table) -> Shared:
     """(hauliers,): the distance there and back of each one's orders."""
-    table: Array = np.array(rules.terms.map.distances)
+    there_and_back = rules.places.ways(rules.distances + rules.distances.T)
     [lengths], owners = await together(
-        Roads(table + table.T).between(orders["origin"], orders["destination"]),
+        there_and_back.between(orders["origin"], orders["destination"]),
         small.one_hot(value(orders["owner"])[:, 0], rules.hauliers),
     )
     return await Dot(lengths, owners)
@@ -115,7 +115,8 @@ async def opened(accounts: Shared) -> list[int]:
     return totals
 
 
-async def _stakes(marks: Shared, weights: Shared, positive: Shared) -> Shared:
+async def _stakes(rules: Rules, marks: Shared, weights: Shared, positive: Shared) -> Shared:
     """Each haulier's sum of the marked orders' weights. If all of those are 0, each counts 1."""
-    weightless = await small.is_zero(await Dot(positive[None], marks.sum(axis=1)), 2 * len(marks))
+    most = 2 * len(marks) * rules.places.parts
+    weightless = await small.is_zero(await Dot(positive[None], marks.sum(axis=1)), most)
     return await Dot(weights + weightless, marks)

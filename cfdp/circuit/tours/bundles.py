@@ -58,7 +58,7 @@ async def heads_of(rules: Rules, rows: Table, orders: int) -> Shared:
     now, before = rows.at(np.s_[1:]), rows.at(np.s_[:-1])
     tests: list[Awaitable[Shared]] = [
         known(1 - now.column("first")),
-        Times(now["here"], before["here"], axis=1),
+        rules.places.same(now["here"], before["here"]),
         *same_kind(rules, now, before),
         numbers.equal(now["pickup"], before["pickup"]),
         # So that a load has no more orders than packing gives it.

@@ -3,7 +3,6 @@
 import numpy as np
 
 from cfdp.circuit.gadgets import small
-from cfdp.circuit.gadgets.roads import Lookup
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Dot, Shared, together
 from cfdp.circuit.linear import matmul
@@ -11,10 +10,10 @@ from cfdp.circuit.tours.rules import Rules
 
 
 async def digits(rules: Rules, origins: Shared, destinations: Shared) -> Shared:
-    """(rows, R) twice -> (rows, B)."""
-    distances = np.array(rules.terms.map.distances)
-    roads = Lookup(distances, max(int(distances.max()).bit_length(), 1))
-    return await roads.between(origins, destinations)
+    """(rows, W) twice -> (rows, B). A digit is at most the number of a way's parts."""
+    width = max(int(rules.distances.max()).bit_length(), 1)
+    roads = rules.places.ways(*(rules.distances >> place & 1 for place in range(width)))
+    return (await roads.between(origins, destinations)).T
 
 
 async def by_haulier(rules: Rules, rows: Table) -> Shared:

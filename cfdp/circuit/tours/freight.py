@@ -8,7 +8,7 @@ from audit import limits
 from audit.formats.columns import ORDER_TIMES, STAYS, TRUCK_TIMES
 from cfdp.circuit.gadgets import small
 from cfdp.circuit.gadgets.choosing import known
-from cfdp.circuit.gadgets.logic import all_of, one_hot
+from cfdp.circuit.gadgets.logic import all_of
 from cfdp.circuit.gadgets.numbers import Number
 from cfdp.circuit.gadgets.table import Table
 from cfdp.circuit.gates import Shared, Times, together
@@ -16,7 +16,8 @@ from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours import public, timing
 from cfdp.circuit.tours.parameters import PARAMETERS
 from cfdp.circuit.tours.rows import CARGO, KIND, WINDOW, with_trucks
-from cfdp.circuit.tours.rules import Roads, Rules
+from cfdp.circuit.tours.rules import Rules
+from cfdp.circuit.tours.ways import Roads
 
 # An order's blocks for the WINDOW of its pickup, and of its drop.
 ENDS = (("ready", "pickup_until", STAYS[0]), ("delivery_from", "due", STAYS[1]))
@@ -34,8 +35,8 @@ async def read_orders(rules: Rules, rows: Table) -> Table:
                  longer than the horizon; such a stay is cut to that
     last (B)     the bits that decide its place among the orders of its lane
     """
-    settings, regions = rules.settings, len(rules.terms.map.regions)
-    orders = await Table.gather({n: one_hot(rows[n], regions) for n in ("origin", "destination")})
+    settings = rules.settings
+    orders = await Table.gather({n: _place(rules, rows, n) for n in ("origin", "destination")})
     orders |= rows.only("class", "priority", "owner", "index", "needs", "planned")
     orders |= {name: value(rows[name]) for name in rows.only("volume", "weight")}
     orders |= {n: value(rows[n]) + rows["own_offset"] for n in rows.only("own_pickup", "own_drop")}
@@ -77,15 +78,15 @@ def workable(rules: Rules, loads: Table) -> list[Awaitable[Shared]]:
 
 async def read_trucks(rules: Rules, rows: Table) -> Table:
     """The rows of the trucks' starts."""
-    settings, regions = rules.settings, len(rules.terms.map.regions)
+    settings = rules.settings
     ones, capacity = np.ones((rows.rows, 1), np.int64), value(rows["capacity"])
     units, scale = settings.volume_units, PARAMETERS.size_scale
     parts: dict[str, Awaitable[Shared]] = {
-        "here": one_hot(rows["position"], regions),
+        "here": _place(rules, rows, "position"),
         "size": small.apply(lambda v: scale * v // (units + 1), capacity, units),
     }
     if "home" in rows:
-        parts["home"] = one_hot(rows["home"], regions)
+        parts["home"] = _place(rules, rows, "home")
     trucks = await Table.gather(parts)
     trucks |= {"first": ones, "able": ones, "capacity": capacity, **rows.only("equipment")}
     trucks |= {"haulier": rows["tag"][:, :1], "number": rows["tag"][:, 1:]}
@@ -124,8 +125,12 @@ def stops_of(rules: Rules, orders: Table) -> tuple[Table, Table]:
 async def connected(rules: Rules, origins: Shared, destinations: Shared) -> Shared:
     if not rules.terms.map.islands:
         return np.ones_like(origins[:, :1])
-    joined = Roads((rules.islands == rules.islands.T).astype(np.int64))
+    joined = Roads(rules.places.roads_of(rules.islands == rules.islands.T).astype(np.int64))
     return (await joined.between(origins, destinations)).T
+
+
+def _place(rules: Rules, rows: Table, name: str) -> Awaitable[Shared]:
+    return rules.places.place(rows[name], rows.get(f"{name}_site"))
 
 
 async def _driving(rules: Rules, rows: Table) -> Table:

@@ -16,7 +16,7 @@ from cfdp.circuit.tours import timing
 from cfdp.circuit.tours.grouping import Groups
 from cfdp.circuit.tours.parameters import PARAMETERS
 from cfdp.circuit.tours.rows import with_trucks
-from cfdp.circuit.tours.rules import Roads, Rules
+from cfdp.circuit.tours.rules import Rules
 from cfdp.circuit.tours.trials import Tried, bold
 
 _STEP, _STEPS = PARAMETERS.score_step, PARAMETERS.score_steps
@@ -26,8 +26,8 @@ _CHECKED = ("here", "home", "first", "opens", "closes", "stay", "limit", "limite
 class Judge:
     def __init__(self, rules: Rules, lengths: Array) -> None:
         self.rules, scores = rules, PARAMETERS.size_scale * lengths
-        self.roads = Roads(*np.divmod(scores, _STEP))  # In two digits, so that no range is large.
-        self.steps = int(scores.max()) // _STEP
+        steps, rest = np.divmod(scores, _STEP)  # In two digits, so that no range is large.
+        self.roads, self.steps = rules.places.ways(steps, rest), rules.places.greatest(steps)
 
     async def improved(
         self, groups: Groups, parts: Table, tours: Table, tried: Tried, allowance: int
@@ -82,9 +82,10 @@ class Judge:
         steps, rest = after - before[..., None]
         # Moving a load changes at most three legs where it was, and four where it goes.
         legs = min(groups.size + -groups.size % 16, 7 * groups.taken)
-        most = (_STEP + p.size_scale) * legs
+        parts = self.rules.places.parts
+        most = (_STEP * parts + p.size_scale) * legs
         carry = await small.apply(lambda v: (v - most) // _STEP, rest + most, 2 * most)
-        steps, rest, most = steps + carry, rest - _STEP * carry, (self.steps + 2) * legs
+        steps, rest, most = steps + carry, rest - _STEP * carry, (self.steps + parts + 1) * legs
         steps = await small.apply(
             lambda v: (v - most).clip(-_STEPS, _STEPS), steps + most, 2 * most
         )

@@ -28,9 +28,10 @@ async def lined_up(rules: Rules, orders: Table, districts: int) -> Table:
     distances = np.array(rules.terms.map.distances)
     if districts > 1:
         line = public.line(distances)
-        orders = await sorting.sort(orders, await _of_lanes(orders, line[:, None] + line))
-    lane = await _of_lanes(orders, public.lane_ranks(distances))
-    key = [orders["last"], lane[:, :1]]
+        orders = await sorting.sort(orders, await _of_lanes(rules, orders, line[:, None] + line))
+    lane = await _of_lanes(rules, orders, public.lane_ranks(distances))
+    marks = (rules.places.mark(orders[end]) for end in ("destination", "origin"))
+    key = [orders["last"], *(mark[:, : PARAMETERS.sorted_marks] for mark in marks), lane[:, :1]]
     if rules.locks:
         key += [await Times(orders["owner"], orders["locked"]), orders["locked"]]
     key += [lane[:, 1:], *orders.only("needs").values()]
@@ -77,9 +78,9 @@ def bits(values: Array) -> Array:
     return layout.bits(values, int(values.max()).bit_length())
 
 
-async def _of_lanes(orders: Table, values: Array) -> Shared:
+async def _of_lanes(rules: Rules, orders: Table, values: Array) -> Shared:
     lanes = Lookup(values, int(values.max()).bit_length())
-    return await lanes.between(orders["origin"], orders["destination"])
+    return await lanes.between(*(rules.places.region(orders[e]) for e in ("origin", "destination")))
 
 
 async def _join(rules: Rules, loads: Table, order: Table, leads: Shared) -> tuple[Table, Shared]:
@@ -113,8 +114,9 @@ async def _join(rules: Rules, loads: Table, order: Table, leads: Shared) -> tupl
 
 async def _like_the_one_before(rules: Rules, orders: Table) -> Shared:
     now, before = orders.at(np.s_[1:]), orders.at(np.s_[:-1])
-    tests = [
-        Times(now[n], before[n], axis=1) for n in orders.only("origin", "destination", "class")
+    tests: list[Awaitable[Shared]] = [
+        *(rules.places.same(now[end], before[end]) for end in ("origin", "destination")),
+        *(Times(now[name], before[name], axis=1) for name in orders.only("class")),
     ]
     alike = await all_of(await together(*tests, *same_kind(rules, now, before)))
     return np.pad(alike, (1, 0))[:, None]

@@ -40,6 +40,7 @@ class Parameters:
 
     # Packing.
     chunk: int = 32  # the most orders in a load
+    sorted_marks: int = 6  # low bits, by which the orders of a lane are sorted by address
     least_slack: int = 45  # minutes that a load keeps beyond its loading and its journey
 
     # Inserting.

@@ -51,7 +51,8 @@ async def insert(rules: Rules, how: Pass, plan: Plan, log: Log) -> Plan:
     else:
         rules = replace(rules, tick=1, idle=how.breaks == "idle")
     if districts > 1:
-        places = matmul(rows["here"], bits(public.line(np.array(rules.terms.map.distances))))
+        line = public.line(np.array(rules.terms.map.distances))
+        places = matmul(rules.places.region(rows["here"]), bits(line))
         rows = await sorting.sort(rows, await segments.spread(rows.column("first"), places))
     stops = stops_of(rules, orders)
     ends: list[Bundles] = await together(*(Bundles.of(rules, s, heads, loads) for s in stops))
@@ -104,7 +105,7 @@ async def _rounds(
     pickups |= {"source": tours.rows + sorting.numbered(count), "wanted": 1 - pickups["first"]}
     drops["source"] = pickups["source"] + count
     parts = await whole_tours(tours, np.arange(tours.rows).reshape(districts, -1))
-    rules = rules.drifting(1 if rules.cautious else parts.rows)
+    rules = rules.rounded(1 if rules.cautious else parts.rows)
     legs, _ = await legs_of(rules, parts, np.array(how.breaks == "margin"))
     # A tour that keeps the margin on a cautious clock is sound, and needs no check.
     if not (checking := rules.clocked and not rules.cautious):

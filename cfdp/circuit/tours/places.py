@@ -116,22 +116,20 @@ class _Trial:
 
     async def _ways(self) -> tuple[_Ways, _Ways]:
         roads, legs = self.rules.roads, self.legs
-        ends = np.stack([self.pickups["here"], self.drops["here"]], axis=-2)  # (..., B, 2, R)
-        *stack, loads, _, regions = ends.shape
-        flat, shape = (*stack, 4 * loads, regions), (*stack, loads, 2, 2, legs.rows)
+        ends = np.stack([self.pickups["here"], self.drops["here"]], axis=-2)  # (..., B, 2, W)
+        ends = ends.reshape(*ends.shape[:-3], -1, ends.shape[-1])
         inward, outward, own, replaced = await together(
-            Dot(roads.towards(ends).reshape(flat), legs["here"].mT),
-            Dot(roads.away_from(ends).reshape(flat), legs["to"].mT),
+            roads.to_each(ends, legs["here"]),
+            roads.from_each(ends, legs["to"]),
             roads.between(self.pickups["here"], self.drops["here"]),
             roads.between(legs["here"], legs["to"]),
         )
-        inward, outward = inward.reshape(shape), outward.reshape(shape)
         cost, time = (
             _Ways(
-                ao=inward[..., 0, kind, :],
-                ad=inward[..., 1, kind, :],
-                ob=outward[..., 0, kind, :],
-                db=outward[..., 1, kind, :],
+                ao=inward[kind][..., ::2, :],
+                ad=inward[kind][..., 1::2, :],
+                ob=outward[kind][..., ::2, :],
+                db=outward[kind][..., 1::2, :],
                 od=own[kind][..., None],
                 ab=replaced[kind][..., None, :],
             )

@@ -90,11 +90,8 @@ async def _falls_short(rules: Rules, made: Plan, own: Table, log: Log) -> bool:
         await log.stage("start", own=1)
         return True
     pooled, alone = await together(*(_length(rules, rows) for rows in (made.rows, own)))
-    return bool(
-        await log.count(
-            "start", "own", 1 - await sum_not_negative((alone - pooled)[None], own.rows), 1
-        )
-    )
+    no_longer = await sum_not_negative((alone - pooled)[None], own.rows * rules.places.parts)
+    return bool(await log.count("start", "own", 1 - no_longer, 1))
 
 
 async def _length(rules: Rules, rows: Table) -> Shared:

@@ -16,10 +16,10 @@ def breaks(driving: Array) -> Array:
     return BREAK * count
 
 
-def scaled(distances: list[list[int]], most: int) -> Array:
+def scaled(distances: Array, most: int) -> Array:
     """Rounded to a scale on which the longest road is at most `most`."""
-    longest = max(most, *map(max, distances))
-    exact = np.array(distances, object)
+    longest = max(most, int(distances.max()))
+    exact = distances.astype(object)
     return np.array((2 * most * exact + longest) // (2 * longest), np.int64)
 
 

@@ -59,8 +59,8 @@ class _Sweeps:
         self.trucks, self.orders, self.waiting = trucks, orders, waiting
         self.phases = PARAMETERS.phases(rules.settings.effort, orders)
         self.number, self.last = 0, sum(count for _, count in self.phases)
-        self.lengths = public.scaled(rules.terms.map.distances, PARAMETERS.length_scale)
-        self.judge = Judge(rules, self.lengths)
+        lengths = public.scaled(rules.distances, PARAMETERS.length_scale)
+        self.judge, self.lengths = Judge(rules, lengths), rules.places.roads_of(lengths)
 
     async def phase(self, stops: Table, bundled: bool, count: int) -> Table:
         rules, p, heads = self.rules, PARAMETERS, None

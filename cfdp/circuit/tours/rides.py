@@ -43,15 +43,15 @@ async def rides(rules: Rules, planned: Planned, rows: Table) -> Table:
 
 
 async def empty_drives(rules: Rules, rows: Table, log: Log) -> Shared:
-    """As Tours.drives. `rows` are numbered stops."""
+    """As Tours.drives: those that leave a region. `rows` are numbered stops."""
+    here, to = (rules.places.region(rows[name]) for name in ("here", "to"))
     empty, stays = await together(
         small.is_zero(rows.column("volume").cumsum(), rules.settings.volume_units),
-        Times(rows["here"], rows["to"], axis=1),
+        Times(here, to, axis=1),
     )
-    drives = await Times(empty, rows["to"].sum(axis=1) - stays)
+    drives = await Times(empty, to.sum(axis=1) - stays)
     count = await log.count("drives", "empty_drives", drives.sum(), rows.rows)
-    regions = sorting.numbered(rows["here"].shape[1])
-    ways = [matmul(rows[name], regions) for name in ("here", "to")]
+    ways = [matmul(end, sorting.numbered(rules.places.regions)) for end in (here, to)]
     way = np.hstack([rows.only("haulier", "number", "stop").packed(), *ways])
     return (await sorting.partition(Table(way=way), drives))["way"][:count]
 

@@ -1,6 +1,6 @@
 """The table of tours. Every row has these blocks, as far as the call uses them:
 
-    here (R)                  one-hot
+    here (W)                  its place, as cfdp.circuit.tours.ways has it
     first, pickup             1 for a truck's start; 1 for a pickup
     load                      the id of the order, or of the first one of a load
     opens, closes, stay       when work may begin, and its minutes; for a start, the shift
@@ -43,7 +43,7 @@ async def with_trucks(rows: Table, *more: str) -> Table:
 
 
 async def with_ends(rows: Table) -> Table:
-    """Add `to` (R), where each row's leg ends: all zeros at the end of a tour without a home."""
+    """Add `to` (W), where each row's leg ends: all zeros at the end of a tour without a home."""
     following, last = ahead(rows["here"].mT).mT, segments.lasts(rows.column("first"))[..., None]
     return rows.adding(to=following + await Times(last, rows.get("home", 0) - following))
 

@@ -6,33 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from audit import limits
-from audit.crypto.field import Array, Matrix
+from audit.crypto.field import Array
 from audit.formats.call import Settings, Terms
-from cfdp.circuit.gates import Shared, Times
-from cfdp.circuit.linear import matmul
 from cfdp.circuit.tours import public
 from cfdp.circuit.tours.parameters import PARAMETERS
-
-
-class Roads:
-    """Public numbers for each pair of regions, stacked (K, R, R). A zero one-hot is nowhere."""
-
-    def __init__(self, *tables: Array) -> None:
-        self._shape = (len(tables), len(tables[0]))
-        self._by_origin = Matrix(np.concatenate(tables, axis=1))
-        self._by_destination = Matrix(np.concatenate([table.T for table in tables], axis=1))
-
-    def away_from(self, regions: Shared) -> Shared:
-        """(..., R) -> (..., K, R)."""
-        return matmul(regions, self._by_origin).reshape(*regions.shape[:-1], *self._shape)
-
-    def towards(self, regions: Shared) -> Shared:
-        return matmul(regions, self._by_destination).reshape(*regions.shape[:-1], *self._shape)
-
-    async def between(self, origins: Shared, destinations: Shared) -> Shared:
-        """(..., R) twice -> (K, ...)."""
-        found = await Times(self.away_from(origins), destinations[..., None, :], axis=-1)
-        return np.moveaxis(found, -1, 0)
+from cfdp.circuit.tours.ways import Geometry, Roads
 
 
 @dataclass(frozen=True)
@@ -87,6 +65,12 @@ class Rules:
         """For sound tours of so many rows. A time gains half a tick, and at most doubles."""
         return replace(self, drift=(self.tick > 1) * (min(rows, self.ticks(self.most_driving)) + 2))
 
+    def rounded(self, rows: int) -> "Rules":
+        """`drifting`, where the approaches to each row and from it round by themselves too."""
+        if not self.terms.addressed or self.tick == 1:
+            return self.drifting(rows)
+        return replace(self, drift=self.drifting(2 * rows).drift + 2)
+
     @property
     def settings(self) -> Settings:
         return self.terms.settings
@@ -120,25 +104,36 @@ class Rules:
         return 0 if self.clocked else PARAMETERS.burden
 
     @cached_property
+    def places(self) -> Geometry:
+        return Geometry(len(self.terms.map.regions), self.terms.addressed)
+
+    @cached_property
     def islands(self) -> Array:
-        """(R, 1), so that a one-hot region times it is that region's island."""
-        return np.array(self.terms.map.islands or [0] * len(self.terms.map.regions))[:, None]
+        """(W, 1), so that a place times it is that place's island."""
+        islands = self.terms.map.islands
+        return np.pad(islands or [0], (0, len(self.distances) - max(len(islands), 1)))[:, None]
+
+    @cached_property
+    def distances(self) -> Array:
+        map = self.terms.map
+        return self.places.table(map.distances, [way.distance for way in map.approaches])
 
     @cached_property
     def minutes(self) -> Array:
         """A road that is longer than the horizon is as useless as any other such."""
         map = self.terms.map
-        minutes = np.array(map.minutes or np.zeros_like(map.distances))
+        roads = map.minutes or np.zeros_like(map.distances).tolist()
+        minutes = self.places.table(roads, [way.minutes for way in map.approaches])
         return np.minimum(minutes, self.horizon + 1) if self.horizon else minutes
 
     @cached_property
     def costs(self) -> Array:
-        return public.scaled(self.terms.map.distances, PARAMETERS.cost_scale)
+        return public.scaled(self.distances, PARAMETERS.cost_scale)
 
     @cached_property
     def roads(self) -> Roads:
         """Costs and ticks."""
-        return Roads(self.costs, self.in_ticks(self.minutes))
+        return self.places.ways(self.costs, self.in_ticks(self.minutes))
 
     @cached_property
     def exact(self) -> Clock:
@@ -151,26 +146,29 @@ class Rules:
             way += int(public.breaks(np.array(way))) + public.BREAK
         most = (self.horizon, way, self.most_pause, self.most_driving)
         horizon, way, pause, driving = map(self.ticks, most)
-        roads, stays = Roads(self.in_ticks(self.minutes)), tuple(map(self.ticks, self.most_stays))
+        way += (self.places.parts - 1) * (self.tick > 1)  # Each part rounds by itself.
+        roads = self.places.ways(self.in_ticks(self.minutes))
+        stays = tuple(map(self.ticks, self.most_stays))
         return Clock(roads, horizon, way, pause, driving, stays, self.drift)
 
     @cached_property
     def dearest(self) -> int:
-        return int(self.costs.max())
+        return self.places.greatest(self.costs)
 
     @cached_property
     def time_short_cut(self) -> int:
-        return public.short_cut(self.in_ticks(self.minutes))
+        """Approaches make none, as a way over a third place has both of the direct one's."""
+        return public.short_cut(self.places.roads_of(self.in_ticks(self.minutes)))
 
     @cached_property
     def cost_short_cut(self) -> int:
-        return public.short_cut(self.costs)
+        return public.short_cut(self.places.roads_of(self.costs))
 
     # The greatest values, in minutes.
 
     @cached_property
     def longest(self) -> int:
-        return int(self.minutes.max())
+        return self.places.greatest(self.minutes)
 
     @property
     def most_driving(self) -> int:

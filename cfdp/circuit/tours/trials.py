@@ -112,13 +112,13 @@ class Trials:
         packed = await Dot(marks.reshape(len(marks), -1, self.size), rows.packed())
         taken = rows.unpack(packed.reshape(*marks.shape[:-1], -1))
         pickups, drops = (taken.at(np.s_[..., end, :]) for end in (0, 1))
-        units = settings.volume_units + 1
+        units, dearest = settings.volume_units + 1, max(p.cost_scale, self.rules.dearest)
         cost, _ = await self.rules.roads.between(pickups["here"], drops["here"])
         by_volume, by_cost = await together(
             small.apply(lambda v: p.bulk_of_volume * v // units, pickups.column("volume"), units),
-            small.apply(lambda v: p.bulk_of_road * v // p.cost_scale, cost, p.cost_scale),
+            small.apply(lambda v: p.bulk_of_road * v // p.cost_scale, cost, dearest),
         )
-        most = p.bulk_of_volume + p.bulk_of_road + p.bulk_noise
+        most = p.bulk_of_volume + p.bulk_of_road * dearest // p.cost_scale + p.bulk_noise
         bulk = by_volume + by_cost + self.coins[..., self.size :] % (p.bulk_noise + 1)
         bulk -= (most + 1) * (self.kinds % 4 > 1)[:, None] * pickups.column("waits")
         earlier, later = np.triu_indices(count, 1)

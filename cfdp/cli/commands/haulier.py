@@ -99,21 +99,19 @@ def submit(
     from audit.formats.schedule import moment_text
     from cfdp.haulier.client.folder import Home
     from cfdp.haulier.in_house import with_fallback
-    from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
+    from cfdp.haulier.submission.preparing import read_for_call
     from cfdp.haulier.submission.rows import encode
     from cfdp.haulier.submission.sealing import check_caps, seal
-    from cfdp.tables.instance import load_own
 
     if not (orders or trucks):
         raise InputError("give --orders, --trucks or both")
     files.refuse_existing(out)
     haulier, trusted = load_identity(home, "haulier"), Network.trusted(network)
     terms = Call.of_network(call, trusted)
-    reading = reading_for_call(flags.reading(), terms)
-    own = load_own(orders, trucks, terms.map, haulier.card.name, reading)
-    encoded = encode(terms, prepared := prepare_for_call(own, terms, note, cut=split))
+    own = read_for_call(terms, orders, trucks, haulier.card.name, flags.reading(), cut=split)
+    encoded = encode(terms, own)
     check_caps(terms, encoded.input)
-    encoded, alone = with_fallback(terms, haulier.card.name, prepared, encoded, note)
+    encoded, alone = with_fallback(terms, haulier.card.name, own, encoded, note)
     day = Home(home).day_of(terms.digest)
     sealed = seal(haulier, trusted, terms, encoded, day.last_created if day else 0).encode()
     files.write(out, sealed)

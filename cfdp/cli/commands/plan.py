@@ -51,7 +51,10 @@ def plan(
     xlsx: Annotated[
         Path | None, o.option("FILE", "Write rides, own orders and a sheet for each truck.")
     ] = None,
-    html: Annotated[Path | None, o.option("FILE", "Write a page to print for the drivers.")] = None,
+    html: Annotated[Path | None, o.option("FILE", "Write a page to print, with all tours.")] = None,
+    drivers: Annotated[
+        Path | None, o.option("DIR", "Write each driver's sheet, in English and in German.")
+    ] = None,
     chart: Annotated[Path | None, o.option("FILE", "Write the fleet's day as SVG.")] = None,
     out: Annotated[Path | None, o.option("FILE", "Write the whole plan as JSON.")] = None,
     balance: Annotated[
@@ -69,7 +72,7 @@ def plan(
     from cfdp.haulier.plan.statement import check_balance
     from cfdp.haulier.submission.sealing import Sent
 
-    targets = (csv, orders_csv, xlsx, html, chart, out)
+    targets = (csv, orders_csv, xlsx, html, drivers, chart, out)
     files.refuse_existing(*filter(None, targets))
     sent = Sent.load(submission, load_identity(home, "haulier"))
     try:
@@ -99,7 +102,7 @@ def _write(opened: "Plan", *targets: Path | None) -> None:
     from cfdp.haulier.plan.export.sheets import placements_sheet, rides_sheet, workbook
     from cfdp.tables.writing import write_csv, write_xlsx
 
-    csv, orders_csv, xlsx, html, chart, out = targets
+    csv, orders_csv, xlsx, html, drivers, chart, out = targets
     if csv:
         write_csv(csv, rides_sheet(opened))
     if orders_csv:
@@ -110,6 +113,10 @@ def _write(opened: "Plan", *targets: Path | None) -> None:
         from cfdp.haulier.plan.export.page import plan_page
 
         files.write(html, plan_page(opened).encode(), secret=True)
+    if drivers:
+        from cfdp.haulier.plan.export.drivers import write_sheets
+
+        write_sheets(opened, drivers)
     if chart:
         from cfdp.haulier.plan.export.chart import fleet_chart
 
@@ -129,9 +136,11 @@ def show_driving(opened: "Plan", call: "Call") -> None:
 
 
 def show_checked(opened: "Plan", transcript: "Transcript", *, agreed: bool = False) -> None:
+    from cfdp.haulier.plan.export.cautions import assurance
+
     show_driving(opened, transcript.call)
-    say("Checked: your submission was admitted unchanged, a majority's outputs match the")
-    say("commitments and the tally, and your trucks can drive the rides.")
+    say("Checked: your submission was admitted unchanged, the plan matches a majority's")
+    say(f"commitments and the tally, and {assurance(opened)}.")
     if transcript.start.security.startswith("active"):
         say("The run was actively secure: a minority of cheating nodes would have been caught.")
     else:

@@ -80,6 +80,7 @@ def send(
 ) -> None:
     """Seal your freight for the open call, send it to the notaries, and keep their receipts."""
     from audit.formats.schedule import moment_text
+    from cfdp.cli.preview import show_read
     from cfdp.haulier.client import sending
     from cfdp.haulier.client.folder import is_named
     from cfdp.haulier.client.habits import Habits
@@ -101,6 +102,7 @@ def send(
         note(f"The call's witnesses are {', '.join(card.name for card in call.witnesses)}.")
     draft = sending.Draft.read(call, orders, trucks, habits.reading(given), split=habits.split)
     member.home.remember(habits)
+    show_read(draft.freight.orders, draft.freight.trucks, call.map)
     corrects = (day := member.home.day_of(call.digest)) and day.receipted()
     kept = sending.send(member, draft, note)
     counts = f"{counted(draft.orders, 'order')} and {counted(draft.trucks, 'truck')}"
@@ -132,7 +134,10 @@ def fetch(
     member = where.member()
     day = member.home.choose_day(run)
     again = day.planned
-    where_it_is = f"is in {out / 'plan.xlsx'}, and ready to print in {out / 'plan.html'}."
+    where_it_is = (
+        f"is in {out / 'plan.xlsx'}, and ready to print in {out / 'plan.html'}. "
+        f"Each driver's own sheet is in {out / 'drivers'}."
+    )
     try:
         result = _patiently(lambda: fetching.fetch(member, day), wait, day.call.cutoff)
     except NoPlan as failure:

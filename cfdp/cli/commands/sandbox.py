@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from audit import limits
-from audit.errors import Error, InputError
+from audit.errors import InputError
 from audit.system.terminal import next_command, note, say
 from audit.system.text import counted
 from cfdp.cli import options as o
+from cfdp.cli.commands.checking import load
 from cfdp.cli.planning import CallFlags, DayFlags, NodeFlags
 from cfdp.cli.reading import PoolFlags
 from cfdp.sandbox.workspace import Workspace, workspace
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from cfdp.freight import Instance
     from cfdp.organiser.calling import Options
     from cfdp.sandbox.solving import Solved
-    from cfdp.tables.source import Reading
 
 
 def demo(
@@ -56,6 +56,7 @@ def solve(
     orders: o.OrdersFile = None,
     trucks: o.TrucksFile = None,
     map: o.MapFile = None,
+    postcodes: o.Postcodes = None,
     nodes: o.Nodes = 3,
     witnesses: Annotated[
         int,
@@ -78,7 +79,7 @@ def solve(
         from cfdp.organiser.calling import choose_strategy
 
         reading = replace(when.given(flags.reading()), tours=how.may_tour)
-        freight = _load(instance, orders, trucks, map, reading, timed=how.timed)
+        freight = load(instance, orders, trucks, map, postcodes, reading, timed=how.timed)
         options = replace(how.options(choose_strategy(freight)), split=split, timezone=when.zone)
         solved = _solve(space, freight, options, arithmetic.value, witnesses)
     _summarise(solved)
@@ -118,52 +119,6 @@ def simulate(
     )
 
 
-def check(
-    instance: o.InstanceFile = None,
-    orders: o.OrdersFile = None,
-    trucks: o.TrucksFile = None,
-    map: o.MapFile = None,
-    solution: Annotated[Path | None, o.option("FILE", "A solution.json to check as well.")] = None,
-    call: Annotated[
-        Path | None, o.option("FILE", "Check your own tables as `submit` would, for this call.")
-    ] = None,
-    split: o.Split = False,
-    *,
-    when: DayFlags,
-    flags: PoolFlags,
-) -> None:
-    """Validate input files, or a solution against them."""
-    from cfdp.cli.summaries import show_freight
-    from cfdp.sandbox.checking import Solution, check_solution
-    from cfdp.tables.instance import load_some
-
-    if call:
-        if instance or map or solution or not (orders or trucks):
-            raise InputError("with --call, give only --orders, --trucks or both")
-        when.refuse_beside_call()
-        _check_for_call(call, orders, trucks, flags.reading(), split)
-        return
-    if split:
-        raise InputError("--split needs --call; a solution lists its own loads")
-    solved = Solution.load(solution) if solution else None
-    if solved:
-        when = replace(when, timezone=when.timezone or solved.timezone, day=when.day or solved.day)
-    reading = replace(when.given(flags.reading()), tours=not solved or solved.strategy == "tours")
-    if instance or solution or not (orders or trucks or map):
-        timed = bool(solved and (solved.handling_minutes or solved.unloading_minutes))
-        freight = _load(instance, orders, trucks, map, reading, timed=timed)
-        show_freight(freight.orders, freight.trucks, freight.map)
-    else:
-        show_freight(*load_some(orders, trucks, map, reading))
-    if solved:
-        if problems := check_solution(freight, solved):
-            raise Error("\n".join(f"{solution}: {problem}" for problem in problems))
-        if solved.strategy == "tours":
-            say("The solution is valid: it keeps every window, load, shift, break and way home.")
-        else:
-            say("The solution is valid: each order is carried once, or no truck can serve it.")
-
-
 def _serve(out: Path, browser: bool) -> None:
     from cfdp.haulier.desk.server import serve
     from cfdp.sandbox.stage.play import staged
@@ -174,40 +129,6 @@ def _serve(out: Path, browser: bool) -> None:
     with staged(out.resolve(), say) as desk:
         serve(desk, 0, say, browser=browser)
     say("The desk and the notaries have stopped.")
-
-
-def _check_for_call(
-    call: Path, orders: Path | None, trucks: Path | None, reading: "Reading", split: bool
-) -> None:
-    from audit.formats.call import Call
-    from cfdp.cli.summaries import show_freight
-    from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
-    from cfdp.haulier.submission.rows import encode
-    from cfdp.haulier.submission.sealing import check_caps
-    from cfdp.tables.instance import load_own
-
-    terms = Call.load(call)
-    own = load_own(orders, trucks, terms.map, "own", reading_for_call(reading, terms))
-    check_caps(terms, encode(terms, prepare_for_call(own, terms, note, cut=split)).input)
-    show_freight(own.orders, own.trucks, terms.map, warn=False)
-
-
-def _load(
-    instance: Path | None,
-    orders: Path | None,
-    trucks: Path | None,
-    map: Path | None,
-    reading: "Reading",
-    *,
-    timed: bool,
-) -> "Instance":
-    from cfdp.tables.instance import load_json, load_tables
-
-    if instance and not (orders or trucks or map):
-        return load_json(instance, reading, timed=timed)
-    if orders and trucks and map and not instance:
-        return load_tables(orders, trucks, map, reading, timed=timed)
-    raise InputError("give either an INSTANCE.json, or all of --orders, --trucks and --map")
 
 
 def _solve(

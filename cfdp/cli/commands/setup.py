@@ -98,7 +98,7 @@ def network(
 
 def call(
     network: o.NetworkFile,
-    map: Annotated[Path, o.option("FILE", "The map: a matrix, or a row for each pair.")],
+    map: Annotated[Path, o.option("FILE", o.MAP)],
     capacity: Annotated[str, o.option("SIZE", "The largest truck's, as in 33 or 90m3.")],
     out: o.OutFile,
     label: Annotated[
@@ -275,6 +275,7 @@ def _sizes(
 
 
 def _describe(made: "Call") -> None:
+    from audit.formats.columns import ORDER_TIMES
     from audit.formats.settlement import rate_text
     from cfdp.haulier.clock import Clock
 
@@ -294,6 +295,24 @@ def _describe(made: "Call") -> None:
         say(f"Witnesses: {', '.join(card.name for card in made.witnesses)}.")
     if settings.equipment:
         say(f"Orders may need: {', '.join(settings.equipment)}.")
+    unkept = [name for name in ORDER_TIMES if name not in settings.columns]
+    if settings.strategy != "tours":
+        note(
+            f"Warning: {settings.strategy} ignores time windows, shifts and homes, so its plans "
+            "may be late. --strategy tours keeps to them."
+        )
+    elif unkept:
+        note(
+            f"Warning: this call keeps no window's {', '.join(unkept)}, so a haulier whose table "
+            "has one is refused, or must ignore it (see --columns)."
+        )
+    if settings.windows and not all(settings.stays.values()):
+        note(
+            "Without --handling-minutes and --unloading-minutes, a stop takes no time unless its "
+            "order says so."
+        )
+    if made.map.geography and made.map.geography.estimated:
+        note("The map's roads are estimated from straight lines (see `cfdp map --osrm`).")
     if settings.strategy == "tours" and not settings.driving_limits:
         note("Without --driving-limits the plan has no limit on driving, and no breaks.")
     if settings.rate:

@@ -10,11 +10,13 @@ from audit.system import files
 from audit.system.text import slug, visible
 from cfdp.haulier.client.day import Day
 from cfdp.haulier.plan import Plan
+from cfdp.haulier.plan.export import drivers
 from cfdp.haulier.plan.export.page import plan_page
 from cfdp.haulier.plan.export.sheets import workbook
 from cfdp.tables.writing import write_xlsx
 
-_PROOFS = ("transcript.jsonl", "no-plan.waiver")
+# These must not stay beside the plan of another day.
+_OF_THE_DAY = ("transcript.jsonl", "no-plan.waiver", drivers.FOLDER)
 
 
 def plan_files(day: Day, plan: Plan) -> list[Path]:
@@ -24,26 +26,30 @@ def plan_files(day: Day, plan: Plan) -> list[Path]:
         write_xlsx(book, workbook(plan))
     if not page.exists():
         files.write(page, plan_page(plan).encode(), secret=True)
-    return [book, page, day.transcript_file if plan.head else day.waivers_file]
+    sheets = drivers.write_sheets(plan, day.path / drivers.FOLDER)
+    return [book, page, day.transcript_file if plan.head else day.waivers_file, *sheets]
 
 
 def copy_out(sources: list[Path], out: Path) -> Path | None:
     """Files that are in the way move together to a folder of their own, which is returned."""
-    present = [source for source in sources if (out / source.name).exists()]
+    targets = {
+        source: out / (drivers.FOLDER * (source.parent.name == drivers.FOLDER)) / source.name
+        for source in sources
+    }
+    present = [source for source, target in targets.items() if target.exists()]
     earlier = None
-    if any(files.digest(source) != files.digest(out / source.name) for source in present):
+    if any(files.digest(source) != files.digest(targets[source]) for source in present):
         earlier = _shelf(out)
-        # The proof of one day must not stay beside the plan of another.
-        proofs = [Path(name) for name in _PROOFS if (out / name).exists()]
-        for source in {source.name: source for source in (*present, *proofs)}.values():
+        names = [*(targets[source].relative_to(out).parts[0] for source in present), *_OF_THE_DAY]
+        for name in (name for name in dict.fromkeys(names) if (out / name).exists()):
             try:
-                (out / source.name).rename(earlier / source.name)
+                (out / name).rename(earlier / name)
             except OSError as error:
                 cause = f"cannot move it: {error.strerror}; close it, and fetch again"
-                raise InputError(f"{visible(out / source.name)}: {cause}") from None
-    for source in sources:
-        if not (out / source.name).exists():
-            files.write(out / source.name, files.read(source, limits.SHARES_BYTES), secret=True)
+                raise InputError(f"{visible(out / name)}: {cause}") from None
+    for source, target in targets.items():
+        if not target.exists():
+            files.write(target, files.read(source, limits.SHARES_BYTES), secret=True)
     return earlier
 
 

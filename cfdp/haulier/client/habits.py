@@ -1,25 +1,37 @@
 """How a haulier's tables are read: said once, and remembered."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field
 
-from audit.encoding.documents import Document
+from audit.encoding.documents import Document, added
 from audit.system.text import folded, quoted
+from cfdp.tables.assuming import NONE
 from cfdp.tables.columns.matching import IGNORE
 from cfdp.tables.columns.schema import Schema
 from cfdp.tables.columns.schemas import SCHEMAS
-from cfdp.tables.source import DateOrder, Reading
+from cfdp.tables.source import DateOrder, OtherDays, Reading, SingleTime
 
-_CHOICES = ("encoding", "decimal", "position", "dates", "hidden_rows")
+_CHOICES = ("encoding", "decimal", "position", "dates", "hidden_rows", "single_time", "other_days")
+
+_PLACES_TOLD = 5
+_ASSUMED = {
+    "driving_minutes": "a truck without a limit drives at most {}",
+    "home": "a truck without a home returns to its {}",
+    "loading_minutes": "loading takes {} unless stated",
+    "unloading_minutes": "unloading takes {} unless stated",
+}
 
 
 class Habits(Document):
-    """`columns` goes from cfdp's name to a file's headers. `units` goes from either to a unit."""
+    """`columns` goes from cfdp's name to a file's headers. `units` goes from either to a unit.
 
-    format: Literal[2] = 2
+    `places` goes from what was typed to what is meant, and `assumed` from a column to a value.
+    """
+
+    format: Literal[2, 3] = 2
     kind: Literal["reading"] = "reading"
     columns: dict[str, list[str]] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
@@ -30,6 +42,10 @@ class Habits(Document):
     dates: DateOrder | None = None
     hidden_rows: Literal["read", "skip"] | None = None
     split: bool = False
+    places: dict[str, str] = added({}, 3)
+    assumed: dict[str, str] = added({}, 3)
+    single_time: SingleTime | None = added(None, 3)
+    other_days: OtherDays | None = added(None, 3)
 
     def updated(self, given: Reading, split: bool | None = None) -> Self:
         """What is `given` today replaces what was said of the same header, column or choice."""
@@ -46,8 +62,15 @@ class Habits(Document):
             "units": self.units | dict(given.units),
             "sheets": list(given.sheets) or self.sheets,
             "split": self.split if split is None else split,
+            "places": self.places | dict(given.places),
+            "assumed": self.assumed | dict(given.assumed),
         }
-        return self.model_copy(update=changes)
+        return self.changed(changes)
+
+    def changed(self, changes: Mapping[str, object]) -> Self:
+        """In the oldest format that holds it, which an earlier release can still read."""
+        habits = self.from_json(self.model_dump() | dict(changes) | {"format": 3})
+        return habits if any(habits.additions(2)) else habits.model_copy(update={"format": 2})
 
     def without(self, header: str, tables: Sequence[Schema]) -> Self:
         """One header may mean one thing among the orders, and another among the trucks."""
@@ -69,6 +92,8 @@ class Habits(Document):
             columns=self.pairs,
             units=tuple(self.units.items()),
             sheets=tuple(self.sheets),
+            places=tuple(self.places.items()),
+            assumed=tuple(self.assumed.items()),
             spare=frozenset({*(h for _, h in self.pairs), *self.units, *self.sheets} - named),
             **{name: getattr(self, name) for name in _CHOICES},
         )
@@ -80,6 +105,15 @@ class Habits(Document):
         ]
         lines += [f"{quoted(name)} is in {unit}" for name, unit in self.units.items()]
         lines += [f"the sheet is {quoted(sheet)}" for sheet in self.sheets]
+        places = [f"{quoted(typed)} is near {quoted(to)}" for typed, to in self.places.items()]
+        lines += (
+            places if len(places) <= _PLACES_TOLD else [f"{len(places)} places are where you said"]
+        )
+        lines += [
+            _ASSUMED[name].format(v)
+            for name, v in self.assumed.items()
+            if v != NONE and name in _ASSUMED
+        ]
         choices = [
             (self.encoding, f"text is in {self.encoding}"),
             (self.decimal, f"the decimal mark is a {'comma' if self.decimal == ',' else 'point'}"),
@@ -89,6 +123,8 @@ class Habits(Document):
                 self.hidden_rows,
                 f"hidden rows are {'read' if self.hidden_rows == 'read' else 'left out'}",
             ),
+            (self.single_time == "appointment", "a single time is an appointment"),
+            (self.other_days == "skip", "orders for other days are not sent"),
             (self.split, "orders that no truck holds are cut into loads"),
         ]
         return lines + [words for chosen, words in choices if chosen]

@@ -17,10 +17,9 @@ from cfdp.haulier.client.day import Day, Kept
 from cfdp.haulier.client.member import Member
 from cfdp.haulier.in_house import with_fallback
 from cfdp.haulier.plan import Plan
-from cfdp.haulier.submission.preparing import prepare_for_call, reading_for_call
+from cfdp.haulier.submission.preparing import read_for_call
 from cfdp.haulier.submission.rows import Encoded, encode
 from cfdp.haulier.submission.sealing import check_caps, seal
-from cfdp.tables.instance import load_own
 from cfdp.tables.source import Reading
 
 
@@ -36,8 +35,7 @@ class Draft:
     def read(
         cls, call: Call, orders: Path | None, trucks: Path | None, reading: Reading, *, split: bool
     ) -> "Draft":
-        own = load_own(orders, trucks, call.map, "own", reading_for_call(reading, call))
-        own = prepare_for_call(own, call, reading.notify, cut=split)
+        own = read_for_call(call, orders, trucks, "own", reading, cut=split)
         encoded = encode(call, own)
         check_caps(call, encoded.input)
         return cls(call, own, encoded)

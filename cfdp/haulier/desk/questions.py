@@ -9,7 +9,9 @@ from audit.errors import as_input
 from audit.formats.call import Call
 from audit.system.text import folded, quoted
 from cfdp.haulier.client.habits import Habits
+from cfdp.haulier.submission.gaps import assumable
 from cfdp.tables.advice import Advised, Code, Doubt
+from cfdp.tables.assuming import NONE, START, Assumed
 from cfdp.tables.columns.matching import IGNORE
 from cfdp.tables.columns.schemas import COLUMNS, DURATIONS, LOADS, ORDERS, TRUCKS, WEIGHTS, WINDOWS
 from cfdp.tables.problems import Problem
@@ -40,6 +42,13 @@ _CHOICES: dict[str, tuple[str, Options]] = {
         "What about rows that are hidden or filtered out?",
         [("skip", "Leave them out"), ("read", "Send them too")],
     ),
+    "single_time": (
+        "What does a single time such as 10:00 mean?",
+        [
+            ("bound", "Load from then on, or deliver by then"),
+            ("appointment", "An appointment: at 10:00"),
+        ],
+    ),
     "encoding": (
         "If letters look wrong, which language is the file in?",
         [
@@ -49,6 +58,23 @@ _CHOICES: dict[str, tuple[str, Options]] = {
         ],
     ),
 }
+_STAYS = [*((f"{n} min", f"{n} minutes") for n in (10, 15, 20, 30, 45, 60)), (NONE, "No time")]
+_ASSUMED: dict[str, tuple[str, Options]] = {
+    "driving_minutes": (
+        "How long may a truck drive, if the table does not say?",
+        [
+            *((f"{n} h", f"{n} hours, with breaks") for n in (9, 8, 10)),
+            (NONE, "No limit, no breaks"),
+        ],
+    ),
+    "home": (
+        "Where does a truck end, if the table does not say?",
+        [(START, "Where it began"), (NONE, "At its last stop")],
+    ),
+    "loading_minutes": ("How long does loading take, if the table does not say?", _STAYS),
+    "unloading_minutes": ("How long does unloading take, if the table does not say?", _STAYS),
+}
+_MOST_PLACES = 50
 
 
 @dataclass(frozen=True)
@@ -65,7 +91,8 @@ class Question:
         kind = self.name.partition(":")[0]
         if kind in _SCHEMAS:
             return f"Columns of your {kind}"
-        return "Units" if kind == "unit" else "Dates, numbers and the rest"
+        topics = {"unit": "Units", "place": "Places", "assume": "What your tables leave out"}
+        return topics.get(kind, "Dates, numbers and the rest")
 
 
 def questions(
@@ -88,6 +115,15 @@ def questions(
                 add(_unit(habits, call, table, header, column), Doubt(Code.UNIT, column))
     for question in _choices(habits, call):
         add(question, Doubt(Code(question.name)))
+    for name in assumable(call.settings):
+        words, options = _ASSUMED[name]
+        question = _question(f"assume:{name}", words, options, habits.assumed.get(name, ""))
+        add(question, Doubt(Code.ASSUME, name))
+    lost = {doubt.about: doubt.options for doubt in sorted(doubts) if doubt.code is Code.PLACE}
+    for typed in [*list(lost)[:_MOST_PLACES], *habits.places.keys() - lost.keys()]:
+        (asked if typed in lost else others).append(
+            _place(habits, call, typed, lost.get(typed, ()))
+        )
     return asked, others
 
 
@@ -99,6 +135,7 @@ def replaces(problem: Problem) -> bool:
 def answered(habits: Habits, fields: Mapping[str, str]) -> Habits:
     """An empty answer leaves the matter to the reader again."""
     changes: dict[str, object] = {}
+    said = {"place": dict(habits.places), "assume": dict(habits.assumed)}
     units, sheets, columns = dict(habits.units), list(habits.sheets), list[tuple[str, str]]()
     for name, value in ((unquote(name), unquote(value)) for name, value in fields.items()):
         kind, _, about = name.partition(":")
@@ -109,15 +146,23 @@ def answered(habits: Habits, fields: Mapping[str, str]) -> Habits:
             columns.append((about, value))
         elif kind == "unit":
             units = {column: unit for column, unit in (units | {about: value}).items() if unit}
+        elif kind in said:
+            said[kind] = {key: own for key, own in (said[kind] | {about: value}).items() if own}
         elif kind == "sheet" and value:
             sheets = [sheet for sheet in sheets if not sheet.startswith(f"{about}=")] + [value]
         elif kind in (*_CHOICES, "position"):
             changes[kind] = value or None
         elif kind == "split":
             changes[kind] = bool(value)
-    habits = habits.updated(Reading(columns=tuple(columns)))
+    changes |= {
+        "units": units,
+        "sheets": sheets,
+        "places": said["place"],
+        "assumed": said["assume"],
+    }
+    Assumed.read(list(said["assume"].items()))
     with as_input("the answers"):
-        return Habits.from_json(habits.model_dump() | changes | {"units": units, "sheets": sheets})
+        return habits.updated(Reading(columns=tuple(columns))).changed(changes)
 
 
 def _name(column: str) -> str:
@@ -169,17 +214,25 @@ def _unit(habits: Habits, call: Call, table: str, header: str, column: str) -> Q
     return Question(f"unit:{column}", words, [("", "As the table says"), *_same(units)], value)
 
 
+def _place(habits: Habits, call: Call, typed: str, suggestions: Sequence[str]) -> Question:
+    regions = [
+        (name, f"Near {name}") for name in sorted(call.map.regions) if name not in suggestions
+    ]
+    words, options = f"Where is {quoted(typed)}?", [*_same(suggestions), *regions]
+    return _question(f"place:{typed}", words, options, habits.places.get(typed, ""))
+
+
+def _question(name: str, words: str, options: Options, value: str) -> Question:
+    """What was said on the command line may be none of the options."""
+    own = _same([value] if value and value not in dict(options) else [])
+    return Question(name, words, [("", "Not said"), *options, *own], value)
+
+
 def _choices(habits: Habits, call: Call) -> Iterator[Question]:
     for name, (words, options) in _CHOICES.items():
-        value = getattr(habits, name) or ""
-        own = _same([value] if value and value not in dict(options) else [])
-        yield Question(name, words, [("", "Not said"), *options, *own], value)
-    yield Question(
-        "position",
-        "Where do trucks start that have no place in the table?",
-        [("", "Not said"), *_same(call.map.regions)],
-        habits.position or "",
-    )
+        yield _question(name, words, options, getattr(habits, name) or "")
+    words = "Where do trucks start that have no place in the table?"
+    yield _question("position", words, _same(call.map.regions), habits.position or "")
     yield Question(
         "split",
         "What about an order that is too large for any truck?",

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 
+from markupsafe import Markup
+
 from audit.errors import InputError
 from audit.formats.call import Call
 from cfdp.haulier.client.sending import Draft
 from cfdp.haulier.desk.questions import Headers, Question, questions, replaces
 from cfdp.haulier.desk.state import TABLES, Desk
+from cfdp.haulier.plan.export.sketch import Sketch
+from cfdp.haulier.submission.preview import OrderLine, TruckLine, order_lines, truck_lines
 from cfdp.tables.advice import Advised
 from cfdp.tables.problems import Problem, TableError
 from cfdp.tables.source import Reading
@@ -23,6 +27,9 @@ class Review:
     notices: list[str] = field(default_factory=list)
     asked: list[Question] = field(default_factory=list)
     others: list[Question] = field(default_factory=list)
+    orders: list[OrderLine] = field(default_factory=list)
+    trucks: list[TruckLine] = field(default_factory=list)
+    sketch: Markup = field(default_factory=Markup)
 
 
 def review(desk: Desk, call: Call) -> Review:
@@ -31,6 +38,8 @@ def review(desk: Desk, call: Call) -> Review:
     problems: list[Problem] = []
     headers: Headers = {}
     reading = habits.reading(Reading(notify=notices.append, seen=headers.__setitem__))
+    # Here the haulier sees what is left out before anything is sent.
+    reading = replace(reading, other_days=reading.other_days or "skip")
     orders, trucks = map(desk.table, TABLES)
     try:
         found.draft = Draft.read(call, orders, trucks, reading, split=habits.split)
@@ -38,6 +47,9 @@ def review(desk: Desk, call: Call) -> Review:
         problems = list(error.problems)
     except InputError as error:
         problems = [Problem("", Advised.of(error))]
+    if own := found.draft and found.draft.freight:
+        found.orders, found.trucks = order_lines(own.orders), truck_lines(own.trucks)
+        found.sketch = Sketch(call.map, own.orders, own.trucks).svg()
     found.asked, found.others = questions(habits, call, headers, problems, notices)
 
     def plain(message: str) -> str:

@@ -9,14 +9,15 @@ from audit.crypto.field import Array
 from audit.encoding.documents import Format
 from audit.encoding.quantities import amount
 from audit.errors import Error
-from audit.formats.call import Map, Terms
+from audit.formats.call import Terms
 from audit.formats.columns import ORDER_TIMES, STAYS
+from audit.formats.geography import Spot
 from audit.formats.layout import fact_names, unpack_text
 from audit.system.text import quoted
 from cfdp.haulier.clock import BEGINNINGS
 from cfdp.haulier.plan.model import Load, Ride, Timetable
 from cfdp.haulier.submission import details
-from cfdp.haulier.submission.rows import MemoTruck
+from cfdp.haulier.submission.rows import MemoTruck, fingerprint
 
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
 
@@ -29,6 +30,7 @@ class Item:
     places: list[int]
     facts: dict[str, int]
     load: Load
+    print: str
 
 
 def check(condition: object, problem: str) -> None:
@@ -53,7 +55,7 @@ def read_items(
         load = _load(terms, order, slot, facts, text)
         if touring and format > 2:
             load = load.model_copy(update={name: facts[name] for name in STAYS})
-        items.append(Item(truck, places, facts, load))
+        items.append(Item(truck, places, facts, load, fingerprint(row[first:])))
     return items
 
 
@@ -80,21 +82,23 @@ def check_driving(truck: MemoTruck, driven: int) -> None:
 
 
 def make_ride(
-    map: Map,
+    terms: Terms,
     truck: MemoTruck,
     number: int,
-    way: tuple[int, int],
+    way: tuple[Spot, Spot],
     items: Sequence[Item],
     timetable: Timetable | None,
 ) -> Ride:
+    map = terms.map if terms.addressed else terms.map.plain()
     return Ride(
         truck=truck.id,
         number=number,
-        origin=map.regions[way[0]],
-        destination=map.regions[way[1]],
-        distance=amount(map.distances[way[0]][way[1]], map.distance_unit),
+        origin=map.regions[way[0].region],
+        destination=map.regions[way[1].region],
+        distance=amount(map.way(*way)[0], map.distance_unit),
         loads=sorted((item.load for item in items), key=lambda load: load.order),
         timetable=timetable if map.minutes else None,
+        sites=[end.site for end in way] if terms.addressed else [],
     )
 
 

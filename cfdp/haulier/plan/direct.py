@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from audit.formats.call import Terms
+from audit.formats.geography import Spot
 from cfdp.haulier.plan import cargo
 from cfdp.haulier.plan.cargo import Item, check
 from cfdp.haulier.plan.model import Ride
@@ -32,5 +33,6 @@ def direct_rides(
         times = timetable(clock, clock + handling, minutes, rests_when_due(driven, minutes))
         position, clock, driven = way[1], times.arrival, driven + minutes
         cargo.check_driving(truck, driven)
-        rides.append(cargo.make_ride(map, truck, number + 1, way, on_board[number], times))
+        ends = (Spot(way[0]), Spot(way[1]))
+        rides.append(cargo.make_ride(terms, truck, number + 1, ends, on_board[number], times))
     return rides

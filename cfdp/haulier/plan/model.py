@@ -49,9 +49,10 @@ class Timetable(Model):
 
 
 class Ride(Model):
-    """One movement between two regions, with all that is on board. An empty drive has no loads.
+    """One movement between two places, with all that is on board. An empty drive has no loads.
 
-    A truck's rides are numbered on through all its shifts.
+    A truck's rides are numbered on through all its shifts. In a call with addresses, `sites` and
+    `towns` say where in the two regions it begins and ends.
     """
 
     truck: str
@@ -62,13 +63,15 @@ class Ride(Model):
     loads: list[Load]
     timetable: Timetable | None
     shift: int = added(1, 3)
+    sites: list[int] = added([], 3)
+    towns: list[str] = added([], 3)
 
 
 class Stop(Model):
     """Orders that are loaded or unloaded, in this sequence, after the truck's `after_ride`th ride.
 
     Each begins as the one before it ends. The times are None on a map without minutes. `breaks`
-    begin between the stop before, which is in the same region, and this one.
+    begin between the stop before, which is at the same place, and this one.
     """
 
     truck: str
@@ -80,6 +83,8 @@ class Stop(Model):
     end: int | None
     breaks: list[int] = added([], 3)
     shift: int = added(1, 3)
+    site: int = added(0, 3)
+    town: str = added("", 3)
 
 
 class Between(Model):
@@ -90,7 +95,8 @@ class Between(Model):
 class Placement(Model):
     """What became of one of the haulier's own orders. There is a reason if it is unassigned.
 
-    `loading` and `unloading` say when each will begin, if the run tells.
+    `loading` and `unloading` say when each will begin, and `given` that another haulier carries
+    it, if the run tells.
     """
 
     order: str
@@ -98,6 +104,7 @@ class Placement(Model):
     carrier: str | None
     loading: Between | None = added(None, 3)
     unloading: Between | None = added(None, 3)
+    given: bool = added(False, 3)
 
 
 class Statement(Model):
@@ -130,13 +137,18 @@ class Statement(Model):
 
 
 class Schedule(Model):
-    """Only `tours` lists stops. `stranded` are the idle trucks that cannot get home."""
+    """Only `tours` lists stops. `stranded` are the idle trucks that cannot get home.
+
+    `within_limits` says that each working truck has stated its shift, its driving time and its
+    home, and that each stop takes time.
+    """
 
     rides: list[Ride]
     orders: list[Placement]
     stops: list[Stop] = added([])
     stranded: list[str] = added([])
     clock: Clock | None = added(None)
+    within_limits: bool = added(False, 3)
 
     def pickups(self) -> Iterator[tuple[str, str, Load]]:
         """Each carried order once, with its truck and the region in which it is loaded."""

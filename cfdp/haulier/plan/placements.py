@@ -1,6 +1,6 @@
 """What a haulier learns of its own orders: whether they ride, and when."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from audit.crypto.field import Array
 from audit.formats.call import Terms
@@ -11,7 +11,10 @@ from cfdp.haulier.plan.model import Between, Placement
 from cfdp.haulier.submission.rows import Memo
 
 
-def placements(terms: Terms, memo: Memo, owned: Array, hauliers: Sequence[str]) -> list[Placement]:
+def placements(
+    terms: Terms, memo: Memo, owned: Array, hauliers: Sequence[str], carried: Collection[str]
+) -> list[Placement]:
+    """`carried` are the fingerprints of the orders on the haulier's own trucks."""
     settings, found = terms.settings, []
     classes = dict(enumerate(settings.classes))
     for n, (order, row) in enumerate(zip(memo.orders, owned.tolist(), strict=True)):
@@ -25,7 +28,8 @@ def placements(terms: Terms, memo: Memo, owned: Array, hauliers: Sequence[str]) 
         )
         told = _within(order, times, memo.windows[n]) if times and not reason else {}
         name = hauliers[carrier - 1] if carrier else None
-        found.append(Placement(order=order, reason=reason, carrier=name, **told))
+        given = bool(memo.prints) and not reason and memo.prints[n] not in carried
+        found.append(Placement(order=order, reason=reason, carrier=name, given=given, **told))
     local = [Placement(order=o, reason=reasons.SAME_REGION, carrier=None) for o in memo.left_out]
     return found + local
 

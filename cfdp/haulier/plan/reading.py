@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from math import inf
 from typing import Any, TypeVar
 
 from audit.checks import Check
 from audit.encoding.documents import Format
 from audit.errors import CheckFailed
 from audit.formats.call import Call, Terms
+from audit.formats.columns import STAYS
 from audit.formats.records import Tally
 from audit.formats.settlement import Account
 from audit.formats.transcript import Entry, Transcript
@@ -71,7 +73,7 @@ def read_schedule(
         check(number not in drives[truck], "two empty drives have one number")
         drives[truck][number] = (origin, destination)
     items: dict[int, list[Item]] = defaultdict(list)
-    for item in read_items(terms, rows.carried, rows.details, slots, format):
+    for item in (carried := read_items(terms, rows.carried, rows.details, slots, format)):
         items[item.truck].append(item)
     check(
         max([*drives, *items], default=-1) < len(memo.trucks), "it names a truck that is not yours"
@@ -92,11 +94,21 @@ def read_schedule(
         earlier[name] += len(driven)
     return Schedule(
         rides=rides,
-        orders=placements(terms, memo, rows.owned, hauliers),
+        orders=placements(terms, memo, rows.owned, hauliers, {item.print for item in carried}),
         stops=stops,
         stranded=list(dict.fromkeys(stranded)),
         clock=Clock.of(terms.settings) if terms.settings.windows else None,
+        within_limits=format > 2
+        and terms.settings.windows
+        and all(_states_limits(terms, memo.trucks[item.truck].fields) for item in carried)
+        and all(item.facts[stay] for item in carried for stay in STAYS),
     )
+
+
+def _states_limits(terms: Terms, truck: dict[str, int]) -> bool:
+    begin, end = truck.get("available_from", 0), truck.get("available_until", inf)
+    shift = end - begin < terms.settings.horizon
+    return shift and not truck["any_driving"] and not truck.get("any_home", 1)
 
 
 def _in_shift(entry: _Entry, shift: int, counter: str, earlier: int) -> _Entry:

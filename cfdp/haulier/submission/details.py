@@ -5,10 +5,11 @@ an order with nothing but details is packed as in format 1.
 """
 
 import re
+from dataclasses import replace
 
 from audit.encoding.quantities import decimal
 from audit.formats.call import Call, Terms
-from cfdp.freight import Order
+from cfdp.freight import Order, label_of
 
 _TAGS = {
     "pickup_address": "\x01",
@@ -24,13 +25,23 @@ def in_parts(terms: Terms) -> bool:
     return not (isinstance(terms, Call) and terms.format == 1)
 
 
+def address(name: str, street: str, place: str) -> str:
+    """A line for each. The town comes last, and once."""
+    label = label_of(place)
+    if label and street.endswith(label):
+        street = street.removesuffix(label).rstrip(" ,;\n")
+    return "\n".join(filter(None, (name, street, label)))
+
+
 def words(order: Order) -> str:
     """Without the true quantities."""
-    text = _plain(order.details)
-    for name in ("pickup_address", "delivery_address", "contact"):
-        if value := getattr(order, name):
-            text += _TAGS[name] + _plain(value)
-    return text
+    parts = {
+        "pickup_address": address(order.sender, order.pickup_address, order.origin),
+        "delivery_address": address(order.receiver, order.delivery_address, order.destination),
+        "contact": order.contact,
+    }
+    text = _plain("; ".join(filter(None, (order.details, order.notes))))
+    return text + "".join(_TAGS[name] + _plain(value) for name, value in parts.items() if value)
 
 
 def quantities(order: Order) -> str:
@@ -39,13 +50,18 @@ def quantities(order: Order) -> str:
 
 
 def pack(terms: Terms, order: Order) -> str:
-    """The true quantities go along if there is room; the carrier has the rounded ones anyway.
+    """As much as the call has room for, which may be sized for the details alone.
 
-    So do addresses and contact on direct rides, whose calls may be sized for the details alone.
+    First the true quantities go, as the carrier has the rounded ones anyway; then the notes and the
+    names. The towns stay wherever the plan counts on them, and on a tour the addresses do.
     """
     if not in_parts(terms):
         return order.details
-    choices = [words(order) + quantities(order), words(order)]
+    brief = replace(order, notes="", sender="", receiver="")
+    choices = [words(order) + quantities(order)]
+    choices += map(words, (order, replace(order, notes=""), brief))
+    if not terms.addressed:
+        choices.append(words(replace(brief, origin="", destination="")))
     if terms.settings.strategy != "tours":
         choices.append(_plain(order.details))
     room = terms.settings.details_bytes

@@ -46,7 +46,8 @@ def check_fit(
 
 def _of(row: Order | Truck, cause: str) -> str:
     noun = "order" if isinstance(row, Order) else "truck"
-    return Advised.of(cause).after(f"{noun} {quoted(row.id)}: ")
+    source = f"{row.source}: " if isinstance(row, Order) and row.source else ""
+    return Advised.of(cause).after(f"{source}{noun} {quoted(row.id)}: ")
 
 
 def _order_problems(terms: Terms, order: Order, packed: str) -> Iterator[str]:
@@ -79,6 +80,8 @@ def _column_problems(
 ) -> Iterator[str]:
     usual: dict[Any, int] = settings.stays
     using = [r for r in rows if states(r, column) and getattr(r, column) != usual.get(column)]
+    if column == "pickup_until" and "due" in settings.columns and column not in settings.columns:
+        using = [row for row in using if not _due_first(row)]
     if using and column not in settings.columns:
         fact = f"it has a value for {column}, and the call would not keep to it"
         yield _of(using[0], Advised(fact, _IGNORE, Doubt(Code.UNKEPT, column)))
@@ -88,7 +91,16 @@ def _column_problems(
             minutes = clock.minutes(getattr(row, column), up=opens)
             if minutes > settings.horizon if opens else minutes < 0:
                 span = f"from {clock.text(0)} to {clock.text(settings.horizon)}"
-                yield _of(row, f"{column} is {clock.text(minutes)}, and the call runs {span}")
+                fact = f"{column} is {clock.text(minutes)}, and the call runs {span}"
+                flags = "; to send only the call's rows, give --other-days skip"
+                yield _of(row, Advised(fact, flags, Code.OTHER_DAYS))
+
+
+def _due_first(row: Order | Truck) -> bool:
+    """A pickup's date says nothing more if the order is due by its end."""
+    return isinstance(row, Order) and bool(
+        row.due and row.pickup_until and row.due <= row.pickup_until
+    )
 
 
 def _shift_problems(terms: Terms, trucks: Sequence[Truck]) -> Iterator[str]:

@@ -7,7 +7,7 @@ from audit.encoding.quantities import amount
 from audit.formats.call import Settings, Terms
 from audit.system.text import counted, folded, quoted
 from cfdp.freight import Instance, Order, Routes
-from cfdp.haulier.clock import duration, with_breaks
+from cfdp.haulier.clock import DAILY_DRIVING, duration, with_breaks
 from cfdp.haulier.submission import details
 from cfdp.haulier.submission.fit import ignores
 from cfdp.haulier.submission.rows import takes
@@ -46,6 +46,8 @@ def freight_notes(terms: Terms, freight: Instance) -> Iterator[str]:
         yield from window_notes(taken, Routes(terms.map), settings.handling_minutes)
     if ignored := [name for name in freight.demands if name in ignores(terms)]:
         yield _ignored_note(settings, ignored)
+    if terms.map.geography and not terms.addressed:
+        yield f"{settings.strategy} counts km and minutes between the regions' centres only."
     yield from _details_notes(terms, orders)
 
 
@@ -66,8 +68,8 @@ def _details_notes(terms: Terms, orders: Sequence[Order]) -> Iterator[str]:
     packed = [(order, details.pack(terms, order), details.words(order)) for order in orders]
     if cut := [quoted(order.id) for order, text, words in packed if len(text) < len(words)]:
         yield (
-            f"Warning: the call's {room} bytes of details have no room for the addresses and "
-            f"contact of {counted(len(cut), 'order')}, so the carrier will not get them: "
+            f"Warning: the call's {room} bytes of details have no room for the addresses, notes "
+            f"and contact of {counted(len(cut), 'order')}, so the carrier will not get them all: "
             f"{', '.join(cut[:_NAMED])}{', ...' * (len(cut) > _NAMED)}"
         )
     if room and (crowded := sum(len(text) <= len(words) for _, text, words in packed)):
@@ -84,6 +86,11 @@ def window_notes(orders: Sequence[Order], routes: Routes | None, loading: int) -
             begin, end = getattr(order, opens), getattr(order, closes)
             if begin and end and end.timestamp() < begin.timestamp():
                 notes.append(f"{name}: its {closes} is before its {opens}.")
+        if journey > DAILY_DRIVING:
+            notes.append(
+                f"{name}: its journey is {duration(journey)} h of driving, more than a day's, and "
+                "no daily rest is planned with goods on board."
+            )
         if order.ready and order.due:
             window = int(order.due.timestamp() - order.ready.timestamp()) // 60
             short = f"{name}: its window of {duration(max(window, 0))} h is too short"

@@ -1,14 +1,18 @@
 """Getting one haulier's freight ready for a call."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from audit.formats.call import Terms
 from audit.system.text import counted
 from cfdp.freight import Instance, Notify
 from cfdp.haulier.clock import Clock
+from cfdp.haulier.submission.gaps import assumable, gap_notes
 from cfdp.haulier.submission.notices import freight_notes
 from cfdp.haulier.submission.splitting import largest_truck, split
 from cfdp.tables.advice import Advised, Code
+from cfdp.tables.assuming import Assumed
+from cfdp.tables.instance import load_own
 from cfdp.tables.source import Reading
 
 _SMALL_BATCH = 100
@@ -17,6 +21,7 @@ _SMALL_BATCH = 100
 def reading_for_call(reading: Reading, terms: Terms) -> Reading:
     """Tables are read in the call's zone and measures, and a bare time is on its first day."""
     settings, clock = terms.settings, Clock.of(terms.settings)
+    Assumed.read(reading.assumed)  # What the call has no use for must still make sense.
     return replace(
         reading,
         timezone=settings.timezone,
@@ -26,7 +31,27 @@ def reading_for_call(reading: Reading, terms: Terms) -> Reading:
         measure=settings.measure,
         weight_measure=settings.weight_measure,
         tours=settings.strategy == "tours",
+        assumed=tuple(pair for pair in reading.assumed if pair[0] in assumable(settings)),
+        stays=(settings.handling_minutes, settings.unloading_minutes),
+        other_days=reading.other_days if settings.windows else None,
     )
+
+
+def read_for_call(
+    terms: Terms,
+    orders: Path | None,
+    trucks: Path | None,
+    owner: str,
+    reading: Reading,
+    *,
+    cut: bool,
+) -> Instance:
+    """A haulier's tables, ready to be encoded. It hears all that it should before it seals."""
+    own = load_own(orders, trucks, terms.map, owner, reading_for_call(reading, terms))
+    own = prepare_for_call(own, terms, reading.notify, cut=cut)
+    for line in gap_notes(terms.settings, own, dict(reading.assumed)):
+        reading.notify(line)
+    return own
 
 
 def prepare_for_call(own: Instance, terms: Terms, notify: Notify, *, cut: bool) -> Instance:

@@ -1,5 +1,6 @@
 """Orders and trucks as the rows of a submission, and the memo that their haulier keeps."""
 
+import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,18 +10,20 @@ from typing import Literal
 import numpy as np
 
 from audit import limits
+from audit.crypto.field import Array
 from audit.encoding.documents import Document, Model, added
 from audit.formats.call import Settings, Terms
 from audit.formats.columns import ORDER_TIMES, STAYS, TRUCK_TIMES
 from audit.formats.layout import order_layout, pack_texts, truck_layout
 from audit.system.text import folded
 from cfdp.circuit.submitted import Input
-from cfdp.freight import Instance, Order, Routes, Truck
+from cfdp.freight import Instance, Order, Routes, Truck, label_of, site_of
 from cfdp.haulier.clock import BEGINNINGS, Clock, deadline
 from cfdp.haulier.submission import details
 from cfdp.haulier.submission.fit import check_fit
 
 _Rows = list[dict[str, int]]
+_PRINT, _TOWN_BYTES = 6, 60
 
 
 class MemoTruck(Model):
@@ -28,6 +31,7 @@ class MemoTruck(Model):
 
     id: str
     fields: dict[str, int]
+    towns: list[str] = added([], 3)  # of its position and its home, in a call with addresses
 
 
 class Memo(Document):
@@ -40,16 +44,16 @@ class Memo(Document):
     classes: list[int] = added([])  # each order's, where the call has any
     windows: list[list[int]] = added([], 3)  # each order's ORDER_TIMES, with own plans and windows
     own_only: list[int] = added([], 3)  # each order's, where the call has that column
+    prints: list[str] = added([], 3)  # each order's `fingerprint`, with own plans
 
     @classmethod
     def most_bytes(cls, terms: Terms, orders: int, trucks: int) -> int:
         """A bound from public numbers alone, without `left_out` and before JSON's escapes."""
         settings = terms.settings
         window = len(f"{[settings.horizon] * 4}") if settings.own_plans and settings.windows else 0
-        marks = 5 + 2 * ("own_only" in settings.columns)
-        return (
-            128 + orders * (settings.id_bytes + marks + window) + trucks * (limits.ID_BYTES + 280)
-        )
+        marks = 5 + 2 * ("own_only" in settings.columns) + (2 * _PRINT + 3) * settings.own_plans
+        truck = limits.ID_BYTES + 280 + (64 + 2 * _TOWN_BYTES) * terms.addressed
+        return 140 + orders * (settings.id_bytes + marks + window) + trucks * truck
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,7 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
     if "due" in settings.columns:
         orders = [replace(order, due=deadline(order, routes)) for order in orders]
     order_rows = [_order_fields(order, settings, regions) for order in orders]
-    truck_rows = [_truck_fields(truck, settings, regions) for truck in own.trucks]
+    truck_rows = [_truck_fields(truck, terms, regions) for truck in own.trucks]
     if settings.ranks:
         whole = whole or own
         _rank(order_rows, orders, whole.orders)
@@ -81,7 +85,10 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
     memo = Memo(
         orders=[order.id for order in orders],
         left_out=[order.id for order in own.orders if not takes(settings, order)],
-        trucks=[MemoTruck(id=t.id, fields=r) for t, r in zip(own.trucks, truck_rows, strict=True)],
+        trucks=[
+            MemoTruck(id=truck.id, fields=row, towns=_towns(truck) if terms.addressed else [])
+            for truck, row in zip(own.trucks, truck_rows, strict=True)
+        ],
         classes=[row["class"] for row in order_rows] if settings.classes else [],
         windows=[[row[name] for name in ORDER_TIMES] for row in order_rows]
         if settings.own_plans and settings.windows
@@ -97,7 +104,20 @@ def encode(terms: Terms, own: Instance, haulier: int = 0, whole: Instance | None
         truck_layout(terms).encode(truck_rows),
         pack_texts(texts, settings.details_bytes),
     )
+    if settings.own_plans:
+        prints = [fingerprint(facts) for facts in order_layout(terms).facts(shared.orders)]
+        memo = memo.model_copy(update={"prints": prints})
     return Encoded(shared, memo)
+
+
+def fingerprint(facts: Array) -> str:
+    """By it a haulier knows its own among the orders that it carries. Ids alone often clash."""
+    return hashlib.sha256(facts.astype("<i8").tobytes()).digest()[:_PRINT].hex()
+
+
+def _towns(truck: Truck) -> list[str]:
+    labels = (label_of(place).encode() for place in (truck.position, truck.home))
+    return [label[:_TOWN_BYTES].decode(errors="ignore") for label in labels]
 
 
 def _minute(row: Order | Truck, column: str, settings: Settings) -> int:
@@ -113,6 +133,8 @@ def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> 
     return {
         "origin": regions[order.origin],
         "destination": regions[order.destination],
+        "origin_site": site_of(order.origin),
+        "destination_site": site_of(order.destination),
         "volume": _units_up(order.volume, settings.volume_unit, settings.volume_units),
         "weight": _units_up(order.weight, settings.weight_unit, settings.weight_units),
         "priority": min(order.priority - 1, settings.priorities)
@@ -126,8 +148,9 @@ def _order_fields(order: Order, settings: Settings, regions: dict[str, int]) -> 
     }
 
 
-def _truck_fields(truck: Truck, settings: Settings, regions: dict[str, int]) -> dict[str, int]:
-    payload = truck.max_weight or Fraction(0)
+def _truck_fields(truck: Truck, terms: Terms, regions: dict[str, int]) -> dict[str, int]:
+    settings, payload = terms.settings, truck.max_weight or Fraction(0)
+    sites = {"position_site": site_of(truck.position), "home_site": site_of(truck.home)}
     home = {"home": regions[truck.home] if truck.home else 0, "any_home": int(not truck.home)}
     return {
         "position": regions[truck.position],
@@ -137,6 +160,7 @@ def _truck_fields(truck: Truck, settings: Settings, regions: dict[str, int]) -> 
         "classes": _bits(truck.classes, settings.classes),
         "driving": truck.driving_minutes or 0,
         "any_driving": int(truck.driving_minutes is None),
+        **(sites if terms.addressed else {}),
         **(home if "home" in settings.columns else {}),
         **{
             name: _minute(truck, name, settings) for name in TRUCK_TIMES if name in settings.columns

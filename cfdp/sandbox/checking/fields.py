@@ -13,6 +13,7 @@ from audit.errors import InputError, as_input
 from audit.formats.call import Minutes, Sharing, Unit
 from audit.system import files
 from audit.system.text import visible
+from cfdp.freight import Place
 
 _Part = Annotated[str, Field(pattern=r"^[1-9][0-9]{0,60}(/[1-9][0-9]{0,60})?$")]
 
@@ -27,6 +28,11 @@ class Ride(BaseModel):
     departure: AwareDatetime | None = None
     arrival: AwareDatetime | None = None
     breaks: list[AwareDatetime] = []
+    sites: tuple[int, int] = (0, 0)
+
+    @property
+    def way(self) -> tuple[Place, Place]:
+        return Place.at(self.origin, self.sites[0]), Place.at(self.destination, self.sites[1])
 
 
 class Stop(BaseModel):
@@ -38,6 +44,7 @@ class Stop(BaseModel):
     orders: list[str]
     begin: AwareDatetime | None = None
     breaks: list[AwareDatetime] = []
+    site: int = 0
 
 
 class Unassigned(BaseModel):

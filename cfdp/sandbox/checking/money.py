@@ -55,7 +55,7 @@ def _exchanged(
 ) -> Counter[str]:
     """Volume times direct distance of what changed hands, for owner and carrier alike.
 
-    Where none of that leaves its region, the orders are counted.
+    Where none of that covers any distance, the orders are counted.
     """
     routes, trucks = Routes(instance.map), by_shift(instance.trucks)
     work, count = Counter[str](), Counter[str]()
@@ -64,8 +64,11 @@ def _exchanged(
         for order in (orders[name] for name in stop.orders if name in orders):
             if truck and stop.action == "load" and truck.haulier != order.haulier:
                 volume = math.ceil(order.volume / Fraction(solution.volume_unit or 1))
-                distance = _units(routes.distance(order.origin, order.destination), unit)
-                distance = -(-distance // solution.stake_step)
+                parts = instance.map.parts(*map(routes.spot, (order.origin, order.destination)))
+                lengths = (
+                    _units(part * Fraction(instance.map.distance_unit), unit) for part, _ in parts
+                )
+                distance = sum(-(-length // solution.stake_step) for length in lengths)
                 work.update(dict.fromkeys((truck.haulier, order.haulier), volume * distance))
                 count.update((truck.haulier, order.haulier))
     return work if work.total() else count

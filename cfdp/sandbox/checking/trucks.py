@@ -7,7 +7,7 @@ from datetime import datetime
 from audit.encoding.quantities import decimal
 from audit.formats.call import Map
 from audit.system.text import folded, quoted
-from cfdp.freight import Order, Routes, Truck
+from cfdp.freight import Order, Place, Routes, Truck, same_place
 from cfdp.haulier.clock import BREAK, DRIVING_BEFORE_BREAK, with_breaks
 from cfdp.sandbox.checking.fields import Ride, Solution, Stop
 
@@ -36,12 +36,12 @@ class DirectTruck:
         truck = self.truck
         if ride.haulier != truck.haulier:
             yield f"it belongs to {quoted(truck.haulier)}"
-        if ride.origin != self.position:
+        if not same_place(ride.way[0], self.position):
             yield f"it jumps from {quoted(self.position)} to {quoted(ride.origin)}"
         if not self.routes.joins(ride.origin, ride.destination):
             yield "there is no such road"
-        self.position = ride.destination
-        self.driven += self.routes.minutes(ride.origin, ride.destination)
+        self.position = ride.way[1]
+        self.driven += self.routes.minutes(*ride.way)
         if truck.driving_minutes is not None and self.driven > truck.driving_minutes:
             yield f"{self.driven} minutes are past its driving limit"
 
@@ -87,7 +87,7 @@ class TouringTruck(DirectTruck):
                 yield "it has a shift, and the ride has no times"
             return
         yield from self._begin(ride.departure)
-        left, longest = float(self.routes.minutes(ride.origin, ride.destination)), 0.0
+        left, longest = float(self.routes.minutes(*ride.way)), 0.0
         for pause in map(_minute, ride.breaks):
             if not 0 <= (stretch := pause - self._now) <= left:
                 yield "a break lies outside the ride"
@@ -110,7 +110,7 @@ class TouringTruck(DirectTruck):
         if working and self._now > self._end:
             yield "it is done after its shift"
         home = self.truck.home
-        if home and home != self.position and (working or self._could_reach(home)):
+        if home and not same_place(home, self.position) and (working or self._could_reach(home)):
             yield f"it ends in {quoted(self.position)}, not at home"
 
     def _halt(self) -> Iterator[str]:
@@ -134,7 +134,7 @@ class TouringTruck(DirectTruck):
         else:
             place, opens, closes = order.destination, order.delivery_from, order.due
             early, late = "before its delivery_from", "after it is due"
-        if not place == stop.region == self.position:
+        if not all(same_place(place, p) for p in (Place.at(stop.region, stop.site), self.position)):
             yield "goes another way"
         if not stop.begin and (opens or closes):
             yield "has a window, and the stop has no times"

@@ -21,7 +21,7 @@ def check_solution(instance: Instance, solution: Solution) -> list[str]:
     trucks = {
         (name, shift): TouringTruck(truck, shift, instance.map, orders, solution)
         if solution.strategy == "tours"
-        else DirectTruck(truck, instance.map, orders)
+        else DirectTruck(truck, instance.map.plain(), orders)
         for (name, shift), truck in by_shift(instance.trucks).items()
     }
     empty, driven = [], defaultdict[str, list[Fraction]](list)
@@ -34,7 +34,7 @@ def check_solution(instance: Instance, solution: Solution) -> list[str]:
         problems += [f"{place}: {fault}" for fault in follower.ride(ride)]
         volume = sum(orders[order].volume for order in ride.orders if order in orders)
         empty.append(1 - volume / follower.truck.capacity)
-        driven[ride.haulier].append(routes.distance(ride.origin, ride.destination))
+        driven[ride.haulier].append(routes.distance(*ride.way))
     for (name, _), follower in trucks.items():
         problems += [f"truck {quoted(name)}: {fault}" for fault in follower.finish()]
     problems += _order_problems(orders, trucks, solution)

@@ -12,6 +12,7 @@ from audit.crypto.keyfile import save_identity
 from audit.crypto.keys import Identity
 from audit.errors import Error
 from audit.formats.call import Terms
+from audit.formats.columns import TOUR_COLUMNS
 from audit.system.text import quoted, slug
 from audit.system.zones import zone
 from cfdp.freight import Notify, ignore
@@ -26,26 +27,29 @@ from cfdp.sandbox.stage.services import Services
 from cfdp.tables.source import Reading
 from cfdp.tables.writing import write_csv
 
+_DAYS, _EQUIPMENT = 2, ["tail lift", "crane", "ADR", "forklift", "pallet truck", "refrigeration"]
 _BEAT = 1.0  # seconds
 _TO_READ = 8.0  # the receipt, before the clocks jump
 
 
 def example_terms(options: Options = OPTIONS) -> tuple[Terms, int]:
-    """With room for a visitor's changes; and a first cut-off, at 18:00 the day before."""
+    """For any ordinary table of a visitor's; and a first cut-off, at 18:00 the day before."""
     freight = example()
     soon = datetime.now(zone(options.timezone)) + timedelta(hours=7)
     cutoff = soon.replace(hour=18, minute=0, second=0, microsecond=0)
     tours = options.strategy == "tours"
-    span = whole_days(cutoff.date() + timedelta(days=1), int(tours), options.timezone)
+    span = whole_days(cutoff.date() + timedelta(days=1), _DAYS * tours, options.timezone)
     terms = make_terms(
         freight.map,
         options,
         Fraction(33),
         Fraction(24_000),
         classes=["chilled"],
+        priorities=3,
+        equipment=_EQUIPMENT * tours,
         driving_limits=True,
         details_bytes=300,
-        columns=list(freight.columns) if tours else [],
+        columns=list(TOUR_COLUMNS) if tours else [],
         measure=freight.measure,
         weight_measure=freight.weight_measure,
         **span,

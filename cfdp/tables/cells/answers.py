@@ -1,4 +1,4 @@
-"""Cells that say yes or no."""
+"""Cells that say yes or no, or how urgent an order is."""
 
 from cfdp.tables.cells.names import unaccented
 from cfdp.tables.source import Truth
@@ -16,6 +16,18 @@ _FORBIDDEN = (
     "forbidden,prohibited,not allowed,not permitted,not possible,never,verboten,untersagt,"
     "unzulassig,nicht erlaubt,nicht zulassig,nicht gestattet,nicht moglich"
 )
+_URGENCIES = (
+    "urgent,critical,very high,highest,top,asap,express,rush,dringend,kritisch,sehr hoch,eilig",
+    "high,important,hoch,wichtig,a",
+    "medium,normal,standard,regular,mid,mittel,b",
+    "low,lowest,very low,economy,niedrig,gering,sehr niedrig,c",
+)
+
+
+def urgency(cell: str) -> int | None:
+    """From 1 for "urgent" to 4 for "low"."""
+    text = unaccented(cell[:40]).strip(".!")
+    return next((n for n, words in enumerate(_URGENCIES, 1) if text in words.split(",")), None)
 
 
 def yes_or_no(cell: str) -> bool | None:

@@ -25,10 +25,14 @@ def dotted(text: str) -> str:
     return folded(text).replace("i\u0307", "i").replace("\u0131", "i")
 
 
-def suggestion(cell: str, names: Iterable[str], cutoff: float = 0.4) -> str:
+def closest(cell: str, names: Iterable[str], cutoff: float) -> list[str]:
+    """The one name that is most like the cell, if any is."""
     plain = {unaccented(known): known for known in names}
-    close = difflib.get_close_matches(unaccented(cell[:100]), plain, n=1, cutoff=cutoff)
-    return f"; did you mean {quoted(plain[close[0]])}?" if close else ""
+    return [plain[x] for x in difflib.get_close_matches(unaccented(cell[:100]), plain, 1, cutoff)]
+
+
+def suggestion(cell: str, names: Iterable[str], cutoff: float = 0.4) -> str:
+    return "".join(f"; did you mean {quoted(name)}?" for name in closest(cell, names, cutoff))
 
 
 class Names:
@@ -57,13 +61,13 @@ class Regions:
         self._dotted: dict[str, list[str]] = {}
         for region in names:
             self._dotted.setdefault(dotted(region), []).append(region)
-        self._hints: dict[str, str] = {}
+        self._alike: dict[str, list[str]] = {}
 
-    def __call__(self, cell: str) -> str:
-        if region := self._names.get(folded(cell)):
-            return region
-        if len(alike := self._dotted.get(dotted(cell), [])) == 1:
-            return alike[0]
-        if cell not in self._hints:
-            self._hints[cell] = suggestion(cell, self._names.values())
-        raise ValueError(f"the map has no region {quoted(cell)}{self._hints[cell]}")
+    def find(self, cell: str) -> str | None:
+        alike = self._dotted.get(dotted(cell), [])
+        return self._names.get(folded(cell)) or (alike[0] if len(alike) == 1 else None)
+
+    def alike(self, cell: str) -> list[str]:
+        if cell not in self._alike:
+            self._alike[cell] = closest(cell, self._names.values(), 0.4)
+        return self._alike[cell]

@@ -57,6 +57,19 @@ _WEEKDAY = re.compile(
     r"(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so"
     r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch)\b\.?"
 )
+# A time by itself is on day 0 of a spreadsheet's calendar, and some programs write that day out.
+_DAY_ZERO = re.compile(
+    r"(?:1899-12-3[01]|1900-01-0[01]|1904-01-01|3[01][./]12[./]1899|12/3[01]/1899"
+    r"|0?[01][./]0?[01][./]1900)[ t](?=\d\d?:)"
+)
+_LATER = re.compile(
+    r" ?(?:\(\+(\d) ?(?:d|t|days?|tage?)?\)|\+(\d) ?(?:d|t|days?|tage?)\b"
+    r"|\(?(?:next day|(?:am )?folgetag|nachster tag)\)?)"
+)
+_TIMED = re.compile(
+    r"\d:\d\d|\d[./]\d\d?[./]|\d{4}-\d\d-|\d-\d\d? ?[,;/&] ?\d\d?-\d"
+    r"|^[A-Z][a-z]{1,2}-[A-Z][a-z]+ \d"
+)
 _FILLER = re.compile(r"[ ,]+|(?:at|on|um|am|den)\b")
 
 
@@ -93,11 +106,12 @@ class Span:
     start: Stamp
     end: Stamp
     window: bool
+    weekdays: frozenset[int] = frozenset()  # If it holds only on some. Monday is 0.
 
 
 def looks_timed(cell: str) -> bool:
     """Whether the cell is meant as a date or a time, be it a valid one or not."""
-    if re.search(r"\d:\d\d|\d[./]\d\d?[./]|\d{4}-\d\d-", cell[:100]):
+    if _TIMED.search(cell[:100]):
         return True
     try:
         return bool(parse(cell))
@@ -107,13 +121,25 @@ def looks_timed(cell: str) -> bool:
 
 def parse(cell: str) -> Span:
     """Raise ValueError with a message for the user."""
-    text = re.sub("[\u2010-\u2015\u2212]", "-", unaccented(cell[:100]))
+    text = _DAY_ZERO.sub("", re.sub("[\u2010-\u2015\u2212]", "-", unaccented(cell[:100])))
+    if not (later := _LATER.search(text)):
+        return _parse(text, cell)
+    span = _parse(text[: later.start()] + text[later.end() :], cell)
+    start, end, days = span.start, span.end, timedelta(int(later[1] or later[2] or 1))
+    if start.time is None and end.time is None:
+        raise ValueError(f"{quoted(cell)} has a later day, and no time on it")
+    # In "22:00-02:00 (+1)" only the end is later.
+    if start.time is not None and (end.time is None or start.time < end.time):
+        start = replace(start, time=start.time + days)
+    end = end if end.time is None else replace(end, time=end.time + days)
+    return replace(span, start=start, end=end)
+
+
+def _parse(text: str, cell: str) -> Span:
     text = re.sub(r"\b(?:12 )?noon\b", "12:00", text)
     wrong = ValueError(
         f"{quoted(cell)} is not a date or a time such as 2027-03-01 14:00, 14:00 or 08:00-12:00"
     )
-    if re.fullmatch(r"[45]\d{4}([.,]\d+)?", text):  # It counts from 1900 or from 1904.
-        raise ValueError(f"{quoted(cell)} is a spreadsheet's number for a day; format it as a date")
     ends, side, at, window, weekday = [Stamp(), Stamp()], 0, 0, False, False
     while at < len(text):
         stamp = ends[side]

@@ -1,17 +1,18 @@
 """Deciding which cells of a header row are which columns. What stands below them has a say."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from audit.system.text import folded, quoted
-from cfdp.tables.advice import Advised, Code, Doubt
-from cfdp.tables.cells.answers import yes_or_no
-from cfdp.tables.cells.measures import TIME, UNITS, WEIGHT, clock_minutes, split_unit
+from audit.system.text import folded
+from cfdp.tables.cells import serials
+from cfdp.tables.cells.answers import urgency, yes_or_no
+from cfdp.tables.cells.measures import TIME, WEIGHT, clock_minutes, split_unit
 from cfdp.tables.cells.spans import looks_timed
-from cfdp.tables.columns import equipment, schemas
+from cfdp.tables.columns import ends, equipment, schemas
 from cfdp.tables.columns.permissions import own_only
 from cfdp.tables.columns.schema import BY_WORDS, OWN_NAME, SHORT_NAME, Schema
-from cfdp.tables.columns.schemas import DURATIONS, EQUIPMENT, QUANTITIES, STAYS, TIMES
+from cfdp.tables.columns.schemas import DURATIONS, EQUIPMENT, QUANTITIES, STAYS, TIMES, locators
 from cfdp.tables.columns.stays import Verdict, judge
 from cfdp.tables.columns.words import meaning
 from cfdp.tables.source import BLANKS, TITLE_ROWS, Grid, Reading, Row, Unreadable
@@ -22,7 +23,7 @@ _BY_USER = -1
 _MOST_COLUMNS = 1_000
 _SAMPLE = 200
 _AS_WEIGHT = {"volume": "weight", "capacity": "max_weight"}
-_TIMELY = {"time", "date", "window", "duration", "shift", "due", "ready", "until", "estimate"}
+_ORDINAL = re.compile(r"(?i)(?<![\d.])([1-4])(?:st|nd|rd|th|\.)?(?![\d])|\b(second|zweite[rs]?)\b")
 _UNCLEAR_TIMES = ({"loading", "time"}, {"unloading", "time"})  # When, or for how long?
 
 
@@ -30,8 +31,8 @@ def header_row(grid: Grid, schema: Schema, reading: Reading) -> tuple[int, int]:
     """The row that names the most required columns, and how many it names."""
     counts = []
     for row in grid.rows[:TITLE_ROWS]:
-        ranks = [_ranks(cell, schema, reading) for cell in row.cells[:_MOST_COLUMNS]]
-        counts.append(len({next(iter(found)) for found in ranks if found} & {*schema.required}))
+        named = {next(iter(found)) for found in _row_ranks(row, schema, reading) if found}
+        counts.append(sum(not named.isdisjoint(locators(name)) for name in schema.required))
         if counts[-1] == len(schema.required):
             break
     return (counts.index(max(counts)), max(counts)) if counts else (0, 0)
@@ -44,17 +45,21 @@ def match(
     ranked: dict[str, dict[int, int]] = defaultdict(dict)
     body = [row for row in body if row.cells != header.cells]
     dated = any({"date", "loading"} <= meaning(cell).concepts for cell in header.cells[:_SAMPLE])
-    for index, cell in enumerate(header.cells[:_MOST_COLUMNS]):
-        ranks = _ranks(cell, schema, reading)
+    named = _row_ranks(header, schema, reading)
+    firsts = [next(iter(ranks), None) for ranks in named]
+    for index, (cell, ranks) in enumerate(zip(header.cells, named, strict=False)):
         if ranks and _BY_USER not in ranks.values():
             below = [row[index] for row in body if row[index].lower() not in BLANKS]
             if stay := _stay(cell, ranks, below, header, reading):
                 ranks = {stay: ranks[stay]}
-            elif meaning(cell).concepts in _UNCLEAR_TIMES and not dated:
+            elif meaning(cell).concepts in _UNCLEAR_TIMES and not (dated or _are_windows(below)):
                 continue
             else:
                 ranks = {column: rank for column, rank in ranks.items() if column not in STAYS}
-                ranks = ranks and _borne_out(cell, ranks, below[:_SAMPLE], reading)
+                # Under "Pickup from", 44135 may be a postcode, unless another header has the place.
+                others = {*firsts[:index], *firsts[index + 1 :]}
+                numbered = all(c in TIMES or not others.isdisjoint(locators(c)) for c in ranks)
+                ranks = ranks and _borne_out(cell, ranks, below[:_SAMPLE], reading, numbered)
         for column, rank in ranks.items():
             ranked[column][index] = rank
     _part_weights(ranked, header)
@@ -74,19 +79,28 @@ def is_settled(header: str, column: str, reading: Reading) -> bool:
     return named or bool(given_unit(column, header, reading))
 
 
-def limit_warning(header: str, cells: Sequence[str], schema: Schema) -> str | None:
-    """What to tell of a header that is not read, if a plan might need to keep to it."""
-    if not cells or (column := likely_limit(header, schema)) is None:
-        return None
-    if all(cell[0].isdigit() and not looks_timed(cell) for cell in cells):
-        column = next((stay for stay in schema.recognise(header) if stay in STAYS), column)
-    flags = f"--column {quoted(f'{column}={header}', 120)}"
-    if column in DURATIONS and not meaning(header).units:
-        flags += f" --column-unit {column}=UNIT (h, min or s)"
-    what = "journey times" if schema is schemas.MAP else "a limit"
-    harm = "a plan's times may be wrong" if schema is schemas.MAP else "the plan may break it"
-    fact = f"{quoted(header)} looks like {what} but is not used, so {harm}."
-    return Advised(fact, f" To read it: {flags}.", Doubt(Code.HEADER, header))
+def ordinal(header: str) -> tuple[str, int]:
+    """A header such as "Delivery from 2" without its number, and that number."""
+    if not (match := _ORDINAL.search(header[:100])):
+        return header, 1
+    return (header[: match.start()] + header[match.end() :]).strip(), int(match[1] or 2)
+
+
+def _row_ranks(row: Row, schema: Schema, reading: Reading) -> list[dict[str, int]]:
+    headers = row.cells[:_MOST_COLUMNS]
+    ranks = {header: _ranks(header, schema, reading) for header in headers}
+    own = [ranks[header] for header in headers]
+    named = [next(iter(found), None) for found in own[:_SAMPLE]]
+    settled = {index for index, found in enumerate(own) if _BY_USER in found.values()}
+    for index, column in ends.by_neighbours(headers[:_SAMPLE], schema, named, settled).items():
+        own[index] = {column: SHORT_NAME}
+    return own
+
+
+def _are_windows(cells: Sequence[str]) -> bool:
+    """Such as "08:00-12:00" or "bis 17 Uhr", which no duration looks like."""
+    timed = [cell for cell in cells[:_SAMPLE] if looks_timed(cell)]
+    return any(re.search(r"(?i)\d ?[-\u2013] ?\d|uhr|^(by|bis|from|ab|until) ", c) for c in timed)
 
 
 def _ranks(header: str, schema: Schema, reading: Reading) -> dict[str, int]:
@@ -96,6 +110,10 @@ def _ranks(header: str, schema: Schema, reading: Reading) -> dict[str, int]:
     if equipment.names_piece(header, reading.equipment):
         pieces = {column: BY_WORDS for column in EQUIPMENT if column in schema}
         return schema.recognise(header) or pieces
+    if schema is schemas.ORDERS and (plain := ordinal(header)[0]) != header and plain:
+        windows = {c: BY_WORDS for c in schema.recognise(plain) if c in TIMES[1:]}
+        if windows and next(iter(schema.recognise(plain))) in (*TIMES, *STAYS, "origin"):
+            return windows
     return schema.recognise(header) if header and not header[0].isdigit() else {}
 
 
@@ -112,11 +130,14 @@ def _stay(
 
 
 def _borne_out(
-    header: str, ranks: dict[str, int], cells: list[str], reading: Reading
+    header: str, ranks: dict[str, int], cells: list[str], reading: Reading, numbered: bool
 ) -> dict[str, int]:
-    """The one meaning that the cells allow. "Pickup from" may be a place or a time."""
+    """The one meaning that the cells allow. "Pickup from" may be a place or a time.
+
+    If it is `numbered`, bare numbers may be days or times.
+    """
     broken = any(isinstance(cell, Unreadable) for cell in cells)
-    timed = any(map(looks_timed, cells))
+    timed = any(map(looks_timed, cells)) or (numbered and _are_serials(cells))
     times = [column for column in ranks if column in TIMES]
     first, rank = next(iter(ranks.items()))
     if (
@@ -136,9 +157,17 @@ def _borne_out(
         return {first: rank} if rank == OWN_NAME or broken or _marks(header, first, cells) else {}
     if rank == BY_WORDS and cells and not broken:
         numeric = any(cell[0].isdigit() for cell in cells)
-        if first in TIMES or (first in (*QUANTITIES, "priority") and not numeric):
+        if first in TIMES or (first in QUANTITIES and not numeric):
+            return {}
+        if first == "priority" and not (numeric or any(map(urgency, cells))):
             return {}
     return {first: rank}
+
+
+def _are_serials(cells: Sequence[str]) -> bool:
+    whole = [cell for cell in cells if cell.isdigit() and not serials.is_day(cell)]
+    clocked = serials.on_the_clock(whole) or all(cell.endswith(("00", "30")) for cell in whole)
+    return bool(cells) and all(map(serials.may_be_time, cells)) and clocked
 
 
 def _marks(header: str, column: str, cells: list[str]) -> bool:
@@ -172,42 +201,5 @@ def _best(column: str, ranks: dict[int, int]) -> list[int]:
     So may equipment, with a column for each piece.
     """
     best = min(ranks.values())
-    spread = column in EQUIPMENT or (column in TIMES and best != _BY_USER)
+    spread = column in (*EQUIPMENT, "status") or (column in TIMES and best != _BY_USER)
     return [index for index, rank in ranks.items() if rank == best or spread]
-
-
-def likely_limit(header: str, schema: Schema) -> str | None:
-    found = meaning(header)
-    concepts = found.concepts | {unit.dimension for unit in found.units}
-    timed = concepts & _TIMELY
-    if schema is schemas.MAP:
-        return "minutes" if concepts & {"time", "duration"} else None
-    orders = schema is schemas.ORDERS
-    if concepts & {"weight", "payload", "capacity"} or concepts == {"max", "loading"}:
-        return "weight" if orders else "max_weight"
-    listing = concepts & {"equipment", "needs"}
-    if concepts & {"class", "temperature", "special"} and not listing:
-        return "class" if orders else "classes"
-    if listing or equipment.names_piece(header):
-        return "needs" if orders else "equipment"
-    if orders and (
-        "subcontract" in concepts or ("own" in concepts and concepts & {"only", "fleet"})
-    ):
-        return "own_only"
-    if "priority" in concepts and orders:
-        return "priority"
-    if "created" in concepts or concepts == {"order", "date"}:
-        return None
-    if orders and (concepts & {"duration"} or (UNITS["min"] in found.units and len(concepts) > 1)):
-        loading = concepts & {"pickup", "loading"} and not concepts & {"delivery", "unloading"}
-        if not concepts & {"travel", "driving"}:
-            return "loading_minutes" if loading else "unloading_minutes"
-    if times := [column for column in schema.recognise(header) if column in TIMES[1:]]:
-        return times[0] if timed or len(concepts) > 1 else None
-    if orders:
-        early = concepts & {"pickup", "loading", "ready", "start", "date"}
-        late = concepts & {"delivery", "unloading", "due"}
-        return None if not timed else "pickup_window" if early and not late else "delivery_window"
-    if "driving" in concepts or (timed and (found.units or concepts & {"max", "duration"})):
-        return "driving_minutes"
-    return "shift" if timed else "home" if concepts & {"home", "depot"} else None

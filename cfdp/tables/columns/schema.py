@@ -15,10 +15,13 @@ from cfdp.tables.columns.words import meaning, words
 OWN_NAME, SHORT_NAME, BY_WORDS = 0, 2, 3  # How well a header names a column. Less is better.
 
 # What a column's cells hold. A "window" is both ends of one in a cell, or the day of its times.
+# A "part" of a place, such as its postcode, is read with that place's column.
 Kind = Literal[
     "id",
     "owner",
     "region",
+    "part",
+    "status",
     "load",
     "weight",
     "distance",

@@ -17,7 +17,7 @@ _ROUTE = (
     _required(
         "origin",
         "region",
-        f"{_PICKUP}|from|start from? place? id?",
+        f"{_PICKUP}|from|start from? place? id?, sender place id?",
         "from source start pickup startfactory loading loadingplace von quelle startort "
         "abholort abholung ladeort beladeort ladestelle abgangsort ursprung herkunft",
         "place of loading",
@@ -25,11 +25,35 @@ _ROUTE = (
     _required(
         "destination",
         "region",
-        f"{_DELIVERY}|to|end to? place? id?",
+        f"{_DELIVERY}|to|end to? place? id?, receiver place id?",
         "to target end dest delivery dropoff endfactory unloading unloadingplace nach "
         "ziel zielort lieferort entladeort entladestelle empfangsort bestimmungsort",
         "place of delivery",
     ),
+)
+
+_PARTS = ("postcode", "coordinates", "latitude", "longitude", "country")
+
+
+def _parts(end: str, words: str, label: str) -> list[Column]:
+    """`words` are a pattern that says which end it is."""
+    patterns = (f"{words} {part} place? address? coordinates? id?" for part in _PARTS)
+    return [
+        Column(f"{end}_{part}", "part", pattern, label=f"{part} of {label}")
+        for part, pattern in zip(_PARTS, patterns, strict=True)
+    ]
+
+
+_STATUS = Column(
+    "status",
+    "status",
+    "status order? truck? id?",
+    "cancelled canceled storniert storno active aktiv inactive available verfugbar verfuegbar "
+    "einsatzbereit",
+)
+_FROM, _TO = (
+    f"{_PICKUP}|from|start|sender {_PICKUP}? from?",
+    f"{_DELIVERY}|to|end|receiver {_DELIVERY}? to?",
 )
 
 ORDERS = Schema(
@@ -87,8 +111,11 @@ ORDERS = Schema(
     _tours("pickup_window", "window", f"{_PICKUP} {_WHEN} unit?"),
     _tours("delivery_window", "window", f"{_DELIVERY} {_WHEN} unit?"),
     _tours("date", "window", "date"),
-    Column("pickup_address", "text", f"{_PICKUP}|from address"),
-    Column("delivery_address", "text", f"{_DELIVERY}|to address"),
+    Column("pickup_address", "text", f"{_PICKUP}|from|sender address place? id?"),
+    Column("delivery_address", "text", f"{_DELIVERY}|to|receiver address place? id?"),
+    Column("sender", "text", label="firm that loads"),
+    Column("receiver", "text", label="firm that unloads"),
+    Column("notes", "text", f"notes order? {_PICKUP}|{_DELIVERY}? special?"),
     Column("contact", "text", "contact id?"),
     _tours(
         "loading_minutes",
@@ -116,6 +143,9 @@ ORDERS = Schema(
         "equipment|needs equipment? needs? truck? order? special?",
         label="equipment that it needs",
     ),
+    *_parts("origin", _FROM, "loading"),
+    *_parts("destination", _TO, "delivery"),
+    _STATUS,
 )
 TRUCKS = Schema(
     "trucks",
@@ -185,6 +215,9 @@ TRUCKS = Schema(
     _tours("shift", "window", f"shift|window {_WHEN} unit?"),
     _tours("date", "window", "date"),
     _tours("equipment", "equipment", "equipment|features equipment? features? truck? special?"),
+    *_parts("position", "place|start|depot|from|truck start? depot? truck?", "the start"),
+    *_parts("home", "home|end|delivery|to to? depot?", "the home"),
+    _STATUS,
 )
 MAP = Schema(
     "map",
@@ -204,7 +237,20 @@ MAP = Schema(
     Column("seconds", "duration", short_names="sec sekunden"),
 )
 SCHEMAS = (ORDERS, TRUCKS, MAP)
+PLACES = Schema(
+    "places",
+    _required("name", "text", "place|depot|id place? id?", "name region town city ort stadt"),
+    *(Column(part, "part", f"{part} coordinates? id?") for part in _PARTS),
+)
 COLUMNS = ORDERS.columns | TRUCKS.columns | MAP.columns
+# For each end of an order, the columns of its street and of who is there.
+DOORS = {"origin": ("pickup_address", "sender"), "destination": ("delivery_address", "receiver")}
+
+
+def locators(column: str) -> tuple[str, ...]:
+    """The columns that can stand for this one. Any of a place's will do."""
+    parts = (f"{column}_{part}" for part in _PARTS[:-1] if f"{column}_{part}" in COLUMNS)
+    return (column, *parts, *DOORS.get(column, ())[:1])
 
 
 def _holding(*kinds: Kind) -> tuple[str, ...]:

@@ -28,6 +28,7 @@ class Marks:
     hidden: set[int] = field(default_factory=set)
     unreadable: dict[tuple[int, int], str] = field(default_factory=dict)
     formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)  # column, first row, last
     height: int = 0
     width: int = 0
 
@@ -124,6 +125,8 @@ def _open_document(file: str, archive: zipfile.ZipFile) -> dict[str, Marks]:
             if "value-type" not in cell and "formula" not in cell:
                 continue
             marks.fill(file, number + rows - 1, column - 1)
+            if (spanned := int(cell.get("number-rows-spanned", 1))) > 1:
+                marks.merged.append((first, number, number + spanned - 1))
             if row.get("visibility", "visible") != "visible":
                 marks.hidden.update(range(number, number + rows))
             text = "".join(part.itertext())

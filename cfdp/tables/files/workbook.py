@@ -54,7 +54,8 @@ def _grid(name: str, sheet: CalamineSheet, marks: Marks) -> Grid:
             raise refusal(name, f"more than the limit of {MOST_ROWS:,} rows")
     for (number, column), why in marks.unreadable.items():
         _put(rows.setdefault(number, []), column, Unreadable(why))
-    for (first, column), (last, _) in sheet.merged_cell_ranges or ():
+    merged = [(column, top, last) for (top, column), (last, _) in sheet.merged_cell_ranges or ()]
+    for column, first, last in merged or marks.merged:  # Calamine knows none in ODS.
         # A cell that is merged downwards speaks for each of its rows.
         if value := Row("", rows.get(first, []))[column]:
             for number in range(first + 1, min(last, first + MOST_ROWS) + 1):

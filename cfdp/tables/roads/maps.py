@@ -8,7 +8,8 @@ from audit import limits
 from audit.formats.call import Map
 from audit.system.text import quoted
 from cfdp.tables.cells.measures import UNITS, in_unit
-from cfdp.tables.columns.matching import header_row, likely_limit
+from cfdp.tables.columns.limits import likely_limit
+from cfdp.tables.columns.matching import header_row
 from cfdp.tables.columns.schemas import MAP
 from cfdp.tables.files.decoding import Known
 from cfdp.tables.files.sheets import best_sheet, read_grids

@@ -13,7 +13,7 @@ from cfdp.circuit.tours.grouping import Groups
 from cfdp.engine.clear import TracingEngine
 from cfdp.freight import Instance
 from tests.support.clear import TOURS, objections, solve_clear
-from tests.support.instances import at, order, road_map, tour_problems, truck
+from tests.support.instances import at, order, road_map, tour_problems, truck, with_addresses
 from tests.support.replayed import assert_replays
 
 LINE = [[abs(a - b) * 100 for b in range(4)] for a in range(4)]
@@ -47,9 +47,10 @@ def test_any_day_with_every_gate_of_the_nodes(problem):
 
 
 @pytest.mark.parametrize(
-    ("count", "fleet", "batch"), [(170, 34, None), (250, 50, 90), (97, 44, 60)]
+    ("count", "fleet", "batch", "addressed"),
+    [(170, 34, None, False), (250, 50, 90, False), (97, 44, 60, False), (110, 30, 70, True)],
 )
-def test_a_busy_day_on_the_coarse_clock_with_every_column(count, fleet, batch):
+def test_a_busy_day_on_the_coarse_clock_with_every_column(count, fleet, batch, addressed):
     """The map has short cuts, and some windows are tight. The last fleet has short tours."""
     generator = random.Random(count)
     draw = generator.randint
@@ -76,7 +77,9 @@ def test_a_busy_day_on_the_coarse_clock_with_every_column(count, fleet, batch):
         for number in range(fleet)
     ]
     options = replace(TOURS, handling_minutes=7, batch_size=batch, rate=Fraction(1))
-    run = planned(orders, trucks, options, road_map(minutes, minutes))
+    day = Instance(road_map(minutes, minutes), orders, trucks)
+    day = with_addresses(day, generator) if addressed else day
+    run = planned(day.orders, day.trucks, options, day.map)
     assert 0 < len(left_out(run)) < count
 
 

@@ -13,12 +13,12 @@ _Marks = list[tuple[int, Load]]  # a haulier, and an order that counts for it
 def driven(rules: Rules, tours: Iterable[Tour]) -> Counter[int]:
     distances: Counter[int] = Counter()
     for tour in tours:
-        distances[tour.truck.owner] += tour.length(rules.map.distances)
+        distances[tour.truck.owner] += tour.length(rules.distances)
     return distances
 
 
 def trip(rules: Rules, order: Load) -> int:
-    distances, a, b = rules.map.distances, order.origin, order.destination
+    distances, a, b = rules.distances, order.origin, order.destination
     return distances[a][b] + distances[b][a]
 
 
@@ -47,12 +47,13 @@ def settled(
         traders = {haulier for haulier, _ in traded}
         alone = Counter({h: (alone if h in traders else distance)[h] for h in alone})
         extra = [mark for mark in extra if mark[0] in traders]
-    stakes, roads = alone, rules.map.distances
+    stakes = alone
     if distance.total() > alone.total():
         stakes = _stakes(extra, [trip(rules, order) for _, order in extra])
     elif by_exchange:
         step = stake_step(rules.terms, len(orders))
-        lengths = (-(-roads[order.origin][order.destination] // step) for _, order in traded)
+        roads = rules.distances.changed(lambda distance: -(-distance // step))
+        lengths = (roads[order.origin][order.destination] for _, order in traded)
         stakes = _stakes(traded, [x.volume * n for (_, x), n in zip(traded, lengths, strict=True)])
     return {h: [distance[h], alone[h], stakes[h]] for h in {*distance, *alone, *stakes}}
 

@@ -55,6 +55,8 @@ class Constants:
 
     chunk: int = 32
     """Orders share a load only within so many rows."""
+    sorted_marks: int = 6
+    """The orders of a lane are sorted by so many low bits of their addresses' marks."""
     least_slack: int = 45
     """The minutes that a packed load keeps beyond its loading and its journey."""
 

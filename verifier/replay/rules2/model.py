@@ -1,4 +1,4 @@
-"""Orders, trucks and tours."""
+"""Orders, trucks and tours. Their places are numbers, as in verifier.replay.rules2.ways."""
 
 import itertools
 from collections.abc import Mapping
@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from audit.formats.call import Settings
+from verifier.replay.rules2.ways import NOWHERE, Ways, place
 
-NOWHERE = -1  # where a tour without a home ends; the way there is free
+
+def _place(row: Mapping[str, int], name: str) -> int:
+    return place(row[name], row.get(f"{name}_site", 0))
 
 
 class Window(NamedTuple):
@@ -52,8 +55,8 @@ class Load:
         return cls(
             number,
             owner=row["haulier"],
-            origin=row["origin"],
-            destination=row["destination"],
+            origin=_place(row, "origin"),
+            destination=_place(row, "destination"),
             volume=row["volume"],
             weight=row.get("weight", 0),
             priority=row.get("priority", 0),
@@ -111,13 +114,13 @@ class Truck:
         return cls(
             owner=row["haulier"],
             number=row["number"],
-            position=row["position"],
+            position=_place(row, "position"),
             capacity=row["capacity"],
             max_weight=None if row.get("any_weight", 1) else row["max_weight"],
             classes=frozenset([*(c for c in range(ordinary) if row["classes"] >> c & 1), ordinary]),
             equipment=row.get("equipment", 0),
             driving=None if row.get("any_driving", 1) else row["driving"],
-            home=NOWHERE if row.get("any_home", 1) else row["home"],
+            home=NOWHERE if row.get("any_home", 1) else _place(row, "home"),
             available_from=row.get("available_from", 0),
             available_until=row.get("available_until", settings.horizon),
             own_row=row.get("own_start", 0),
@@ -129,7 +132,7 @@ class Stop(NamedTuple):
     pickup: bool
 
     @property
-    def region(self) -> int:
+    def place(self) -> int:
         return self.load.origin if self.pickup else self.load.destination
 
     @property
@@ -146,19 +149,19 @@ class Tour:
     stops: tuple[Stop, ...] = ()
 
     @property
-    def regions(self) -> list[int]:
+    def places(self) -> list[int]:
         """From its position to its end."""
         end = self.truck.home if self.able else NOWHERE
-        return [self.truck.position, *(stop.region for stop in self.stops), end]
+        return [self.truck.position, *(stop.place for stop in self.stops), end]
 
     @property
     def loads(self) -> list[Load]:
         return [stop.load for stop in self.stops if stop.pickup]
 
     def ways(self) -> list[tuple[int, int]]:
-        return [way for way in itertools.pairwise(self.regions) if way[1] != NOWHERE]
+        return [way for way in itertools.pairwise(self.places) if way[1] != NOWHERE]
 
-    def length(self, distances: list[list[int]]) -> int:
+    def length(self, distances: Ways) -> int:
         return sum(distances[a][b] for a, b in self.ways())
 
     def dissolved(self) -> Self:

@@ -9,6 +9,7 @@ from verifier.replay.rules2.constants import SECOND
 from verifier.replay.rules2.model import Entry, Load, Stop, Tour, Truck, rows_of
 from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.suiting import holds
+from verifier.replay.rules2.ways import mark_of, region_of
 
 
 def lined_up(rules: Rules, orders: Sequence[Load], districts: int) -> list[Load]:
@@ -16,13 +17,15 @@ def lined_up(rules: Rules, orders: Sequence[Load], districts: int) -> list[Load]
     distances = rules.map.distances
     if districts > 1:
         line = chain(distances)
-        orders = sorted(orders, key=lambda order: line[order.origin] + line[order.destination])
+        orders = sorted(orders, key=lambda order: sum(line[end] for end in _lane(order)))
 
     def key(order: Load) -> tuple[int, ...]:
-        a, b = sorted((order.origin, order.destination))
+        a, b = sorted(_lane(order))
         lane = (-distances[a][b] - distances[b][a], a, b)
         last = order.drop.closes if "due" in rules.settings.columns else -order.volume
-        return (order.goods_class, order.needs, *lane, order.kind[-1], order.origin, last)
+        marks = (mark_of(end) % 2**SECOND.sorted_marks for end in (order.origin, order.destination))
+        kind = (order.goods_class, order.needs, *lane, order.kind[-1], _lane(order)[0], *marks)
+        return (*kind, last)
 
     parts = (orders[part] for part in equal_parts(len(orders), districts))
     return [order for part in parts for order in sorted(part, key=key)]
@@ -54,6 +57,10 @@ def bundled(rules: Rules, entries: Sequence[Entry]) -> list[Entry]:
         result.append(_bundled(rules, entry, row) if isinstance(entry, Tour) else entry)
         row += rows_of(entry)
     return result
+
+
+def _lane(order: Load) -> tuple[int, int]:
+    return region_of(order.origin), region_of(order.destination)
 
 
 def _bundled(rules: Rules, tour: Tour, first_row: int) -> Tour:

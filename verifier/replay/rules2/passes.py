@@ -11,6 +11,7 @@ from verifier.replay.rules2.places import Route, best_place
 from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.table import cut
 from verifier.replay.rules2.timing import Times
+from verifier.replay.rules2.ways import region_of
 
 
 @dataclass
@@ -45,7 +46,7 @@ def insert(
         rules = Rules(rules.terms)
     if districts > 1:
         line = chain(rules.map.distances)
-        tours.sort(key=lambda tour: line[tour.truck.position])
+        tours.sort(key=lambda tour: line[region_of(tour.truck.position)])
     width = min(how.width, up(len(tours), districts * SECOND.trucks_a_load))
     width = min(width, up(len(orders), how.rounds)) if how.rounds else width
     size, each = up(sum(map(rows_of, tours)), districts), up(slots, districts)

@@ -52,7 +52,7 @@ class Route:
         ticks, truck, limit = rules.ticks, tour.truck, limit_of(rules, tour.truck)
         rests = careful and rules.windows and truck.driving is not None
         margin = ticks(breaks(limit or 0)) * rests
-        ends = list(itertools.pairwise(tour.regions))
+        ends = list(itertools.pairwise(tour.places))
         ways, windows = [rules.times[a][b] for a, b in ends], [s.window for s in tour.stops]
         holds = [0, *(ticks(window.stay) for window in windows)]
         leaves = [ticks(truck.available_from)]
@@ -133,8 +133,8 @@ class Route:
         ends = zip((Stop(load, True), Stop(load, False)), in_ticks(self.rules, load), strict=True)
         for at, (stop, (opens, closes, hold)) in reversed([*zip((i, j), ends, strict=True)]):
             split = legs[at]
-            later = split._replace(start=stop.region, hold=hold, leave=opens + hold)
-            legs[at : at + 1] = split._replace(end=stop.region, by=closes - self.margin), later
+            later = split._replace(start=stop.place, hold=hold, leave=opens + hold)
+            legs[at : at + 1] = split._replace(end=stop.place, by=closes - self.margin), later
             stops.insert(at, stop)
         ways = [times[leg.start][leg.end] for leg in legs]
         leaves, bys = [leg.leave for leg in legs], [leg.by for leg in legs]

@@ -4,16 +4,17 @@ import itertools
 from collections.abc import Sequence
 
 from verifier.replay.rules2.constants import SECOND
-from verifier.replay.rules2.model import NOWHERE, Load, Tour, Truck
+from verifier.replay.rules2.model import Load, Tour, Truck
 from verifier.replay.rules2.passes import Log, insert
 from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.rebuilding import rebuild
 from verifier.replay.rules2.suiting import holds, permits, viable
 from verifier.replay.rules2.timing import Times
+from verifier.replay.rules2.ways import NOWHERE
 
 
 def idle_tour(rules: Rules, truck: Truck) -> Tour:
-    road = truck.home == NOWHERE or rules.map.joins(truck.position, truck.home)
+    road = truck.home == NOWHERE or rules.joins(truck.position, truck.home)
     return Tour(truck, able=road and Times(rules, Tour(truck)).sound)
 
 
@@ -37,7 +38,7 @@ def plan(
             largest[order.number] = truck
     entering = sorted((order for order in orders if order.number in largest), key=_tier)
     rules, passes = rules.coarse(len(entering)), SECOND.passes_of(rules.settings)
-    tours, left, distances = list(idle), list[Load](), rules.map.distances
+    tours, left, distances = list(idle), list[Load](), rules.distances
     for tier, group in itertools.groupby(entering, _tier):
         waiting = list(group)
         log.stage("tier", tier=tier, orders=len(waiting))

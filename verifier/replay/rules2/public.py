@@ -3,10 +3,11 @@
 from audit.formats.call import Terms
 from verifier.replay.numbers import scaled
 from verifier.replay.rules2.constants import SECOND
+from verifier.replay.rules2.ways import Ways, region_of
 
 
 class Rules:
-    """Places are sought in ticks of `tick` minutes. Each matrix has a last column for NOWHERE.
+    """Places are sought in ticks of `tick` minutes.
 
     `cautious` rounds every time against the tour. `short` bounds how far a load has an effect.
     """
@@ -18,11 +19,18 @@ class Rules:
         self.terms, self.map, self.settings, self.tick = terms, terms.map, terms.settings, tick
         horizon, distances = self.settings.horizon, self.map.distances
         minutes = self.map.minutes or [[0] * len(row) for row in distances]
-        self.minutes = [[*(min(m, horizon + 1) if horizon else m for m in r), 0] for r in minutes]
-        self.times = [list(map(self.ticks, row)) for row in self.minutes]
-        self.costs = [[*row, 0] for row in scaled(distances, SECOND.cost_scale)]
+        self.distances = Ways([*distances, [way.distance for way in self.map.approaches]])
+        true = Ways([*minutes, [way.minutes for way in self.map.approaches]])
+        self.minutes = true.changed(lambda m: min(m, horizon + 1) if horizon else m)
+        self.times, self.costs = self.minutes.changed(self.ticks), self.scaled(SECOND.cost_scale)
         self.windows, self.limits = self.settings.windows, self.settings.driving_limits
         self.burden = 0 if self.windows or self.limits else SECOND.burden
+
+    def scaled(self, most: int) -> Ways:
+        return Ways(scaled(self.distances.table, most))
+
+    def joins(self, *places: int) -> bool:
+        return self.map.joins(*map(region_of, places))
 
     def coarse(self, orders: int) -> "Rules":
         times = sorted(minutes for row in self.map.minutes or [[0]] for minutes in row)

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from verifier.replay.numbers import coins, order_of, scaled, up
+from verifier.replay.numbers import coins, order_of, up
 from verifier.replay.rules2.constants import SECOND, rounded
 from verifier.replay.rules2.model import Entry, Load, Tour
 from verifier.replay.rules2.packing import bundled
@@ -12,6 +12,7 @@ from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.table import cut
 from verifier.replay.rules2.timing import Times
 from verifier.replay.rules2.trials import Group
+from verifier.replay.rules2.ways import region_of
 
 
 def rebuild(
@@ -58,7 +59,7 @@ class _Phase:
         on_loads: bool,
     ) -> None:
         self.entries, self.alone, c = entries, alone, SECOND
-        self.lengths = scaled(rules.map.distances, c.length_scale)
+        self.lengths = rules.scaled(c.length_scale)
         tours = [entry for entry in entries if isinstance(entry, Tour)]
         # A tour whose break lies within a load is left as it is.
         self.usable = {tour.truck for tour in tours if tour.able and Times(rules, tour).sound}
@@ -109,8 +110,8 @@ class _Phase:
     def _sorted(self, sweep: int) -> list[Entry]:
         """By the most remote of their regions as seen from a random one, then by the nearest."""
         c, entries = SECOND, self.entries
-        centre, *noise = coins(sweep, "regions", len(self.lengths) + 1)
-        away = zip(self.lengths[centre % len(self.lengths)], noise, strict=True)
+        centre, *noise = coins(sweep, "regions", len(self.rules.map.regions) + 1)
+        away = zip(self.lengths.table[centre % len(noise)], noise, strict=True)
         rank = order_of(order_of([(d + 1) * (c.rank_base + n % c.rank_noise) for d, n in away]))
         invited = {
             purpose: set(order_of(coins(sweep, purpose, among))[:count])
@@ -122,16 +123,16 @@ class _Phase:
             key: Sequence[int] = (1, coin % c.ties)
             if entry and self._takes_part(entry):
                 if isinstance(entry, Load):
-                    purpose, owner, regions = (
+                    purpose, owner, places = (
                         "waiting",
                         entry.owner,
                         [entry.origin, entry.destination],
                     )
                 else:
                     purpose = "" if entry.stops else "idle"
-                    owner, regions = entry.truck.owner, entry.regions[:-1]
+                    owner, places = entry.truck.owner, entry.places[:-1]
                 if not purpose or next(ordinals[purpose]) in invited[purpose]:
-                    ranks = [rank[region] for region in regions]
+                    ranks = [rank[region_of(place)] for place in places]
                     key = (0, owner * self.alone, max(ranks), min(ranks), coin % c.ties)
             keys.append(key)
         return [entries[n] for n in sorted(range(len(keys)), key=lambda n: tuple(keys[n]))]

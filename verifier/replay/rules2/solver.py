@@ -13,6 +13,7 @@ from verifier.replay.rules2.planner import idle_tour, plan
 from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.suiting import reason
 from verifier.replay.rules2.timing import Times
+from verifier.replay.rules2.ways import region_of
 
 Row = Mapping[str, int]
 
@@ -55,14 +56,15 @@ def solve(terms: Terms, order_rows: Mapping[int, Row], truck_rows: Sequence[Row]
 
 def _record(rules: Rules, tour: Tour, result: Result) -> None:
     truck = (tour.truck.owner, tour.truck.number)
-    result.distance += tour.length(rules.map.distances)
+    result.distance += tour.length(rules.distances)
     for number, (order, _) in enumerate(tour.stops, 1):
         result.tags[order.number] = (*result.tags.get(order.number, truck), number)
     if rules.settings.own_plans and rules.windows:
         for (order, _), times in zip(tour.stops, Times(rules, tour).promises(), strict=True):
             result.promises[order.number] = (*result.promises.get(order.number, ()), *times)
     aboard = itertools.accumulate((1 if stop.pickup else -1 for stop in tour.stops), initial=0)
-    for number, ((a, b), loads) in enumerate(zip(tour.ways(), aboard, strict=False)):
+    for number, (way, loads) in enumerate(zip(tour.ways(), aboard, strict=False)):
+        a, b = map(region_of, way)
         if a != b and not loads:
             result.drives.append((*truck, number, a, b))
 

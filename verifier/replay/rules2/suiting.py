@@ -12,7 +12,7 @@ def permits(rules: Rules, truck: Truck, load: Load) -> bool:
         (not load.locked or load.owner == truck.owner)
         and load.goods_class in truck.classes
         and not load.needs & ~truck.equipment
-        and rules.map.joins(truck.position, load.origin)
+        and rules.joins(truck.position, load.origin)
     )
 
 
@@ -23,7 +23,7 @@ def holds(truck: Truck, volume: int, weight: int) -> bool:
 def viable(rules: Rules, order: Load) -> bool:
     ends = (order.pickup, order.drop) if rules.windows else ()
     in_time = all(end.opens <= end.closes and end.stay <= rules.settings.horizon for end in ends)
-    return in_time and rules.map.joins(order.origin, order.destination)
+    return in_time and rules.joins(order.origin, order.destination)
 
 
 def reason(rules: Rules, order: Load, trucks: Sequence[Truck]) -> int:
@@ -31,13 +31,13 @@ def reason(rules: Rules, order: Load, trucks: Sequence[Truck]) -> int:
     if not trucks:
         return parcels.NO_TRUCK
     tests: list[tuple[int, Callable[[Truck], bool]]] = [
-        (parcels.NO_ROAD, lambda _: rules.map.joins(order.origin, order.destination)),
+        (parcels.NO_ROAD, lambda _: rules.joins(order.origin, order.destination)),
         (parcels.NO_OWN_TRUCK, lambda t: not order.locked or t.owner == order.owner),
         (parcels.NO_CLASS, lambda t: order.goods_class in t.classes),
         (parcels.NO_EQUIPMENT, lambda t: not order.needs & ~t.equipment),
         (parcels.TOO_LARGE, lambda t: holds(t, order.volume, 0)),
         (parcels.TOO_HEAVY, lambda t: holds(t, 0, order.weight)),
-        (parcels.NO_ROAD, lambda t: rules.map.joins(t.position, order.origin)),
+        (parcels.NO_ROAD, lambda t: rules.joins(t.position, order.origin)),
     ]
     if {"pickup_until", "due"} & set(rules.settings.columns):
         tests.append((parcels.WINDOW, lambda t: _keeps_window(rules, order, t)))

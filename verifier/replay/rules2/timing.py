@@ -22,7 +22,7 @@ class Times:
     def __init__(self, rules: Rules, tour: Tour) -> None:
         self.rules, self.truck, minutes = rules, tour.truck, rules.minutes
         self.windows = [stop.window for stop in tour.stops]
-        self.ways = [minutes[a][b] for a, b in itertools.pairwise(tour.regions)]
+        self.ways = [minutes[a][b] for a, b in itertools.pairwise(tour.places)]
         self.driving, self.leave = sum(self.ways), self._departures(self.ways)
         self.by = [tour.truck.available_until]
         for window, way in zip(self.windows[::-1], self.ways[::-1], strict=False):

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from audit import limits
-from verifier.replay.numbers import Matrix, coins, order_of, stream, up
+from verifier.replay.numbers import coins, order_of, stream, up
 from verifier.replay.rules2.constants import SECOND
 from verifier.replay.rules2.model import Load, Tour
 from verifier.replay.rules2.places import Route, best_place
 from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.timing import Times
+from verifier.replay.rules2.ways import Ways
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Group:
     """`parts` are tours, waiting orders, and numbers for so many rows that take no part."""
 
     def __init__(
-        self, rules: Rules, lengths: Matrix, parts: list[Tour | Load | int], size: int, taken: int
+        self, rules: Rules, lengths: Ways, parts: list[Tour | Load | int], size: int, taken: int
     ) -> None:
         self.rules, self.lengths, self.parts, self.size, self.taken = (
             rules,

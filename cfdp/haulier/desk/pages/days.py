@@ -15,9 +15,10 @@ from cfdp.haulier.desk import wording
 from cfdp.haulier.desk.state import Desk
 from cfdp.haulier.desk.web import Answer, Ask, File, Page
 from cfdp.haulier.plan import Plan
-from cfdp.haulier.plan.export.cautions import schedule_notes
+from cfdp.haulier.plan.export.cautions import assurance, schedule_notes
 from cfdp.haulier.plan.export.chart import fleet_chart
-from cfdp.haulier.plan.export.itinerary import itineraries, volume
+from cfdp.haulier.plan.export.drivers import LANGUAGES, file_names
+from cfdp.haulier.plan.export.itinerary import goal, itineraries, volume
 from cfdp.haulier.plan.export.own_orders import customer_times
 from cfdp.haulier.plan.statement import statement_notes, statement_rows
 
@@ -62,7 +63,10 @@ def download(desk: Desk, ask: Ask) -> Answer:
         if error.own is None:
             raise
         plan = error.own
-    for path in plan_files(own, plan):
+    paths = plan_files(own, plan)
+    if name == "drivers.zip":
+        return File.zipped(f"{label}-{name}", [path for path in paths if path.parent != own.path])
+    for path in paths:
         if path.name == name:
             return File.of(f"{label}-{name}", path)
     raise InputError("this day has no such file")
@@ -126,5 +130,9 @@ def _plan(own: Day, plan: Plan, fault: Error | None, warnings: list[str]) -> Pag
         fault=fault and wording.fault(fault),
         warnings=[*warnings, *schedule_notes([plan])],
         customer_times=customer_times(plan),
+        assurance=assurance(plan),
+        sheets=file_names(plan),
+        languages=LANGUAGES,
         volume=volume,
+        goal=goal,
     )

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from cfdp.haulier.clock import Clock
 from cfdp.haulier.plan import Ride, Schedule
-from cfdp.haulier.plan.export.itinerary import Itinerary, Job, itineraries
+from cfdp.haulier.plan.export.itinerary import Itinerary, Job, goal, itineraries
 from cfdp.haulier.plan.export.templates import render
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _LINE = 760, 96, 24, 58, 36
@@ -50,7 +50,9 @@ def fleet_chart(schedule: Schedule) -> Markup:
                 "y": _TOP + number * _LINE,
                 "spans": [tuple(map(x, tour.span)) for tour in shifts if tour.span],
                 "bars": [(b, x(b.begin), round(max(x(b.end) - x(b.begin), 2), 1)) for b in own],
-                "places": list(_labels(places, [h.region for tour in shifts for h in tour.halts])),
+                "places": list(
+                    _labels(places, [_short(h.town) for tour in shifts for h in tour.halts])
+                ),
             }
         )
     return render(
@@ -74,7 +76,7 @@ def _timed_bars(tour: Itinerary) -> Iterator[_Bar]:
     entries: list[Ride | Job] = [*tour.rides, *tour.jobs]
     for ride in tour.rides:
         if t := ride.timetable:
-            title = f"{tour.time(t.departure)} {ride.origin} to {ride.destination}"
+            title = f"{tour.time(t.departure)} {ride.origin} to {goal(ride)}"
             yield _Bar("loaded" if ride.loads else "empty", t.departure, t.arrival, title)
     for entry in entries:
         yield from (_Bar("break", *at, f"{tour.time(at[0])} break") for at in tour.breaks(entry))
@@ -103,6 +105,12 @@ def _labels(places: list[float], names: list[str]) -> Iterator[tuple[float, str]
         if letters >= 3:
             label = _shortened(name, letters)
             yield round(min(place, _WIDTH - len(label) * _LETTER), 1), label
+
+
+def _short(town: str) -> str:
+    """Without its postcode."""
+    code, _, name = town.partition(" ")
+    return name if name[:1].isalpha() and code[-1:].isdigit() else town
 
 
 def _shortened(text: str, letters: int) -> str:

@@ -38,9 +38,10 @@ class Job:
 
 @dataclass(frozen=True)
 class Halt:
-    """`onward` is the ride that leaves it."""
+    """`onward` is the ride that leaves it. `town` is that of its address, or else its region."""
 
     region: str
+    town: str
     arrival: int | None
     jobs: list[Job]
     onward: Ride | None
@@ -71,6 +72,10 @@ class Itinerary:
     def distance(self) -> Fraction:
         return sum((Fraction(ride.distance) for ride in self.rides), Fraction(0))
 
+    @property
+    def km(self) -> str:
+        return decimal(self.distance)
+
     @cached_property
     def span(self) -> tuple[int, int] | None:
         moments = [m for halt in self.halts for m in (halt.arrival, halt.departure)]
@@ -88,7 +93,7 @@ class Itinerary:
         return self.clock.at(self.span[0]).date() if self.clock and self.span else None
 
     def summary(self) -> str:
-        parts = [f"{decimal(self.distance)} km"]
+        parts = [f"{self.km} km"]
         if span := self.span:
             day = f"{self.day:%A %d %B %Y}, " if self.day else ""
             times = f"{day}{self.time(span[0])} to {self.time(span[1])}"
@@ -101,11 +106,15 @@ class Itinerary:
             return ""
         return self.clock.text(minutes, self.day) if self.clock else duration(minutes)
 
-    def window(self, job: Job) -> str:
+    def bounds(self, job: Job) -> tuple[str, str]:
+        """Of its window. An open end is empty."""
         load = job.load
         loading = job.action == "load"
         times = (load.ready, load.pickup_until) if loading else (load.delivery_from, load.due)
-        opens, closes = map(self.time, times)
+        return self.time(times[0]), self.time(times[1])
+
+    def window(self, job: Job) -> str:
+        opens, closes = self.bounds(job)
         if opens and closes:
             return f"{opens} to {closes}"
         return f"from {opens}" if opens else f"by {closes}" if closes else ""
@@ -130,20 +139,32 @@ def itineraries(schedule: Schedule) -> list[Itinerary]:
     ]
 
 
+def goal(ride: Ride) -> str:
+    return (ride.towns and ride.towns[1]) or ride.destination
+
+
 def volume(load: Load, measure: str | None = None) -> str:
-    return _quantity(load.true_volume, load.volume, measure)
+    return _text(*quantities(load)[0], measure)
 
 
 def weight(load: Load, measure: str | None = None) -> str:
-    return _quantity(load.true_weight, load.weight, measure)
+    return _text(*quantities(load)[1], measure)
 
 
-def _quantity(true: str | None, rounded: str | None, measure: str | None) -> str:
+def quantities(load: Load) -> list[tuple[str, bool]]:
+    """Its volume and its weight, each with whether it is the true one. None at all is empty."""
+    pairs = ((load.true_volume, load.volume), (load.true_weight, load.weight))
+    return [
+        ("" if rounded in (None, "0") else str(rounded), False)
+        if true is None
+        else (decimal(Fraction(true), 3), True)
+        for true, rounded in pairs
+    ]
+
+
+def _text(number: str, exact: bool, measure: str | None) -> str:
     """A rounded quantity is never shown as if it were the true one."""
-    if true is None and rounded in (None, "0"):
-        return ""
-    number = f"up to {rounded}" if true is None else decimal(Fraction(true), 3)
-    return f"{number} {measure}" if measure else number
+    return number and " ".join(filter(None, ("" if exact else "up to", number, measure)))
 
 
 def _halts(rides: list[Ride], stops: list[Stop]) -> list[Halt]:
@@ -154,10 +175,11 @@ def _halts(rides: list[Ride], stops: list[Stop]) -> list[Halt]:
     ):
         here = [stop for stop in stops if stop.after_ride == done]
         region = came.destination if came else onward.origin if onward else here[0].region
+        towns = [*(stop.town for stop in here), *(came.towns[1:] if came else ())]
+        town = next(filter(None, [*towns, *(onward.towns[:1] if onward else ())]), region)
         arrival = came.timetable.arrival if came and came.timetable else None
-        halts.append(
-            Halt(region, arrival, _listed(here) if stops else _direct(came, onward), onward)
-        )
+        jobs = _listed(here) if stops else _direct(came, onward)
+        halts.append(Halt(region, town, arrival, jobs, onward))
     return halts
 
 

@@ -1,15 +1,26 @@
 """What a haulier can tell its customers: between which times each order is loaded and unloaded."""
 
+from typing import NamedTuple
+
 from cfdp.haulier.clock import Clock
 from cfdp.haulier.plan.model import Between, Schedule
 
 
-def customer_times(schedule: Schedule) -> list[tuple[str, str, str]]:
-    """The order, and when its loading and its unloading begin."""
+class Times(NamedTuple):
+    """When an order's loading and its unloading begin, and whether another haulier carries it."""
+
+    order: str
+    loading: str
+    unloading: str
+    given: bool
+
+
+def customer_times(schedule: Schedule) -> list[Times]:
+    clock = schedule.clock
     return [
-        (own.order, _text(own.loading, schedule.clock), _text(own.unloading, schedule.clock))
+        Times(own.order, _text(own.loading, clock), _text(own.unloading, clock), own.given)
         for own in schedule.orders
-        if schedule.clock and own.loading and own.unloading
+        if clock and own.loading and own.unloading
     ]
 
 

@@ -4,6 +4,7 @@ from cfdp.haulier.plan import Plan
 from cfdp.haulier.plan.export import itinerary
 from cfdp.haulier.plan.export.cautions import schedule_notes
 from cfdp.haulier.plan.export.chart import fleet_chart
+from cfdp.haulier.plan.export.drivers import wording
 from cfdp.haulier.plan.export.own_orders import customer_times
 from cfdp.haulier.plan.export.templates import render
 from cfdp.haulier.plan.statement import statement_notes, statement_rows
@@ -19,7 +20,6 @@ def plan_page(plan: Plan) -> str:
         customer_times=customer_times(plan),
         notes=schedule_notes([plan]),
         statement=(statement_rows(statement), statement_notes(statement)) if statement else None,
-        volume=itinerary.volume,
-        weight=itinerary.weight,
+        **wording("en"),
     )
     return str(page)

@@ -6,7 +6,15 @@ from itertools import groupby
 
 from cfdp.haulier.clock import duration
 from cfdp.haulier.plan import Load, Plan, Ride, Schedule, Statement
-from cfdp.haulier.plan.export.itinerary import Halt, Itinerary, Job, itineraries, volume, weight
+from cfdp.haulier.plan.export.itinerary import (
+    Halt,
+    Itinerary,
+    Job,
+    goal,
+    itineraries,
+    volume,
+    weight,
+)
 from cfdp.haulier.plan.statement import statement_notes, statement_rows
 from cfdp.tables.writing import Cell, Sheet, sheet_title
 
@@ -52,7 +60,7 @@ def rides_sheet(schedule: Schedule) -> Sheet:
                 begin, end = (
                     None if j.begin is None else time(j.begin) for j in (loaded, unloaded)
                 )
-                place = (tour.truck, None, halt.region, halt.region, 0)
+                place = (tour.truck, None, halt.town, halt.town, 0)
                 rows.append([*place, begin, None, None, end, *_cargo(loaded.load), None])
             if ride := halt.onward:
                 times: list[Cell] = [None] * 4
@@ -62,8 +70,8 @@ def rides_sheet(schedule: Schedule) -> Sheet:
                 way = (
                     ride.truck,
                     ride.number,
-                    ride.origin,
-                    ride.destination,
+                    halt.town,
+                    goal(ride),
                     Fraction(ride.distance),
                 )
                 before = between.join(time(at) for job in halt.jobs for at in job.breaks)
@@ -101,7 +109,7 @@ def _tour_rows(tour: Itinerary, plan: Plan) -> list[list[Cell]]:
 
     rows: list[list[Cell]] = []
     for number, halt in enumerate(tour.halts, 1):
-        here: list[Cell] = [number, halt.region]
+        here: list[Cell] = [number, halt.town]
         if number > 1:
             rows.append([*when(halt.arrival), *here, "arrive"])
         for job in halt.jobs:
@@ -111,9 +119,7 @@ def _tour_rows(tour: Itinerary, plan: Plan) -> list[list[Cell]]:
             rows += rests(job)
             rows.append([*when(job.begin), *here, job.action, x.order, x.slot, *goods, *notes])
         if ride := halt.onward:
-            task = (
-                f"drive {ride.distance} km to {ride.destination}{'' if ride.loads else ', empty'}"
-            )
+            task = f"drive {ride.distance} km to {goal(ride)}{'' if ride.loads else ', empty'}"
             rows += [[*when(halt.departure), *here, task], *rests(ride)]
     return [row + [None] * (len(_TRUCK_COLUMNS) - len(row)) for row in rows]
 
