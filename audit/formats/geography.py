@@ -41,8 +41,8 @@ class Approach(Model):
 
 
 class Geography(Model):
-    """`postcodes` has a line for each place: country, postcode, name, latitude and longitude,
-    parted by tabs. Only hauliers read it. Roads that are `estimated` follow from straight lines."""
+    """`postcodes` has a line for each place: country, postcode, name, latitude, longitude and
+    weight, parted by tabs. Only hauliers read it. `estimated` roads follow from straight lines."""
 
     centres: list[Centre]
     approaches: Annotated[list[Approach], Field(min_length=APPROACHES, max_length=APPROACHES)]

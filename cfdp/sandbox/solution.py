@@ -7,10 +7,11 @@ from typing import Any
 
 from audit.formats.call import Settings, Terms
 from audit.formats.settlement import Account, balances, stake_step, unit_price
-from cfdp.freight import Instance, Order, Routes
-from cfdp.haulier.clock import DAILY_DRIVING, Clock, duration
+from cfdp.freight import Instance, Order
+from cfdp.haulier.clock import Clock
 from cfdp.haulier.plan import SAME_REGION, Placement, Ride, Schedule, Stop
 from cfdp.haulier.plan.shifts import by_shift
+from cfdp.haulier.submission.notices import explained
 from cfdp.haulier.submission.splitting import Loads
 from cfdp.haulier.submission.units import lost_to_rounding
 
@@ -131,11 +132,7 @@ def settlement(terms: Terms, accounts: Mapping[str, Account], orders: int) -> di
 
 def _true_reason(reason: str, order: Order, instance: Instance, settings: Settings) -> str:
     """The nodes see only rounded quantities; whoever has all the tables can tell what that cost."""
-    journey = Routes(instance.map).minutes(order.origin, order.destination)
-    limits = [truck.driving_minutes for truck in instance.trucks]
-    if "time left" in reason and all(limit is not None and limit < journey for limit in limits):
-        far = f"its journey is {duration(journey)} h of driving, more than any truck's limit"
-        return f"{reason}: {far}" + ", and no daily rest is planned" * (journey > DAILY_DRIVING)
+    reason = explained(reason, order, instance)
     flag = reason != SAME_REGION and lost_to_rounding(order, instance.trucks, settings)
     return f"a truck holds it, but none does after rounding (see {flag})" if flag else reason
 

@@ -34,6 +34,7 @@ class Chooser:
         varied = {
             name for times in choices for name in times if times[name] != choices[0].get(name)
         }
+        varied = varied or set(choices[0])
         words = [f"{end} {_text(best, names)}" for end, names in _ENDS.items() if varied & {*names}]
         self._told.append(f"{quoted(order.id)} {' and '.join(words)}")
         return best

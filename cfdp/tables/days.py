@@ -52,7 +52,6 @@ class CallDays:
 
     @staticmethod
     def _misses(order: Order, start: datetime, end: datetime) -> bool:
-        """With nothing but a deadline, an order could go on any earlier day."""
         ready, until, opens, due = (getattr(order, name) for name in ORDER_TIMES)
         past = any(moment and moment < start for moment in (until, due))
-        return past or (ready or opens or start) >= end
+        return past or (ready or until or opens or due or start) >= end

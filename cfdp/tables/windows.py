@@ -168,7 +168,7 @@ class Times:
                     faults.append(wrong)
         if not choices:
             raise faults[0]
-        return choices
+        return choices + choices[:1] * bool(faults)  # It was a choice all the same.
 
     def _variants(self, number: int) -> Iterator[_Cells]:
         """A second window, in its own columns or in the same cell, is on the first one's day."""

@@ -22,9 +22,10 @@ from cfdp.haulier.client.disputes import Subject
 from cfdp.haulier.client.habits import Habits
 from cfdp.haulier.plan import Plan
 from cfdp.haulier.submission.rows import Memo
+from cfdp.tables.roads.stored import MapFile
 
 DOCUMENTS: list[type[Document]] = [
-    *(KeyFile, Card, Network, Call, Memo, Plan),
+    *(KeyFile, Card, Network, Call, Memo, Plan, MapFile),
     *(submission.Header, submission.Body, parcels.InputParcel, parcels.OutputParcel),
     parcels.AccountsParcel,
     *records.RECORDS,

@@ -73,6 +73,9 @@ class Visitor:
             self.press(words, "Space")
         chooser.value.set_files(path)
 
+    def pick(self, words, option):
+        self.page.get_by_label(words).select_option(label=option)
+
     def download(self, words):
         with self.page.expect_download() as download:
             self.press(words)

@@ -96,7 +96,11 @@ def test_from_spreadsheet_to_plan_to_reveal(tmp_path):
         assert visitor.page.locator(".chart svg rect").count() > 10
         book = load_workbook(io.BytesIO(visitor.download("for Excel").read_bytes()))
         assert book["Orders"]["A2"].value == "<script>alert(1)</script>"
-        visitor.press("Sheets for the drivers")
+        visitor.press("Deutsch")
+        visitor.page.locator("h2", has_text="Lkw").first.wait_for()
+        assert "Entladen" in (text := visitor.page.inner_text("body")) and "EUR" not in text
+        visitor.page.go_back()
+        visitor.press("Print the whole plan")
         assert hostile("Alpine") in visitor.sees("Plan of", "print")
         visitor.page.go_back()
 

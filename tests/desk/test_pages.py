@@ -9,6 +9,7 @@ from openpyxl import Workbook
 from audit.crypto.keys import Identity
 from audit.formats.network import Network
 from cfdp.haulier.client.member import Member
+from cfdp.haulier.clock import Clock
 from cfdp.haulier.desk.questions import answered
 from cfdp.haulier.desk.review import review
 from cfdp.organiser.calling import make_call
@@ -70,6 +71,11 @@ def reviewed(desk, call, table, data):
             "due",
         ),
         ("orders", f"{HEAD}\nA,Linz,Vienna,50", "split", "yes"),
+        ("orders", f"{HEAD}\nA,Linz,Viena,1", "place:Viena", "Vienna"),
+        ("orders", f"{HEAD}\nA,Linz,Vienna,1", "assume:unloading_minutes", "20 min"),
+        ("orders", f"{HEAD},Delivery time\nA,Linz,Vienna,1,10:00", "single_time", "appointment"),
+        ("trucks", "truck,position,capacity\nT,Linz,9", "assume:home", "start"),
+        ("trucks", "truck,position,capacity\nT,Linz,9", "assume:driving_minutes", "none"),
         ("orders", f"{HEAD},needs\nA,Linz,Vienna,1,winch", "orders:needs", "ignore"),
         ("orders", f"{HEAD},Ladezeit\nA,Linz,Vienna,1,4:30", "orders:Ladezeit", "ignore"),
         ("orders", f"{HEAD}\nŁódź,Linz,Vienna,1".encode("cp1250"), "encoding", "cp1250"),
@@ -132,3 +138,18 @@ def test_only_what_was_shown_is_sent(desk, post, call, monkeypatch):
     tomorrow = make_call(NETWORK, call, "Tomorrow")
     monkeypatch.setattr(Member, "open_call", lambda *_: tomorrow)
     assert "Nothing was sent: the call" in post("/check", send=seen).text and not desk.home.days()
+
+
+def test_the_demos_call_takes_an_ordinary_table(desk, call):
+    day = Clock.of(call.settings).at(0).date()
+    header = (
+        f"{HEAD},Pickup date,Delivery window,Priority,Tail lift,Own fleet only,Service time (min)"
+    )
+    found = reviewed(desk, call, "orders", f"{header}\nA,Linz,Vienna,1,{day},8-16,high,yes,yes,25")
+    assert found.draft and found.orders[0].unloading.window.endswith("08:00 to 16:00")
+
+
+def test_answers_that_an_earlier_release_could_give_stay_in_its_format(desk):
+    habits = answered(desk.home.habits(), {"decimal": ","})
+    assert habits.format == 2 and (newer := answered(habits, {"place:X": "Linz"})).format == 3
+    assert answered(newer, {"place:X": ""}) == habits

@@ -1,5 +1,7 @@
 """The flags for the new columns and settings, from `cfdp call` to a haulier's check."""
 
+import json
+
 import pytest
 
 from audit.crypto.keys import Identity
@@ -84,3 +86,63 @@ def test_an_order_within_one_region_is_told_only_where_direct_rides_would_be_cho
     table = "order,origin,destination,volume,due\n1,Graz,Graz,1,"
     assert "needs --strategy tours" in run("check", orders=table).out
     assert "tours" not in run("check", orders=f"{table}12:00").out
+
+
+def test_a_table_that_is_given_twice_is_refused(run):
+    refused = run("check", "--orders", "other.csv", orders=TABLES["orders"])
+    assert refused.status == 2 and "--orders is given twice" in refused.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        ([], "packed ignores time windows"),
+        (["--strategy=tours", "--columns=ready,due"], "no window's"),
+    ],
+)
+def test_a_call_says_when_it_would_ignore_windows(call, flags, warning):
+    assert warning in call(*flags).err
+
+
+def test_a_check_for_a_call_shows_the_times_and_the_gaps(call, run, tmp_path):
+    assert "window" not in call("--strategy=tours", "--driving-limits").err
+    tables = {"orders": orders("volume;Pickup window", "1;8-12"), "trucks": TABLES["trucks"]}
+    flag = f"--call={tmp_path / 'call.json'}"
+    checked = run("check", flag, **tables)
+    assert "Mon 1 Mar 08:00 to 12:00" in checked.out and "T truck, L loading" in checked.out
+    for gap in ("driving_minutes=9h", "home=start", "loading_minutes=20", "unloading_minutes=20"):
+        assert f"--assume {gap}" in checked.err
+    found = json.loads(run("check", flag, "--json", "--assume=home=start", **tables).out)
+    assert found["valid"] and found["orders"][0]["pickup_until"] == "2027-03-01T12:00:00+00:00"
+    assert found["trucks"][0]["home"] == "Graz" and not any(
+        "no home" in x for x in found["notices"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--max-trucks=1", "allows a haulier 1 truck"),
+        ("--cutoff=17:00 --repeat=daily", "is a template"),
+        ("--strategy=tours --columns=ready", 'row 2: order "1": it has a value for pickup_until'),
+    ],
+)
+def test_a_check_refuses_what_submit_would(call, run, tmp_path, flags, message):
+    call(*flags.split(), "--day=2097-03-01")
+    tables = {
+        "orders": orders("volume;Pickup date", "1;2097-03-01"),
+        "trucks": trucks("capacity", 9, 9),
+    }
+    refused = run("check", f"--call={tmp_path / 'call.json'}", **tables)
+    assert refused.status == 2 and message in refused.err
+
+
+def test_a_weeks_table_gives_the_calls_day_if_asked(call, run, tmp_path):
+    call("--strategy=tours")
+    days = ("02-26", "03-01", "03-02", "03-03")
+    week = orders("volume;Pickup date", *(f"1;2027-{day}" for day in days))
+    flags = (f"--call={tmp_path / 'call.json'}", "--json")
+    assert "--other-days skip" in run("check", *flags, orders=week).err
+    found = json.loads(run("check", *flags, "--other-days=skip", orders=week).out)
+    assert [order["id"] for order in found["orders"]] == ["2"]
+    assert any("not the 3 for other days" in line for line in found["notices"])

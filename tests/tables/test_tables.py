@@ -182,7 +182,8 @@ def test_all_errors_of_all_files_come_at_once_with_row_and_column(load):
     assert [line.split("/")[-1] for line in str(error.value).splitlines()] == [
         'trucks, row 2, column "capacity": the cell is empty',
         "orders, row 6: more cells than the header has; put quotes around a cell with a separator",
-        'orders, row 2, column "origin": the map has no region "Koln"; did you mean "Köln"?',
+        'orders, row 2, column "origin": the map has no region "Koln"; did you mean "Köln"?'
+        ' If so, give --place "Koln=Köln"',
         'orders, row 2, column "volume": "0" must be more than zero',
         'orders, row 4, column "order": the id "1" is in row 2 already',
         'orders, row 4, column "volume": "-2" must be more than zero',

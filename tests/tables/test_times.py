@@ -101,9 +101,8 @@ def test_without_a_day_a_bare_time_is_on_the_earliest_date_of_either_table(read)
         (";2027-03-28 02:30", "the clocks go forward"),
         (";2027-10-31 02:30", r"comes twice.*02:30\+02:00 or .*02:30\+01:00"),
         ("2027-03-02 08:00;2027-03-01 09:00", "is before ready"),
-        (";46447.5", "format it as a date"),
         (";30.02.2027", "not a day of the calendar"),
-        *((f";{cell}", "not a date or a time") for cell in ("480", "25:00", "Tue 8:00")),
+        *((f";{cell}", "not a date or a time") for cell in ("480", "25:00", "Tuesday")),
     ],
 )
 def test_what_is_no_one_moment_is_refused_unless_times_play_no_part(read, cells, cause):

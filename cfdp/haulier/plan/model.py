@@ -139,8 +139,8 @@ class Statement(Model):
 class Schedule(Model):
     """Only `tours` lists stops. `stranded` are the idle trucks that cannot get home.
 
-    `within_limits` says that each working truck has stated its shift, its driving time and its
-    home, and that each stop takes time.
+    `within_limits` says that each working truck has a driving limit and a home, and that each stop
+    takes time.
     """
 
     rides: list[Ride]

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from math import inf
 from typing import Any, TypeVar
 
 from audit.checks import Check
@@ -99,16 +98,13 @@ def read_schedule(
         stranded=list(dict.fromkeys(stranded)),
         clock=Clock.of(terms.settings) if terms.settings.windows else None,
         within_limits=format > 2
-        and terms.settings.windows
-        and all(_states_limits(terms, memo.trucks[item.truck].fields) for item in carried)
+        and all(_states_limits(memo.trucks[item.truck].fields) for item in carried)
         and all(item.facts[stay] for item in carried for stay in STAYS),
     )
 
 
-def _states_limits(terms: Terms, truck: dict[str, int]) -> bool:
-    begin, end = truck.get("available_from", 0), truck.get("available_until", inf)
-    shift = end - begin < terms.settings.horizon
-    return shift and not truck["any_driving"] and not truck.get("any_home", 1)
+def _states_limits(truck: dict[str, int]) -> bool:
+    return not (truck["any_driving"] or truck.get("any_home", 1))
 
 
 def _in_shift(entry: _Entry, shift: int, counter: str, earlier: int) -> _Entry:

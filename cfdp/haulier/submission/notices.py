@@ -6,7 +6,7 @@ from fractions import Fraction
 from audit.encoding.quantities import amount
 from audit.formats.call import Settings, Terms
 from audit.system.text import counted, folded, quoted
-from cfdp.freight import Instance, Order, Routes
+from cfdp.freight import Instance, Order, Routes, Truck
 from cfdp.haulier.clock import DAILY_DRIVING, duration, with_breaks
 from cfdp.haulier.submission import details
 from cfdp.haulier.submission.fit import ignores
@@ -15,6 +15,7 @@ from cfdp.haulier.submission.units import rounding_notes
 from cfdp.tables.advice import Advised
 
 _NAMED = 10
+OVERNIGHT = "it would stay on board from one shift to the next, and each shift must end empty"
 _HARMS = {
     "home": "leave trucks away from home",
     "own_only": "give any order to another haulier",
@@ -44,6 +45,8 @@ def freight_notes(terms: Terms, freight: Instance) -> Iterator[str]:
     if settings.strategy == "tours":
         taken = [order for order in orders if takes(settings, order)]
         yield from window_notes(taken, Routes(terms.map), settings.handling_minutes)
+        for order in [order for order in taken if stays_aboard(order, freight.trucks)][:_NAMED]:
+            yield f"Order {quoted(order.id)}: {OVERNIGHT}."
     if ignored := [name for name in freight.demands if name in ignores(terms)]:
         yield _ignored_note(settings, ignored)
     if terms.map.geography and not terms.addressed:
@@ -100,6 +103,25 @@ def window_notes(orders: Sequence[Order], routes: Routes | None, loading: int) -
                 notes.append(f"{short} for a driver who takes breaks: {duration(rested)} h.")
     more = len(notes) - _NAMED
     return notes[:_NAMED] + [f"... and {more:,} more like these."] * (more > 0)
+
+
+def stays_aboard(order: Order, trucks: Sequence[Truck]) -> bool:
+    """Whether none of these shifts lasts from its loading to its unloading on a later day."""
+    loaded, unloaded = order.pickup_until, order.delivery_from
+    if not (trucks and loaded and unloaded and loaded.date() < unloaded.date()):
+        return False
+    shifts = ((t.available_from or loaded, t.available_until or unloaded) for t in trucks)
+    return not any(begin <= loaded and unloaded <= end for begin, end in shifts)
+
+
+def explained(reason: str, order: Order, freight: Instance) -> str:
+    """The nodes say only that no truck has time. Whoever has all the tables may know why."""
+    journey = Routes(freight.map).minutes(order.origin, order.destination)
+    limits = [truck.driving_minutes for truck in freight.trucks]
+    if "time left" in reason and all(limit is not None and limit < journey for limit in limits):
+        rest = ", and no daily rest is planned" * (journey > DAILY_DRIVING)
+        return f"its journey is {duration(journey)} h of driving, more than any truck's limit{rest}"
+    return OVERNIGHT if "time left" in reason and stays_aboard(order, freight.trucks) else reason
 
 
 def _measure_notes(settings: Settings, freight: Instance) -> Iterator[str]:

@@ -57,7 +57,7 @@ def spaced(points: Sequence[Point], most: int, least: float) -> list[int]:
 def towns(known: Gazetteer, area: Sequence[Entry], most: int, least: float) -> list[Region]:
     """Among equals, a postcode that serves many villages is that of a market town."""
     villages = Counter((entry.country, entry.code) for entry in area)
-    ranked = sorted(area, key=lambda x: (-known.importance(x), -villages[x.country, x.code]))
+    ranked = sorted(area, key=lambda x: (-x.weight, -villages[x.country, x.code]))
     chosen = [ranked[n] for n in spaced([entry.point for entry in ranked], most, least)]
     return distinct([Region(_name(known, entry), entry.point) for entry in chosen])
 

@@ -18,6 +18,7 @@ from cfdp.circuit.output import HaulierShares, solve
 from cfdp.engine.clear import ClearEngine
 from cfdp.freight import Notify, Order
 from cfdp.haulier.plan import read_schedule
+from cfdp.haulier.submission.notices import explained
 from cfdp.haulier.submission.own_plan import with_own_plans
 from cfdp.haulier.submission.rows import Encoded, encode
 from cfdp.organiser.calling import Options
@@ -132,7 +133,8 @@ def _books(
     ):
         placed = read_schedule(terms, part.memo, rows).orders  # This checks the tours too.
         orders = {order.id: order for order in prepared.instance.of(name).orders}
-        left += [_left(day, orders[own.order], own.reason) for own in placed if own.reason]
+        for order, reason in ((orders[own.order], own.reason) for own in placed if own.reason):
+            left.append(_left(day, order, explained(reason, order, prepared.instance)))
         carried, given = sum(not own.reason for own in placed), sum(own.given for own in placed)
         unassigned = sum(entry.haulier == name for entry in left)
         firms[name] = Figures(

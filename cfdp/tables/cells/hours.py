@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from cfdp.tables.cells.names import unaccented
-from cfdp.tables.cells.spans import Span, parse
+from cfdp.tables.cells.spans import Span, looks_timed, parse
 
 _DAYS = (
     "mo|mon|monday|montags?",
@@ -31,6 +31,14 @@ def parse_all(cell: str) -> list[Span]:
             return _several(cell)
         except ValueError:
             raise error from None
+
+
+def holds_times(cell: str) -> bool:
+    """`looks_timed`, for such a cell too."""
+    try:
+        return looks_timed(cell) or bool(_several(cell))
+    except ValueError:
+        return False
 
 
 def _several(cell: str) -> list[Span]:

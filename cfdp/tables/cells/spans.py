@@ -66,10 +66,6 @@ _LATER = re.compile(
     r" ?(?:\(\+(\d) ?(?:d|t|days?|tage?)?\)|\+(\d) ?(?:d|t|days?|tage?)\b"
     r"|\(?(?:next day|(?:am )?folgetag|nachster tag)\)?)"
 )
-_TIMED = re.compile(
-    r"\d:\d\d|\d[./]\d\d?[./]|\d{4}-\d\d-|\d-\d\d? ?[,;/&] ?\d\d?-\d"
-    r"|^[A-Z][a-z]{1,2}-[A-Z][a-z]+ \d"
-)
 _FILLER = re.compile(r"[ ,]+|(?:at|on|um|am|den)\b")
 
 
@@ -111,7 +107,7 @@ class Span:
 
 def looks_timed(cell: str) -> bool:
     """Whether the cell is meant as a date or a time, be it a valid one or not."""
-    if _TIMED.search(cell[:100]):
+    if re.search(r"\d:\d\d|\d[./]\d\d?[./]|\d{4}-\d\d-", cell[:100]):
         return True
     try:
         return bool(parse(cell))

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from audit.system.text import folded
 from cfdp.tables.cells import serials
 from cfdp.tables.cells.answers import urgency, yes_or_no
+from cfdp.tables.cells.hours import holds_times
 from cfdp.tables.cells.measures import TIME, WEIGHT, clock_minutes, split_unit
-from cfdp.tables.cells.spans import looks_timed
 from cfdp.tables.columns import ends, equipment, schemas
 from cfdp.tables.columns.permissions import own_only
 from cfdp.tables.columns.schema import BY_WORDS, OWN_NAME, SHORT_NAME, Schema
@@ -64,6 +64,9 @@ def match(
             ranked[column][index] = rank
     _part_weights(ranked, header)
     if ranked.get("date") and not any(ranked.get(column) for column in TIMES if column != "date"):
+        # By itself it may be the day on which the order came in.
+        if schema is schemas.ORDERS and (not reading.repeats or any(map(ranked.get, STAYS))):
+            ranked["pickup_window"] = ranked.pop("date")
         ranked["date"] = {i: rank for i, rank in ranked["date"].items() if rank == _BY_USER}
     return {column: _best(column, ranks) for column, ranks in ranked.items() if ranks}
 
@@ -99,7 +102,7 @@ def _row_ranks(row: Row, schema: Schema, reading: Reading) -> list[dict[str, int
 
 def _are_windows(cells: Sequence[str]) -> bool:
     """Such as "08:00-12:00" or "bis 17 Uhr", which no duration looks like."""
-    timed = [cell for cell in cells[:_SAMPLE] if looks_timed(cell)]
+    timed = [cell for cell in cells[:_SAMPLE] if holds_times(cell)]
     return any(re.search(r"(?i)\d ?[-\u2013] ?\d|uhr|^(by|bis|from|ab|until) ", c) for c in timed)
 
 
@@ -137,7 +140,7 @@ def _borne_out(
     If it is `numbered`, bare numbers may be days or times.
     """
     broken = any(isinstance(cell, Unreadable) for cell in cells)
-    timed = any(map(looks_timed, cells)) or (numbered and _are_serials(cells))
+    timed = any(map(holds_times, cells)) or (numbered and _are_serials(cells))
     times = [column for column in ranks if column in TIMES]
     first, rank = next(iter(ranks.items()))
     if (

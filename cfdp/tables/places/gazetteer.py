@@ -16,20 +16,17 @@ from cfdp.tables.places import earth
 
 ONE_TOWN = 25  # km, within which places of one name are one town
 SUGGESTIONS = 5
-_DOMINANT = 3  # A town with so many times the postcodes of any namesake is the one that is meant.
+_DOMINANT = 3  # A town with so many times the weight of any namesake is the one that is meant.
 
 
 class Entry(NamedTuple):
-    """`weight` ranks a town that has no postcodes to rank it by.
-
-    A map keeps neither that nor the `state`.
-    """
+    """`weight` is the greater, the larger its town seems. A map does not keep the `state`."""
 
     country: str
     code: str
     name: str
     point: Point
-    weight: int = 0
+    weight: int = 1
     state: str = ""
 
     @property
@@ -67,8 +64,10 @@ class Gazetteer:
         """From a map's `postcodes`."""
         try:
             return cls(
-                Entry(country, code, name, Point(int(north) / DEGREE, int(east) / DEGREE))
-                for country, code, name, north, east in (
+                Entry(
+                    country, code, name, Point(int(north) / DEGREE, int(east) / DEGREE), int(weight)
+                )
+                for country, code, name, north, east, weight in (
                     line.split("\t") for line in text.split("\n") if line
                 )
             )
@@ -79,8 +78,8 @@ class Gazetteer:
 
     def text(self) -> str:
         lines = (
-            "\t".join([*entry[:3], *(str(round(degrees * DEGREE)) for degrees in entry.point)])
-            for entry in self.entries
+            "\t".join(map(str, [*x[:3], *(round(part * DEGREE) for part in x.point), x.weight]))
+            for x in self.entries
         )
         return "\n".join(dict.fromkeys(lines))
 
@@ -92,7 +91,7 @@ class Gazetteer:
         return [entry for entry in found if not country or entry.country in (country, "")]
 
     def towns(self, name: str, country: str | None = None) -> list[list[Entry]]:
-        """Each town whose name is this or begins so. Those with most postcodes come first."""
+        """Each town whose name is this or begins so. The largest come first."""
         towns: list[list[Entry]] = []
         wanted = key(name)
         for known in self._keys[bisect_left(self._keys, wanted) :] if wanted else ():
@@ -107,19 +106,15 @@ class Gazetteer:
                         towns.append([entry])
         return sorted(towns, key=size, reverse=True)
 
-    def main(self, entries: Sequence[Entry]) -> Entry:
+    @staticmethod
+    def main(entries: Sequence[Entry]) -> Entry:
         """Of a postcode's places, the one that it is known by, in the middle of them all."""
         point = earth.middle([entry.point for entry in entries])
 
         def rank(entry: Entry) -> tuple[int, float]:
-            return self.importance(entry), -earth.km(entry.point, point)
+            return entry.weight, -earth.km(entry.point, point)
 
         return max(entries, key=rank)._replace(point=point)
-
-    def importance(self, entry: Entry) -> int:
-        """For want of inhabitants, how many of the places around it bear its town's name."""
-        alike = self._by_town[key(entry.town)]
-        return entry.weight + sum(earth.km(x.point, entry.point) <= ONE_TOWN for x in alike)
 
     def alike(self, code: str, name: str) -> list[Entry]:
         """What a postcode and a town that were not found may have been meant for."""
@@ -164,7 +159,7 @@ class Gazetteer:
 
 
 def size(town: Sequence[Entry]) -> int:
-    return len({entry.code for entry in town}) + max(entry.weight for entry in town)
+    return max(entry.weight for entry in town)
 
 
 def the_town(towns: Sequence[Sequence[Entry]]) -> Sequence[Entry] | None:

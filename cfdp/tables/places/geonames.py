@@ -1,9 +1,10 @@
 """The files of GeoNames, as they are published: postcodes or towns, as text or zipped."""
 
 import io
+import re
 import zipfile
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from audit.system import files
 from audit.system.text import valid_name
 from cfdp.freight import Point
 from cfdp.tables.places import earth
-from cfdp.tables.places.gazetteer import Entry, Gazetteer, key
+from cfdp.tables.places.gazetteer import Entry, Gazetteer, key, related
 from cfdp.tables.problems import refusal
 
 CREDIT = "Places: GeoNames (geonames.org), CC BY 4.0."
@@ -21,6 +22,8 @@ CREDIT = "Places: GeoNames (geonames.org), CC BY 4.0."
 _MOST_BYTES = 100 * limits.MIB
 _POSTCODE_COLUMNS, _TOWN_COLUMNS = (11, 12), (19,)
 _MUNICIPALITY = 12  # km from its middle. A larger district is no town that an address would name.
+_SEATS = (6, 3)  # postcodes that the name of a larger district, and of a smaller one, is worth
+_NO_TOWN = re.compile(r"(?i)^[^,]*(kreis|bezirk|region|district|county)\b")
 _INHABITANTS = 1_000  # They weigh as much as a postcode.
 
 
@@ -74,12 +77,21 @@ def _entries(name: str, text: str) -> Iterator[Entry]:
             entry = _entry(cells) if any(cells) else None
         except ValueError as error:
             raise refusal(name, str(error), f"line {number}") from None
-        if entry:
+        if entry and entry.code:
+            districts[cells[0], cells[3], cells[5], cells[7]].append(entry)
+        elif entry:
             yield entry
-            if entry.code and cells[7]:
-                districts[cells[0], cells[5], cells[7]].append(entry)
-    for (*_, district), entries in districts.items():
-        yield from _municipality(district, entries)
+    for (_, _, larger, smaller), entries in districts.items():
+        yield from _weighed([*entries, *_municipality(smaller, entries)], larger, smaller)
+
+
+def _weighed(entries: list[Entry], *districts: str) -> Iterator[Entry]:
+    """For want of inhabitants, a town's postcodes count, and the districts that bear its name."""
+    codes = Counter(town for town, _ in {(key(entry.town), entry.code) for entry in entries})
+    for entry in entries:
+        seats = [related(key(entry.town), key(district)) for district in districts]
+        bonus = sum(weight * seat for weight, seat in zip(_SEATS, seats, strict=True))
+        yield entry._replace(weight=codes[key(entry.town)] + bonus)
 
 
 def _entry(cells: list[str]) -> Entry | None:
@@ -102,7 +114,7 @@ def _entry(cells: list[str]) -> Entry | None:
         point = earth.point(*place)
     if not (abs(point.latitude) <= 90 and abs(point.longitude) <= 180):
         raise ValueError("its coordinates are not on the globe")
-    weight = int(people) // _INHABITANTS if people.isdecimal() else 0
+    weight = 1 + (int(people) // _INHABITANTS if people.isdecimal() else 0)
     return Entry(
         country, code and valid_name(code), valid_name(name[:80].strip()), point, weight, state
     )
@@ -111,7 +123,8 @@ def _entry(cells: list[str]) -> Entry | None:
 def _municipality(name: str, entries: list[Entry]) -> Iterator[Entry]:
     """An address often names it, where the file lists only its villages."""
     middle = earth.middle([entry.point for entry in entries])
-    if name.isprintable() and all(earth.km(middle, x.point) <= _MUNICIPALITY for x in entries):
+    town = name and name.isprintable() and not _NO_TOWN.search(name)
+    if town and all(earth.km(middle, x.point) <= _MUNICIPALITY for x in entries):
         for code in dict.fromkeys(entry.code for entry in entries):
             own = [entry for entry in entries if entry.code == code]
             if key(name.partition(",")[0]) not in (key(entry.town) for entry in own):

@@ -68,6 +68,6 @@ def assurance(schedule: Schedule) -> str:
     if schedule.within_limits:
         return "it keeps the limits that you gave, but see its warnings"
     return (
-        "it keeps the limits that you gave. But a shift, a driving limit, a home or a handling "
-        "time is missing, so look whether your drivers can do it"
+        "it keeps the limits that you gave. But a driving limit, a home or a handling time is "
+        "missing, so look whether your drivers can do it"
     )
