@@ -128,6 +128,12 @@ def test_listed_places_may_be_looked_up(make, tmp_path):
     ]
 
 
+def test_listed_places_come_before_the_towns_of_an_area(make, tmp_path):
+    flags = ("--postcodes", postcode_file(tmp_path), "--area=Nordland", "--regions=3")
+    _, map = make(*flags, listed="Name,PLZ\nYard,4150\nDock,4102")
+    assert map.regions == ["Yard", "Dock", "4300 Moos"]
+
+
 def test_roads_from_osrm_come_in_blocks_and_are_slowed(make, tmp_path):
     with osrm(most=4) as (url, sizes):
         ran, map = make("--osrm", url, "--osrm-places", 4, listed=LISTED)

@@ -101,8 +101,8 @@ def test_two_addresses_in_one_town_lie_apart_and_one_address_does_not(read, made
     day = read(orders="\n".join([header, *rows]), trucks=FLEET, map=made)
     (one, two), routes = day.orders, Routes(day.map)
     assert routes.minutes(one.origin, two.origin) == 0
-    assert routes.distance(one.origin, one.destination) == 10  # 3.5 km from the centre, each
-    assert routes.distance(two.origin, two.destination) == 6
+    assert routes.distance(one.origin, one.destination) == 8  # 3.1 km from the centre, each
+    assert routes.distance(two.origin, two.destination) == 5
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_the_carrier_gets_both_addresses(read, made, header, located):
 
 
 def test_a_customer_who_only_pays_is_not_passed_on(read):
-    [order] = read(orders="order;Kunde;origin;destination;volume\n1;Secret;Graz;Linz;1").orders
+    [order] = read(orders="order;origin;Kunde;destination;volume\n1;Graz;Secret;Linz;1").orders
     assert "Secret" not in details.words(order)
 
 

@@ -27,7 +27,7 @@ def map(
     out: o.OutFile,
     postcodes: o.Postcodes = None,
     places: Annotated[
-        Path | None, o.option("FILE", "Your own regions: names, with coordinates or postcodes.")
+        Path | None, o.option("FILE", "Your own centres: names, with coordinates or postcodes.")
     ] = None,
     area: Annotated[
         list[str] | None,
@@ -61,16 +61,17 @@ def map(
 
     if not (postcodes or places):
         raise InputError("give --postcodes, --places or both")
-    if places and (area or regions):
-        raise InputError("--places lists the regions, so it takes no --area and no --regions")
+    if area and not postcodes:
+        raise InputError("--area needs --postcodes")
+    if places and regions and not area:
+        raise InputError("--places lists the regions; to have more, give an --area too")
     files.refuse_existing(out, page := out.parent / f"{out.name}.html")
     known = read_geonames(postcodes or ())
-    if places:
-        chosen, own = centres.listed(places, flags.reading(), known)
-        known, inside = Gazetteer([*known.entries, *own]), []
-    else:
-        inside = areas.within(known, area or ())
-        chosen = centres.towns(known, inside, regions or making.DEFAULT_REGIONS, making.SPACING)
+    chosen, own = centres.listed(places, flags.reading(), known) if places else ([], [])
+    if inside := areas.within(known, area or ()) if area or not places else []:
+        most = regions or making.DEFAULT_REGIONS
+        chosen = centres.towns(known, inside, most, making.SPACING, chosen)
+    known = Gazetteer([*known.entries, *own]) if own else known
     roads = partial(osrm_roads, osrm, osrm_places, note) if osrm else None
     made = making.make_map(chosen, known, [entry.point for entry in inside], roads)
     credits = [CREDIT] * bool(postcodes)
@@ -121,10 +122,13 @@ def trial(
     from cfdp.tables.advice import Advised
     from cfdp.tables.assuming import Assumed
     from cfdp.tables.places.geonames import CREDIT, read_geonames
+    from cfdp.tables.writing import write_csv
 
     if bool(postcodes) == bool(map):
         raise InputError("give either --postcodes or --map")
-    files.refuse_existing(page := out / "report.html", numbers := out / "trial.json")
+    files.refuse_existing(
+        page := out / "report.html", numbers := out / "trial.json", towns := out / "places.csv"
+    )
     notices: dict[str, None] = {}
 
     def tell(line: str) -> None:
@@ -166,6 +170,8 @@ def trial(
     files.write(numbers, text.encode(errors="replace"), secret=True)
     html = report.page(list(notices), [CREDIT] * bool(postcodes))
     files.write(page, html.encode(errors="replace"), secret=True)
+    if postcodes:
+        write_csv(towns, report.busiest())
     say(report.headline(), "bold")
     table(
         ("Firm", ">Orders", ">Left out", ">km alone", ">km pooled", ">Saves", ">"),

@@ -81,13 +81,14 @@ def _estimated(centres: Sequence[Region]) -> Map:
 
 
 def _approaches(reach: float) -> list[Approach]:
-    """In whole km, with finer steps for the short ones, as most are short."""
-    longest, steps = math.ceil(reach * DETOUR), range(1, APPROACHES + 1)
+    """In whole km, with finer steps for the short ones, as most are short.
+
+    They are straight lines: going over the centre is a detour already.
+    """
+    longest, steps = math.ceil(reach), range(1, APPROACHES + 1)
     lengths = (max(step, round(longest * (step / APPROACHES) ** 1.6)) for step in steps)
     return [
-        Approach(
-            reach=round(1000 * km / DETOUR), distance=km, minutes=lorry_minutes(km) + _AT_THE_DOOR
-        )
+        Approach(reach=1000 * km, distance=km, minutes=lorry_minutes(km) + _AT_THE_DOOR)
         for km in lengths
     ]
 

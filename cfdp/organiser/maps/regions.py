@@ -27,19 +27,19 @@ class Region(NamedTuple):
     point: Point
 
 
-def spaced(points: Sequence[Point], most: int, least: float) -> list[int]:
+def spaced(points: Sequence[Point], most: int, least: float, given: int = 0) -> list[int]:
     """Each point in turn that lies further than some radius from all that were taken before.
 
     The radius is the smallest that takes at most `most`, but no less than `least` km. So no point
-    is further than that from a centre.
+    is further than that from a centre. The first `given` are taken in any case.
     """
     rows: dict[int, np.ndarray] = {}
     everywhere = np.array(points)
 
     def take(radius: float) -> list[int]:
         taken, free = list[int](), np.ones(len(points), bool)
-        while free.any() and len(taken) <= most:
-            taken.append(first := int(free.argmax()))
+        while len(taken) < given or (free.any() and len(taken) <= most):
+            taken.append(first := len(taken) if len(taken) < given else int(free.argmax()))
             if first not in rows:
                 rows[first] = earth.apart(everywhere[first], everywhere)[0].astype(np.float32)
             free &= rows[first] > radius
@@ -54,12 +54,15 @@ def spaced(points: Sequence[Point], most: int, least: float) -> list[int]:
     return taken if len(taken := take(high)) > 1 else take(low)[:most]
 
 
-def towns(known: Gazetteer, area: Sequence[Entry], most: int, least: float) -> list[Region]:
-    """Among equals, a postcode that serves many villages is that of a market town."""
+def towns(
+    known: Gazetteer, area: Sequence[Entry], most: int, least: float, given: Sequence[Region] = ()
+) -> list[Region]:
+    """The `given` centres and more. Among equal towns, one that serves many villages is first."""
     villages = Counter((entry.country, entry.code) for entry in area)
     ranked = sorted(area, key=lambda x: (-x.weight, -villages[x.country, x.code]))
-    chosen = [ranked[n] for n in spaced([entry.point for entry in ranked], most, least)]
-    return distinct([Region(_name(known, entry), entry.point) for entry in chosen])
+    taken = spaced([x.point for x in (*given, *ranked)], max(most, len(given)), least, len(given))
+    chosen = [ranked[n - len(given)] for n in taken[len(given) :]]
+    return distinct([*given, *(Region(_name(known, entry), entry.point) for entry in chosen)])
 
 
 def distinct(regions: Sequence[Region]) -> list[Region]:

@@ -1,5 +1,6 @@
 """A trial's results: trial.json, and a page for the firms."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from audit.encoding.quantities import decimal
+from audit.formats.geography import DEGREE
 from audit.formats.settlement import SHARED, money, rate_text
 from audit.system.text import counted
 from cfdp.freight import Instance
@@ -18,6 +20,9 @@ from cfdp.organiser.pages import render
 from cfdp.organiser.trial.days import why_lost
 from cfdp.organiser.trial.planning import Figures, LeftOut, Result
 from cfdp.tables.assuming import Assumed
+from cfdp.tables.writing import Sheet
+
+_BUSIEST = 50
 
 
 @dataclass(frozen=True)
@@ -121,6 +126,19 @@ class Report:
             "left_out": [x._asdict() | {"day": x.day.isoformat()} for x in self.left],
             "assumptions": list(self.assumptions()),
         }
+
+    def busiest(self) -> Sheet:
+        """The regions with the most stops, for `cfdp map --places`."""
+        freight = self.freight
+        stops = [place for order in freight.orders for place in (order.origin, order.destination)]
+        counts = Counter(filter(None, [*stops, *(truck.position for truck in freight.trucks)]))
+        assert freight.map.geography
+        centres = dict(zip(freight.map.regions, freight.map.geography.centres, strict=True))
+        rows = (
+            (name, *(Fraction(degrees, DEGREE) for _, degrees in centres[name]))
+            for name, _ in counts.most_common(_BUSIEST)
+        )
+        return [("name", "latitude", "longitude"), *rows]
 
     def page(self, notices: Sequence[str], credits: Sequence[str]) -> str:
         days = {f"{day.day:%a} {day.day}": day.firms for day in self.results}

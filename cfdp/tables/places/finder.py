@@ -83,7 +83,7 @@ class Finder:
         return found
 
     def _centre(self, typed: Typed) -> Found | None:
-        """A region's name stands for its centre. One with a postcode in it is an address too."""
+        """A region's name stands for its centre."""
         region = None if typed.point or typed.postcode else self._regions.find(typed.text)
         if not (region and self._map):
             return None

@@ -8,10 +8,11 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 
+from audit.formats.geography import APPROACHES, Approach, Centre, Geography
 from cfdp.circuit.tours import passes
 from cfdp.circuit.tours.grouping import Groups
 from cfdp.engine.clear import TracingEngine
-from cfdp.freight import Instance
+from cfdp.freight import Instance, Place
 from tests.support.clear import TOURS, objections, solve_clear
 from tests.support.instances import at, order, road_map, tour_problems, truck, with_addresses
 from tests.support.replayed import assert_replays
@@ -161,6 +162,24 @@ def test_a_trial_fails_if_a_tour_is_late_without_the_stops_that_it_took_out():
     ]
     trucks = [truck("t", "A", 9, available_from=at(6))]
     assert not left_out(planned(orders, trucks, replace(TOURS, effort=9), road_map(roads, roads)))
+
+
+@pytest.mark.parametrize(
+    ("other", "km"), [(0, 100 + 2 * 7), (1 << 19, 100 + 4 * 7), (1, 100 + 2 * 7 + 2 * 9)]
+)
+def test_only_two_stops_at_one_address_have_no_way_between_them(other, km):
+    """The second drop differs in nothing, in the last bit of its mark, or in its approach."""
+    approaches = [Approach(reach=0, distance=7 + 2 * n, minutes=10) for n in range(APPROACHES)]
+    centres = [Centre(latitude=0, longitude=0)] * 4
+    geography = Geography(centres=centres, approaches=approaches, estimated=True, postcodes="")
+    orders = [order(f"o{n}", ["A", Place.at("B", site)], 1) for n, site in enumerate((0, other))]
+    orders.append(order("last", ["A", Place.at("C")], 1))
+    map, options = (
+        ROAD.model_copy(update={"geography": geography}),
+        replace(TOURS, rate=Fraction(1)),
+    )
+    [account] = planned(orders, [truck("t", "A", 3)], options, map).solution["settlement"]
+    assert account["distance"] == km + 100 + 2 * 7
 
 
 def test_the_order_in_which_hauliers_are_listed_has_no_effect():

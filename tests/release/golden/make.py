@@ -24,6 +24,7 @@ from cfdp.notary.node.notary import Notary
 from tests.release.golden.documents import documents, models
 from tests.service.services import Services
 from tests.support.commands import ROOT, invoke
+from tests.support.places import firm_files, postcode_file
 from verifier.cli import app as verifier
 
 GOLDEN = ROOT / "fixtures" / "format-3"
@@ -150,6 +151,13 @@ def direct():
         Ledger(notary, 2).wish(0)
 
 
+def addresses():
+    """A map from postcodes, and a local run on it."""
+    orders, trucks = firm_files(Path(), "Alpine", "2027-03-01")
+    do(f"map --postcodes {postcode_file(Path())} --out map.json")
+    do(f"solve --orders {orders} --trucks {trucks} --map map.json --effort 0 --out addressed")
+
+
 def keep(passing):
     """What users keep, and one of each kind that is only sent or sealed."""
     shutil.rmtree(GOLDEN, ignore_errors=True)
@@ -160,7 +168,8 @@ def keep(passing):
         shutil.copytree(source, GOLDEN / name, ignore=junk)
     for name in ("network.json", "call.json", "succession.json", "successor.json", "payments.csv"):
         shutil.copy(name, GOLDEN)
-    for folder in ("packed", "spare"):
+    shutil.copy("map.json", GOLDEN)
+    for folder in ("packed", "spare", "addressed"):
         (GOLDEN / folder).mkdir()
         for name in ("network.json", "transcript.jsonl", "solution.json"):
             shutil.copy(f"{folder}/{name}", GOLDEN / folder)
@@ -193,6 +202,7 @@ def main():
             no_plan(s)
             succession(s)
             direct()
+            addresses()
         keep(passing)
     print(f"The golden files are in {GOLDEN}.")
 

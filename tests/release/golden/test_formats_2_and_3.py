@@ -16,6 +16,7 @@ from cfdp.haulier.plan import Plan
 from cfdp.notary.node import inbox
 from tests.release.golden.documents import SCHEMAS, documents, kinds_of, models, validated
 from tests.support.commands import ROOT, invoke
+from tests.support.places import firm_files
 from verifier.cli import app as verifier
 
 OUTBOXES = "notary/service/outbox outbox"
@@ -142,3 +143,11 @@ def test_a_run_of_four_verifies_and_a_day_without_a_plan_gives_the_own_one():
     assert run["sat_out"] == ["Notary 4"] and len(run["witnessed"]) == 1
     ran = invoke(cfdp, "fetch", "--home", "alone", "--out", "again")
     assert ran.status == 1 and "Own plan of Cleo" in Path("again/plan.html").read_text()
+
+
+@pytest.mark.parametrize("format", [3], indirect=True)
+def test_a_stored_map_places_each_address_as_it_did():
+    assert verdict("transcript addressed/transcript.jsonl", "addressed/network.json")["ok"]
+    orders, trucks = firm_files(Path(), "Alpine", "2027-03-01")
+    tables = ("--orders", orders, "--trucks", trucks, "--map", "map.json")
+    assert invoke(cfdp, "check", *tables, "--solution", "addressed/solution.json").status == 0
