@@ -27,7 +27,6 @@ from cfdp.tables.columns.schemas import (
     TIMES,
     TRUCKS,
     WINDOWS,
-    locators,
 )
 from cfdp.tables.days import CallDays
 from cfdp.tables.files.decoding import evident
@@ -81,7 +80,9 @@ class Loader:
             self._headers.update(map(folded, header.cells))
 
     def table(self, source: Path | Grid, schema: Schema, problems: Problems) -> Table:
-        reading = self.reading
+        reading = replace(
+            self.reading, located=bool(self._known or (self.map and self.map.geography))
+        )
 
         def named(grid: Grid) -> int:
             return header_row(grid, schema, reading)[1]
@@ -92,7 +93,7 @@ class Loader:
         table = Table(source, schema, reading, problems, *["position"] * bool(reading.position))
         self._headers.update(map(folded, table.header.cells))
         self._columns.update(end for name in table.columns for end in WINDOWS.get(name, (name,)))
-        self._columns.update(["home"] * any(name in table for name in locators("home")))
+        self._columns.update(["home"] * bool(table.sources("home")))
         return table
 
     def read_freight(

@@ -50,6 +50,7 @@ class Reading:
     map_times: Path | None = None  # A matrix of journey times in a file of its own.
     tours: bool = True  # If not, the columns for tours are noticed but not read.
     places: tuple[tuple[str, str], ...] = ()  # (a place as it is typed, the one that is meant)
+    located: bool = False  # The map knows postcodes and coordinates. The loader sets this.
     lenient: bool = False  # An order whose place is not found is no error, and has no region.
     assumed: tuple[tuple[str, str], ...] = ()  # (a column, what holds where a row has no value)
     stays: tuple[int, int] = (0, 0)  # The call's minutes of loading and of unloading.

@@ -41,7 +41,7 @@ class Table:
     ) -> None:
         """`optional` are required columns that the caller can do without."""
         self.grid, self.name, self.reading, self.problems = grid, grid.name, reading, problems
-        self.schema = schema
+        self.schema, self._optional = schema, optional
         at, _ = matching.header_row(grid, schema, reading)
         self.header, body = grid.rows[at], grid.rows[at + 1 :]
         self._stated = bodies.units_of(body[0]) if body else {}
@@ -51,7 +51,7 @@ class Table:
         used = {index: name for name, indexes in self.columns.items() for index in indexes}
         reading.seen(schema.name, {c: used.get(i) for i, c in enumerate(self.header.cells) if c})
         self.unused = tuple(c for i, c in enumerate(self.header.cells) if c and i not in used)
-        self._check_columns(schema, optional)
+        self._check_columns(schema)
         self._tell_unused(schema, body)
         self._tell_guesses(used)
         self.units = {column: self._unit(column) for column in QUANTITIES if column in self}
@@ -69,7 +69,16 @@ class Table:
         """Whether the table has the column, and the plan a use for it."""
         known = self.schema.columns.get(column)
         wanted = known is not None and (self.reading.tours or not known.tours)
-        return wanted and any(name in self for name in locators(column))
+        return wanted and bool(self.sources(column))
+
+    def sources(self, column: str) -> list[str]:
+        """Those of its columns that give this one. A map of names may have postcodes for names, but
+        nothing is lost on it by leaving an optional place unread."""
+        names = locators(column)
+        if not self.reading.located:
+            needed = column in self.schema.required and column not in self._optional
+            names = tuple(n for n in names if n == column or (needed and n not in TEXTS))
+        return [name for name in names if name in self]
 
     def filled(self, index: int) -> list[str]:
         return [row[index] for row in self.rows if row[index].lower() not in BLANKS]
@@ -149,11 +158,11 @@ class Table:
             raise TableError([self.grid.problem(cause, self.header, self.title(column))])
         return fitting[-1] if fitting else None
 
-    def _check_columns(self, schema: Schema, optional: tuple[str, ...]) -> None:
+    def _check_columns(self, schema: Schema) -> None:
         found = Problems()
         have = ", ".join(quoted(cell, 30) for cell in self.header.cells[:_SHOWN] if cell)
         for column in schema.required:
-            if column not in optional and not any(name in self for name in locators(column)):
+            if column not in self._optional and not self.sources(column):
                 placed = [Code.POSITION] * (column == "position")
                 cause = Advised(
                     f"no column for {quoted(column)} among {have}",
@@ -214,8 +223,8 @@ class Table:
 
     def _body(self, rows: list[Row]) -> list[Row]:
         width, kept, since = len(self.header.cells), list[Row](), 0
-        names = (name for column in self.schema.required for name in locators(column))
-        keys = [self.columns[n][0] for n in names if n in self and n not in QUANTITIES]
+        names = (name for column in self.schema.required for name in self.sources(column))
+        keys = [self.columns[name][0] for name in names if name not in QUANTITIES]
         amount = next((self.columns[name][0] for name in LOADS if name in self), None)
         for row in rows:
             if row[0].startswith("# ") and not any(row.cells[1:]):

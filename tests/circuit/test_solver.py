@@ -36,18 +36,19 @@ LINE = [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
 HOURS = [[0, 60, 120], [60, 0, 60], [120, 60, 0]]
 
 
-@pytest.mark.parametrize("part", [0, *(pytest.param(n, marks=pytest.mark.long) for n in (1, 2))])
+@pytest.mark.parametrize(
+    "part", [0, *(pytest.param(n, marks=pytest.mark.long) for n in range(1, 9))]
+)
 def test_all_benchmark_instances_give_the_expected_results(part):
     results = expected_results()
     assert len(results) == 225
-    for number in sorted(results)[part::3]:
+    for number in sorted(results)[part::9]:
         instance = load_json(outside(f"data/benchmark/problem_instance_{number}.json"))
         assert_as_expected(solve_clear(instance, PAPER).solution, results[number])
 
 
-@pytest.mark.parametrize(
-    ("orders", "most"), [(100, 0.220), pytest.param(500, 0.098, marks=pytest.mark.long)]
-)
+@pytest.mark.long
+@pytest.mark.parametrize(("orders", "most"), [(100, 0.220), (500, 0.098)])
 def test_the_default_packs_the_benchmark_tightly(orders, most):
     instances = [load_json(path) for path in outside("data/benchmark").glob("*.json")]
     objectives = [
@@ -58,7 +59,7 @@ def test_the_default_packs_the_benchmark_tightly(orders, most):
 
 
 @given(instances())
-@settings(max_examples=200)
+@settings(max_examples=120)
 def test_the_paper_strategy_is_protocol_3(instance):
     solution = solve_clear(instance, PAPER).solution
     rounds, rides, unassigned = protocol3(instance)

@@ -31,7 +31,12 @@ def test_fetching_again_loses_nothing(story, alpine, tmp_path):
     out = tmp_path / "plan"
     assert "Plan of Alpine Haulage" in cfdp("fetch").out
     assert "have sent nothing since" in cfdp("fetch").err
-    assert sorted(p.name for p in out.iterdir()) == ["plan.html", "plan.xlsx", "transcript.jsonl"]
+    assert sorted(p.name for p in out.iterdir()) == [
+        "drivers",
+        "plan.html",
+        "plan.xlsx",
+        "transcript.jsonl",
+    ]
     assert verify_transcripts(out / "transcript.jsonl", network=story.pool.network_file)["runs"]
     for notes in (b"the dispatcher's notes", b"more notes"):
         (out / "plan.xlsx").write_bytes(notes)

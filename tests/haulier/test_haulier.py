@@ -78,7 +78,7 @@ def test_an_address_without_room_is_refused_for_tours_and_else_left_out_aloud():
         encode(fit_terms(INSTANCE, replace(PAPER, strategy="tours")), crowded)
     terms = fit_terms(INSTANCE, PAPER)
     assert (encode(terms, crowded).input.details == pack_texts(["ab"], 3)).all()
-    assert any('will not get them: "o"' in line for line in freight_notes(terms, crowded))
+    assert any('will not get those: "o"' in line for line in freight_notes(terms, crowded))
 
 
 def test_details_reach_only_the_carrier(run):

@@ -133,8 +133,15 @@ def test_a_customer_who_only_pays_is_not_passed_on(read):
 
 
 def test_without_other_places_the_sender_is_the_origin(read):
-    [order] = read(orders="order;Absender;Empfänger;volume\n1;Graz;Linz;1").orders
+    table = "order;Absender;Absender PLZ;Empfänger;volume\n1;Graz;8020;Linz;1"
+    [order] = read(orders=table).orders
     assert (order.origin, order.destination, order.sender) == ("Graz", "Linz", "")
+
+
+def test_a_map_of_names_needs_no_postcode_that_it_could_do_without(read):
+    fleet = "truck;capacity;PLZ;Home postcode;GPS id\nT;9;8020;4020;G1"
+    [truck] = read(trucks=fleet, position="Wien").trucks
+    assert (truck.position, truck.home) == ("Wien", None)
 
 
 def test_a_single_street_is_a_guess_that_is_told(read, notes):

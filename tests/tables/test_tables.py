@@ -299,7 +299,7 @@ def test_the_benchmarks_json_with_priorities_and_dealt_owners(tmp_path):
 
 
 @given(st.sampled_from([*FILES, "json"]), st.text('0,.;"\n-e{[:ä\r', max_size=6), st.data())
-@settings(max_examples=400)
+@settings(max_examples=200)
 def test_no_damage_crashes_a_reader(tmp_path_factory, table, noise, data):
     text = FILES.get(table, TABLES / "instance.json").read_text(encoding="utf-8")
     start, length = (

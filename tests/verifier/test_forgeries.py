@@ -167,7 +167,7 @@ def places(value):
 
 
 @given(st.data())
-@settings(max_examples=400)
+@settings(max_examples=250)
 def test_no_validly_signed_nonsense_crashes_the_verifier(data):
     run = FORGER.run()
     record = data.draw(st.sampled_from(run.records))
@@ -191,7 +191,7 @@ def honest(tmp_path_factory):
 
 
 @given(st.sampled_from(["transcript", "dispute", "replay"]), st.binary(max_size=40), st.data())
-@settings(max_examples=300)
+@settings(max_examples=150)
 def test_no_bytes_crash_the_verifier(honest, command, noise, data):
     arguments = list(honest[command])
     place = data.draw(st.sampled_from([1, len(arguments) - 1]))

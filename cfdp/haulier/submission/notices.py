@@ -71,8 +71,9 @@ def _details_notes(terms: Terms, orders: Sequence[Order]) -> Iterator[str]:
     packed = [(order, details.pack(terms, order), details.words(order)) for order in orders]
     if cut := [quoted(order.id) for order, text, words in packed if len(text) < len(words)]:
         yield (
-            f"Warning: the call's {room} bytes of details have no room for the addresses, notes "
-            f"and contact of {counted(len(cut), 'order')}, so the carrier will not get them all: "
+            f"Warning: the call's {room} bytes of details have no room for the addresses and "
+            f"contact of {counted(len(cut), 'order')}, or for the notes beside them, so the "
+            "carrier will not get those: "
             f"{', '.join(cut[:_NAMED])}{', ...' * (len(cut) > _NAMED)}"
         )
     if room and (crowded := sum(len(text) <= len(words) for _, text, words in packed)):
@@ -116,12 +117,14 @@ def stays_aboard(order: Order, trucks: Sequence[Truck]) -> bool:
 
 def explained(reason: str, order: Order, freight: Instance) -> str:
     """The nodes say only that no truck has time. Whoever has all the tables may know why."""
+    if not reason.endswith("time left for it"):
+        return reason
     journey = Routes(freight.map).minutes(order.origin, order.destination)
     limits = [truck.driving_minutes for truck in freight.trucks]
-    if "time left" in reason and all(limit is not None and limit < journey for limit in limits):
+    if all(limit is not None and limit < journey for limit in limits):
         rest = ", and no daily rest is planned" * (journey > DAILY_DRIVING)
         return f"its journey is {duration(journey)} h of driving, more than any truck's limit{rest}"
-    return OVERNIGHT if "time left" in reason and stays_aboard(order, freight.trucks) else reason
+    return OVERNIGHT if stays_aboard(order, freight.trucks) else reason
 
 
 def _measure_notes(settings: Settings, freight: Instance) -> Iterator[str]:

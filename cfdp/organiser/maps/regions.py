@@ -60,7 +60,8 @@ def towns(
     """The `given` centres and more. Among equal towns, one that serves many villages is first."""
     villages = Counter((entry.country, entry.code) for entry in area)
     ranked = sorted(area, key=lambda x: (-x.weight, -villages[x.country, x.code]))
-    taken = spaced([x.point for x in (*given, *ranked)], max(most, len(given)), least, len(given))
+    points = [region.point for region in given] + [entry.point for entry in ranked]
+    taken = spaced(points, max(most, len(given)), least, len(given))
     chosen = [ranked[n - len(given)] for n in taken[len(given) :]]
     return distinct([*given, *(Region(_name(known, entry), entry.point) for entry in chosen)])
 

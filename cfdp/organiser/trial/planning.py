@@ -47,8 +47,9 @@ class Figures:
 
     @classmethod
     def total(cls, parts: Iterable["Figures"]) -> Self:
-        columns: Iterable[tuple[Any, ...]] = zip(*map(astuple, parts), strict=True)
-        return cls(*(sum(column) for column in columns))
+        columns = zip(*map(astuple, parts), strict=True)
+        sums: list[Any] = [sum(column) for column in columns]
+        return cls(*sums)
 
     @property
     def saving_cents(self) -> int:

@@ -134,10 +134,10 @@ class Report:
         counts = Counter(filter(None, [*stops, *(truck.position for truck in freight.trucks)]))
         assert freight.map.geography
         centres = dict(zip(freight.map.regions, freight.map.geography.centres, strict=True))
-        rows = (
-            (name, *(Fraction(degrees, DEGREE) for _, degrees in centres[name]))
+        rows: Sheet = [
+            [name, *(Fraction(degrees, DEGREE) for _, degrees in centres[name])]
             for name, _ in counts.most_common(_BUSIEST)
-        )
+        ]
         return [("name", "latitude", "longitude"), *rows]
 
     def page(self, notices: Sequence[str], credits: Sequence[str]) -> str:

@@ -23,11 +23,16 @@ _SITES = ("stelle", "site", "location", "point")
 
 
 def by_neighbours(
-    headers: Sequence[str], schema: Schema, columns: list[str | None], settled: Collection[int]
+    headers: Sequence[str],
+    schema: Schema,
+    columns: list[str | None],
+    settled: Collection[int],
+    located: bool,
 ) -> dict[int, str]:
     """The columns of those headers that only the whole row explains.
 
-    `columns` are what each names by itself, and the user has `settled` some.
+    `columns` are what each names by itself, and the user has `settled` some. A map that is
+    `located` needs no town.
     """
     if schema not in (ORDERS, TRUCKS):
         return {}
@@ -57,14 +62,14 @@ def by_neighbours(
             if column and column in schema and column not in stated:
                 found[index] = column
     if schema is ORDERS:
-        _settle_parties(headers, columns, found)
+        _settle_parties(headers, columns, found, located)
     return {index: column for index, column in found.items() if index not in settled}
 
 
 def bare_part(header: str) -> str | None:
     """A program that meets a header twice numbers the second."""
     found = meaning(re.sub(r"(?<=[^\W\d_])[\W_]*[12]\W*$", "", header))
-    concepts = found.concepts - {"id"}
+    concepts = found.concepts - ({"id"} if found.concepts & {"postcode", "country"} else set())
     if concepts == {"postcode", "place"}:
         return "postcode"
     if len(concepts) > 1 or found.units:
@@ -90,12 +95,14 @@ def _parties(headers: Sequence[str]) -> dict[int, str]:
     return found
 
 
-def _settle_parties(headers: Sequence[str], named: list[str | None], found: dict[int, str]) -> None:
+def _settle_parties(
+    headers: Sequence[str], named: list[str | None], found: dict[int, str], located: bool
+) -> None:
     def having(*names: str) -> list[int]:
         return [index for index, own in enumerate(named) if found.get(index, own) in names]
 
     for end, (_, party) in DOORS.items():
-        if not having(*locators(end)):  # Then "Absender" is the place itself.
+        if not having(*locators(end) if located else [end]):  # Then "Absender" is the place itself.
             for index in having(party):
                 del found[index]
         # Beside "Ladeort", "Ladestelle" is who is there.

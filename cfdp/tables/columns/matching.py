@@ -95,7 +95,9 @@ def _row_ranks(row: Row, schema: Schema, reading: Reading) -> list[dict[str, int
     own = [ranks[header] for header in headers]
     named = [next(iter(found), None) for found in own[:_SAMPLE]]
     settled = {index for index, found in enumerate(own) if _BY_USER in found.values()}
-    for index, column in ends.by_neighbours(headers[:_SAMPLE], schema, named, settled).items():
+    for index, column in ends.by_neighbours(
+        headers[:_SAMPLE], schema, named, settled, reading.located
+    ).items():
         own[index] = {column: SHORT_NAME}
     return own
 

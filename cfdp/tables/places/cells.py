@@ -4,7 +4,7 @@ import re
 
 from cfdp.freight import Place, Point
 from cfdp.tables.advice import Advised, Code
-from cfdp.tables.columns.schemas import DOORS, locators
+from cfdp.tables.columns.schemas import DOORS
 from cfdp.tables.places import earth
 from cfdp.tables.places.addresses import Typed
 from cfdp.tables.places.finder import Finder
@@ -17,7 +17,7 @@ _POSTCODE = re.compile(r"\b\d{4,5} [^\W\d_]")
 
 def read_place(table: Table, row: Row, end: str, find: Finder, *, required: bool) -> Place | None:
     """In a `lenient` reading, an order's place that is not found has the cause as its label."""
-    given = [name for name in locators(end) if name in table]
+    given = table.sources(end)
     blamed = next((name for name in given if table.text(row, name)), given[0])
     try:
         if typed := _typed(table, row, end, find, required):
@@ -57,7 +57,7 @@ def _typed(table: Table, row: Row, end: str, find: Finder, required: bool) -> Ty
     point = typed_point(table, row, f"{end}_") if find.locates or not (town or postcode) else None
     if find.locates:
         check_usable(table.text(row, f"{end}_postcode"), timed=False)
-    whole = street and end not in table and f"{end}_postcode" not in table
+    whole = street and table.sources(end)[0] == DOORS[end][0]
     return (
         Typed(town, postcode, country, point, street or name)
         if town or postcode or point or whole

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from audit.formats.settlement import stake_step
 from verifier.replay.rules2.model import Load, Tour
 from verifier.replay.rules2.public import Rules
+from verifier.replay.rules2.ways import ways
 
 _Marks = list[tuple[int, Load]]  # a haulier, and an order that counts for it
 
@@ -52,7 +53,7 @@ def settled(
         stakes = _stakes(extra, [trip(rules, order) for _, order in extra])
     elif by_exchange:
         step = stake_step(rules.terms, len(orders))
-        roads = rules.distances.changed(lambda distance: -(-distance // step))
+        roads = ways(rules.table, lambda distance: -(-distance // step))
         lengths = (roads[order.origin][order.destination] for _, order in traded)
         stakes = _stakes(traded, [x.volume * n for (_, x), n in zip(traded, lengths, strict=True)])
     return {h: [distance[h], alone[h], stakes[h]] for h in {*distance, *alone, *stakes}}

@@ -3,7 +3,7 @@
 from audit.formats.call import Terms
 from verifier.replay.numbers import scaled
 from verifier.replay.rules2.constants import SECOND
-from verifier.replay.rules2.ways import Ways, region_of
+from verifier.replay.rules2.ways import region_of, ways
 
 
 class Rules:
@@ -19,15 +19,13 @@ class Rules:
         self.terms, self.map, self.settings, self.tick = terms, terms.map, terms.settings, tick
         horizon, distances = self.settings.horizon, self.map.distances
         minutes = self.map.minutes or [[0] * len(row) for row in distances]
-        self.distances = Ways([*distances, [way.distance for way in self.map.approaches]])
-        true = Ways([*minutes, [way.minutes for way in self.map.approaches]])
-        self.minutes = true.changed(lambda m: min(m, horizon + 1) if horizon else m)
-        self.times, self.costs = self.minutes.changed(self.ticks), self.scaled(SECOND.cost_scale)
+        minutes = [*minutes, [way.minutes for way in self.map.approaches]]
+        minutes = [[min(m, horizon + 1) if horizon else m for m in row] for row in minutes]
+        self.table = [*distances, [way.distance for way in self.map.approaches]]
+        self.distances, self.costs = ways(self.table), ways(scaled(self.table, SECOND.cost_scale))
+        self.minutes, self.times = ways(minutes), ways(minutes, self.ticks)
         self.windows, self.limits = self.settings.windows, self.settings.driving_limits
         self.burden = 0 if self.windows or self.limits else SECOND.burden
-
-    def scaled(self, most: int) -> Ways:
-        return Ways(scaled(self.distances.table, most))
 
     def joins(self, *places: int) -> bool:
         return self.map.joins(*map(region_of, places))

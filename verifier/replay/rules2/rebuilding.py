@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from verifier.replay.numbers import coins, order_of, up
+from verifier.replay.numbers import coins, order_of, scaled, up
 from verifier.replay.rules2.constants import SECOND, rounded
 from verifier.replay.rules2.model import Entry, Load, Tour
 from verifier.replay.rules2.packing import bundled
@@ -12,7 +12,7 @@ from verifier.replay.rules2.public import Rules
 from verifier.replay.rules2.table import cut
 from verifier.replay.rules2.timing import Times
 from verifier.replay.rules2.trials import Group
-from verifier.replay.rules2.ways import region_of
+from verifier.replay.rules2.ways import region_of, ways
 
 
 def rebuild(
@@ -59,7 +59,8 @@ class _Phase:
         on_loads: bool,
     ) -> None:
         self.entries, self.alone, c = entries, alone, SECOND
-        self.lengths = rules.scaled(c.length_scale)
+        self.lengths = scaled(rules.table, c.length_scale)
+        self.ways = ways(self.lengths)
         tours = [entry for entry in entries if isinstance(entry, Tour)]
         # A tour whose break lies within a load is left as it is.
         self.usable = {tour.truck for tour in tours if tour.able and Times(rules, tour).sound}
@@ -95,7 +96,7 @@ class _Phase:
                 else piece.rows
                 for piece in pieces
             ]
-            search = Group(self.rules, self.lengths, parts, self.size, self.taken)
+            search = Group(self.rules, self.ways, parts, self.size, self.taken)
             names = (f"{group} {trial}" for trial in range(self.trials))
             if best := search.best(number, names, SECOND.allowance * warmth):
                 for place, tour in best.tours.items():
@@ -111,7 +112,7 @@ class _Phase:
         """By the most remote of their regions as seen from a random one, then by the nearest."""
         c, entries = SECOND, self.entries
         centre, *noise = coins(sweep, "regions", len(self.rules.map.regions) + 1)
-        away = zip(self.lengths.table[centre % len(noise)], noise, strict=True)
+        away = zip(self.lengths[centre % len(noise)], noise, strict=True)
         rank = order_of(order_of([(d + 1) * (c.rank_base + n % c.rank_noise) for d, n in away]))
         invited = {
             purpose: set(order_of(coins(sweep, purpose, among))[:count])

@@ -34,20 +34,20 @@ class _Lazy(dict[int, T]):
         return value
 
 
-class Ways(_Lazy[dict[int, int]]):
-    """ways[a][b]. `table` has a row for each region, and then one of the approaches, if any."""
+Ways = Matrix | dict[int, dict[int, int]]
 
-    def __init__(self, table: Matrix) -> None:
-        super().__init__(lambda a: _Lazy(partial(self._way, a)))
-        self.table = table
 
-    def changed(self, change: Callable[[int], int]) -> "Ways":
-        """Each road and each approach changes by itself."""
-        return Ways([list(map(change, row)) for row in self.table])
+def ways(table: Matrix, change: Callable[[int], int] = int) -> Ways:
+    """ways[a][b]. `table` has a row for each region, and then one of the approaches, if any.
 
-    def _way(self, a: int, b: int) -> int:
-        if b in (a, NOWHERE):
-            return 0
-        approaches = self.table[-1]
-        ends = (approaches[end // limits.REGIONS % APPROACHES] for end in (a, b) if approaches)
-        return self.table[region_of(a)][region_of(b)] + sum(ends)
+    Each road and each approach takes the `change` by itself.
+    """
+    *roads, approaches = (list(map(change, row)) for row in table)
+
+    def way(a: int, b: int) -> int:
+        ends = (approaches[end // limits.REGIONS % APPROACHES] for end in (a, b))
+        return 0 if b in (a, NOWHERE) else roads[region_of(a)][region_of(b)] + sum(ends)
+
+    if not approaches:  # Then a place is a region, and lists are quicker.
+        return [[*row, 0] for row in roads]
+    return _Lazy(lambda a: _Lazy(partial(way, a)))
