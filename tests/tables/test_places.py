@@ -111,6 +111,7 @@ def test_two_addresses_in_one_town_lie_apart_and_one_address_does_not(read, made
         "Absender;Straße;PLZ;Ort;Empfänger;Straße;PLZ;Ort;Bemerkung",
         "Ladestelle;Str.;PLZ;Ladeort;Entladestelle;Str..1;PLZ.1;Entladeort;Hinweis",
         "Verlader;Von Straße;Von PLZ;Von Ort;Kunde;Nach Straße;Nach PLZ;Nach Ort;Hinweise",
+        "Absender;Straße;PLZ;Ort;Empfänger;Straße;PLZ;Ort;Notiz;Abholung von",
         "Shipper;Shipper street;Shipper ZIP;Shipper city;Consignee name;Consignee address;"
         "Consignee postcode;Consignee city;Notes",
     ],

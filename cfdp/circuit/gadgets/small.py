@@ -12,11 +12,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from audit.crypto.field import Array
+from audit.crypto.field import Array, Matrix
 from cfdp import kernels
 from cfdp.circuit.gadgets import interpolation
 from cfdp.circuit.gadgets.polynomials import Polynomials
 from cfdp.circuit.gates import Shared, Times
+from cfdp.circuit.linear import matmul
 
 _GARBAGE = 0x2F5A_C3D1
 _PLAIN = ContextVar("plain", default=False)
@@ -31,6 +32,20 @@ def on_plain_values() -> Iterator[None]:
         yield
     finally:
         _PLAIN.reset(token)
+
+
+class Rows:
+    """A public table of small numbers."""
+
+    def __init__(self, table: Array) -> None:
+        self._matrix, self._floats = Matrix(table), table.astype(np.float64)
+
+    def picked_by(self, bits: Shared) -> Shared:
+        """bits @ table. Plain bits are too small to need the field's product."""
+        if not _PLAIN.get():
+            return matmul(bits, self._matrix)
+        flat = kernels.narrow(bits).reshape(-1, bits.shape[-1]).astype(np.float64)
+        return (flat @ self._floats).astype(np.int64).reshape(*bits.shape[:-1], -1)
 
 
 async def not_negative(x: Shared, bound: int, above: int | None = None) -> Shared:

@@ -11,12 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
-from audit.crypto.field import Array, Matrix
+from audit.crypto.field import Array
 from audit.formats.geography import APPROACHES, MARK_BITS
 from cfdp.circuit.gadgets import small
 from cfdp.circuit.gadgets.logic import one_hot
 from cfdp.circuit.gates import Dot, Shared, Times, together
-from cfdp.circuit.linear import matmul
 
 _APPROACH_BITS = APPROACHES.bit_length() - 1
 _DIFFERENCES = 2 + MARK_BITS  # The region, the approach, and each bit.
@@ -93,8 +92,8 @@ class Roads:
         self._addressed = differences is not None
         tables += () if differences is None else (differences,)
         self._count, self._width = len(tables), len(tables[0])
-        self._by_origin = Matrix(np.concatenate(tables, axis=1))
-        self._by_destination = Matrix(np.concatenate([table.T for table in tables], axis=1))
+        self._by_origin = small.Rows(np.concatenate(tables, axis=1))
+        self._by_destination = small.Rows(np.concatenate([table.T for table in tables], axis=1))
 
     async def between(self, origins: Shared, destinations: Shared) -> Shared:
         """(..., W) twice -> (K, ...)."""
@@ -109,8 +108,8 @@ class Roads:
         """The same, for the ways that lead to the B places."""
         return await self._pairs(self._rows(destinations, self._by_destination), origins)
 
-    def _rows(self, places: Shared, tables: Matrix) -> Shared:
-        rows = matmul(places[..., : self._width], tables)
+    def _rows(self, places: Shared, tables: small.Rows) -> Shared:
+        rows = tables.picked_by(places[..., : self._width])
         return rows.reshape(*places.shape[:-1], self._count, self._width)
 
     async def _pairs(self, rows: Shared, others: Shared) -> Shared:

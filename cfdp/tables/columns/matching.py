@@ -93,13 +93,21 @@ def _row_ranks(row: Row, schema: Schema, reading: Reading) -> list[dict[str, int
     headers = row.cells[:_MOST_COLUMNS]
     ranks = {header: _ranks(header, schema, reading) for header in headers}
     own = [ranks[header] for header in headers]
-    named = [next(iter(found), None) for found in own[:_SAMPLE]]
+    named = [_plainly(found) for found in own[:_SAMPLE]]
     settled = {index for index, found in enumerate(own) if _BY_USER in found.values()}
     for index, column in ends.by_neighbours(
         headers[:_SAMPLE], schema, named, settled, reading.located
     ).items():
         own[index] = {column: SHORT_NAME}
     return own
+
+
+def _plainly(ranks: dict[str, int]) -> str | None:
+    """The column, unless the cells must tell: "Abholung von" is more often a time than a place."""
+    first = next(iter(ranks), None)
+    return (
+        None if first and ranks[first] == BY_WORDS and not ranks.keys().isdisjoint(TIMES) else first
+    )
 
 
 def _are_windows(cells: Sequence[str]) -> bool:

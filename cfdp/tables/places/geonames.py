@@ -123,6 +123,7 @@ def _entry(cells: list[str]) -> Entry | None:
 def _municipality(name: str, entries: list[Entry]) -> Iterator[Entry]:
     """An address often names it, where the file lists only its villages."""
     middle = earth.middle([entry.point for entry in entries])
+    name = name.removeprefix("Kreisfreie ").removeprefix("Stadt ")
     town = name and name.isprintable() and not _NO_TOWN.search(name)
     if town and all(earth.km(middle, x.point) <= _MUNICIPALITY for x in entries):
         for code in dict.fromkeys(entry.code for entry in entries):
