@@ -33,12 +33,12 @@ def is_total(
     `keys` are the columns of the id and the places, and `amount` that of the load.
     """
     filled = [row[index] for index in keys if row[index].lower() not in BLANKS]
-    if len(filled) > 1:
-        return False
     worded = [cell for cell in row.cells[:100] if _TOTAL.match(unaccented(cell[:40]))]
-    if worded:
-        return filled in ([], worded[:1])
-    if filled or amount is None or not above:
+    if worded and filled in ([], worded[:1]):
+        return True
+    # A table's row of totals sums its postcodes too.
+    others = [cell for cell in filled if not worded or not (cell == worded[0] or cell.isdigit())]
+    if others or amount is None or not above:
         return False
     *parts, whole = (split_unit(each[amount])[0] for each in (*above, row))
     with contextlib.suppress(ValueError):

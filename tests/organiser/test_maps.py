@@ -120,6 +120,28 @@ def test_a_bad_file_is_named(make, tmp_path, content, message):
     assert (ran.status, map) == (2, None) and "AT.txt" in ran.err and message in ran.err
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda line: line + "\r",
+        lambda line: line + "\t\n",
+        lambda line: "at" + line[2:] + "\n",
+        lambda line: '"' + line.replace("\t", '"\t"') + '"\n',
+    ],
+)
+def test_a_file_that_a_spreadsheet_saved_again_is_the_same(tmp_path, saved):
+    (tmp_path / "again.txt").write_bytes("".join(map(saved, geonames().splitlines())).encode())
+    again, published = (
+        read_geonames([x]) for x in (tmp_path / "again.txt", postcode_file(tmp_path))
+    )
+    assert again.entries == published.entries
+
+
+def test_listed_places_have_their_degrees_in_german(make):
+    _, map = make(listed="Ort;Länge;Breite\nHof;14,45;48,05\nLager;13,1;47,8")
+    assert (map.geography.centres[0].latitude, map.geography.centres[0].longitude) == (48050, 14450)
+
+
 def test_listed_places_may_be_looked_up(make, tmp_path):
     _, map = make("--postcodes", postcode_file(tmp_path), listed="Name,PLZ\nYard,4300\nSalzfurt,")
     assert [(x.latitude, x.longitude) for x in map.geography.centres] == [

@@ -95,6 +95,24 @@ def test_a_postcode_that_a_workbook_holds_as_a_number_is_found(read, made):
     assert (order.origin, order.destination) == ("Erlstadt", "Dreiflüssen")
 
 
+@pytest.mark.parametrize("code", ["4.150", "4,150", "4\u00a0150", "4.150E+03", "\uff14150"])
+def test_a_postcode_in_a_format_for_numbers_is_found(read, made, code):
+    table = f"order;Von PLZ;Nach PLZ;volume\n1;{code};4150;1"
+    [order] = read(orders=table, trucks=FLEET, map=made).orders
+    assert order.origin.label == order.destination.label == "AT-4150 Kleinau"
+
+
+def test_a_postcode_that_was_rounded_is_refused(read, made):
+    with pytest.raises(TableError, match="row 2"):
+        read(orders="order;Von PLZ;Nach PLZ;volume\n1;4.15E+03;4150;1", trucks=FLEET, map=made)
+
+
+@pytest.mark.parametrize(("last", "ids"), [("Total;8300;8200;3", 2), ("Total;4150;4100;4", 3)])
+def test_a_row_of_totals_may_sum_the_postcodes(read, made, last, ids):
+    table = f"order;Von PLZ;Nach PLZ;volume\n1;4150;4100;1\n2;4150;4100;2\n{last}"
+    assert len(read(orders=table, trucks=FLEET, map=made).orders) == ids
+
+
 def test_two_addresses_in_one_town_lie_apart_and_one_address_does_not(read, made):
     rows = ("1;4150;Weg 1;4150;Weg 2;1", "2;4150 Kleinau;WEG 1;4100;Kai;1")
     header = "order;Von PLZ;Von Straße;Nach PLZ;Nach Straße;volume"

@@ -15,7 +15,7 @@ from cfdp.tables.columns.schemas import PLACES
 from cfdp.tables.loader import Loader
 from cfdp.tables.places import earth
 from cfdp.tables.places.addresses import Typed, locate
-from cfdp.tables.places.cells import typed_point
+from cfdp.tables.places.cells import plain_postcode, typed_point
 from cfdp.tables.places.gazetteer import Entry, Gazetteer, the_town
 from cfdp.tables.problems import Problems, refusal
 from cfdp.tables.source import Reading, Row
@@ -96,7 +96,7 @@ def listed(path: Path, reading: Reading, known: Gazetteer) -> tuple[list[Region]
                 raise ValueError(f"{quoted(name)} is in {earlier} already")
             regions.append(Region(name, point))
             if (code := table.text(row, "postcode")) and not known.entries:
-                entries.append(Entry("", valid_name(str(code)), name, point))
+                entries.append(Entry("", valid_name(plain_postcode(code)), name, point))
         except ValueError as error:
             table.complain(row, "name", Advised.of(error).fact)
     problems.check()
@@ -110,4 +110,4 @@ def _point(table: Table, row: Row, known: Gazetteer) -> Point:
     if not known.entries:
         raise ValueError("it needs a latitude and a longitude, or else --postcodes to look it up")
     town, postcode, country = (table.text(row, name) for name in ("name", "postcode", "country"))
-    return locate(Typed(town, postcode, country), known, table.tell).point
+    return locate(Typed(town, plain_postcode(postcode), country), known, table.tell).point

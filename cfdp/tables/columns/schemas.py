@@ -237,10 +237,11 @@ MAP = Schema(
     Column("seconds", "duration", short_names="sec sekunden"),
 )
 SCHEMAS = (ORDERS, TRUCKS, MAP)
+_DEGREES = {"latitude": "breite", "longitude": "lange laenge"}  # Of an order, they are its size.
 PLACES = Schema(
     "places",
     _required("name", "text", "place|depot|id place? id?", "name region town city ort stadt"),
-    *(Column(part, "part", f"{part} coordinates? id?") for part in _PARTS),
+    *(Column(part, "part", f"{part} coordinates? id?", _DEGREES.get(part, "")) for part in _PARTS),
 )
 COLUMNS = ORDERS.columns | TRUCKS.columns | MAP.columns
 # For each end of an order, the columns of its street and of who is there.

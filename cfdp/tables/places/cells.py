@@ -1,6 +1,7 @@
 """The cells of a row that together say where an end of an order, or a truck, is."""
 
 import re
+import unicodedata
 
 from cfdp.freight import Place, Point
 from cfdp.tables.advice import Advised, Code
@@ -13,6 +14,8 @@ from cfdp.tables.source import BLANKS, Row
 from cfdp.tables.table import Table, check_usable
 
 _POSTCODE = re.compile(r"\b\d{4,5} [^\W\d_]")
+_GROUPED = re.compile(r"(\d\d?)[.,' \u2019](\d{3})")
+_SCIENTIFIC = re.compile(r"(\d)[.,](\d+)E\+?0*(\d)", re.IGNORECASE)
 
 
 def read_place(table: Table, row: Row, end: str, find: Finder, *, required: bool) -> Place | None:
@@ -59,10 +62,19 @@ def _typed(table: Table, row: Row, end: str, find: Finder, required: bool) -> Ty
         check_usable(table.text(row, f"{end}_postcode"), timed=False)
     whole = street and table.sources(end)[0] == DOORS[end][0]
     return (
-        Typed(town, postcode, country, point, street or name)
+        Typed(town, plain_postcode(postcode), country, point, street or name)
         if town or postcode or point or whole
         else None
     )
+
+
+def plain_postcode(cell: str) -> str:
+    """Without a format for numbers that a spreadsheet gave it, unless that has rounded it."""
+    cell = unicodedata.normalize("NFKC", cell)
+    if grouped := _GROUPED.fullmatch(cell):
+        return grouped[1] + grouped[2]
+    number = _SCIENTIFIC.fullmatch(cell)
+    return number[1] + number[2] if number and len(number[2]) == int(number[3]) else cell
 
 
 def typed_point(table: Table, row: Row, prefix: str) -> Point | None:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections import Counter, defaultdict
@@ -71,8 +72,8 @@ def _unzipped(path: Path, data: bytes) -> list[tuple[str, bytes]]:
 
 def _entries(name: str, text: str) -> Iterator[Entry]:
     districts = defaultdict[tuple[str, ...], list[Entry]](list)
-    for number, line in enumerate(text.split("\n"), 1):
-        cells = [cell.strip() for cell in line.split("\t")]
+    for number, line in enumerate(re.split("\r\n?|\n", text), 1):
+        cells = _cells(line)
         try:
             entry = _entry(cells) if any(cells) else None
         except ValueError as error:
@@ -83,6 +84,15 @@ def _entries(name: str, text: str) -> Iterator[Entry]:
             yield entry
     for (_, _, larger, smaller), entries in districts.items():
         yield from _weighed([*entries, *_municipality(smaller, entries)], larger, smaller)
+
+
+def _cells(line: str) -> list[str]:
+    """A spreadsheet that saved the file again may have added quotes, and a last tab."""
+    cells = [cell.strip() for cell in line.split("\t")]
+    if line.startswith('"'):
+        cells = [cell.removeprefix('"').removesuffix('"').replace('""', '"') for cell in cells]
+    cells[0] = unicodedata.normalize("NFKC", cells[0]).upper()
+    return cells[:-1] if len(cells) in (13, 20) and not cells[-1] else cells
 
 
 def _weighed(entries: list[Entry], *districts: str) -> Iterator[Entry]:
