@@ -11,9 +11,12 @@ import pytest
 
 from cfdp.cli.main import app
 from cfdp.freight import Point
+from cfdp.organiser.calling import Options
 from cfdp.organiser.maps.making import map_around
+from cfdp.tables.instance import load_tables
 from cfdp.tables.places.geonames import read_geonames
 from cfdp.tables.roads.stored import MapFile
+from tests.support.clear import objections, solve_clear
 from tests.support.commands import invoke, outside
 from tests.support.places import geonames, postcode_file
 
@@ -208,3 +211,14 @@ def test_the_public_map_of_a_solve_does_not_follow_the_addresses(tmp_path):
 def test_the_largest_towns_of_a_real_file_are_centres(make):
     _, map = make("--postcodes", outside("data/geonames/AT.txt"), "--area", "Linz:130")
     assert {"Linz", "Wels", "Steyr", "Salzburg", "St. Pölten"} <= set(map.regions)
+
+
+def test_a_single_order_is_planned_on_such_a_map(make, tmp_path):
+    _, map = make("--postcodes", postcode_file(tmp_path))
+    (tmp_path / "orders.csv").write_text("order;from;to;volume\n1;4150;5100;1")
+    (tmp_path / "trucks.csv").write_text("truck;position;capacity\nT;4150;9")
+    day = load_tables(tmp_path / "orders.csv", tmp_path / "trucks.csv", map)
+    solution = solve_clear(day, options := Options("tours", effort=2)).solution
+    road = map.distances[map.regions.index("Erlstadt")][map.regions.index("Salzfurt")]
+    assert [ride["distance"] for ride in solution["rides"]] == [4 + road + 1]
+    assert not objections(day, options, solution)

@@ -45,7 +45,8 @@ class Rows:
         if not _PLAIN.get():
             return matmul(bits, self._matrix)
         flat = kernels.narrow(bits).reshape(-1, bits.shape[-1]).astype(np.float64)
-        return (flat @ self._floats).astype(np.int64).reshape(*bits.shape[:-1], -1)
+        picked: Shared = (flat @ self._floats).astype(np.int64)
+        return picked.reshape(*bits.shape[:-1], self._floats.shape[1])
 
 
 async def not_negative(x: Shared, bound: int, above: int | None = None) -> Shared:
