@@ -8,7 +8,7 @@ HAULIER := --package audit --package cfdp --package verifier
 # Installing compiles them.
 KERNELS := cfdp/kernels/build.py $(wildcard cfdp/kernels/*.[ch])
 
-.PHONY: demo test long lint lowest benchmark schemas
+.PHONY: demo test long lint portable lowest benchmark schemas
 
 demo: .venv/.product
 	$(BIN)/cfdp demo
@@ -24,9 +24,11 @@ lint: .venv/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+portable: .venv/.development
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 $(HAULIER)
 	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin $(HAULIER)
-	$(BIN)/lint-imports
 
 # The product on the lowest versions that pyproject.toml allows, in an environment of its own.
 lowest:

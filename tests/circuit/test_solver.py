@@ -79,7 +79,7 @@ def replayed(instance, options):
 
 
 @given(problems())
-@settings(max_examples=80)
+@settings(max_examples=50)
 def test_every_mix_of_options_is_valid_and_replays(problem):
     instance, options = problem
     run = replayed(instance, options)

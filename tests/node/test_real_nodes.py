@@ -31,10 +31,10 @@ NO_SHRINKING = [Phase.generate]
     [
         (10, ""),
         (101, ""),
-        (200, ""),
+        pytest.param(200, "", marks=pytest.mark.long),
         (224, ""),
         (101, "--nodes 5"),
-        (101, "--arithmetic mpyc"),
+        pytest.param(101, "--arithmetic mpyc", marks=pytest.mark.long),
         (10, "--nodes 7"),
     ],
 )

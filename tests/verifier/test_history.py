@@ -198,7 +198,9 @@ def test_intervals_hold_the_true_share_at_every_look_and_narrow():
     assert estimates[-1].low > 0.25 and estimates[-1].high < 0.35
 
 
-@pytest.mark.parametrize(("strategy", "status"), [("paper", 3), ("packed", 0)])
+@pytest.mark.parametrize(
+    ("strategy", "status"), [("paper", 3), pytest.param("packed", 0, marks=pytest.mark.long)]
+)
 def test_simulated_runs_show_the_papers_bias_and_not_the_defaults(tmp_path, strategy, status):
     # With many trucks and few orders the bias is stark, so a tiny error rate is affordable.
     sizes = ["--runs", 25, "--hauliers", 5, "--trucks", 8, "--orders", 4]

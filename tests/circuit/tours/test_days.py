@@ -32,6 +32,7 @@ def test_the_tours_can_be_driven_and_the_money_adds_up(name):
     assert run.solution["unassigned"] == []
 
 
+@pytest.mark.long
 def test_the_default_effort_comes_near_the_best_known():
     ratios = []
     for day in map(shared, SHARED):

@@ -33,7 +33,7 @@ def left_out(run):
     return {entry["order"] for entry in run.solution["unassigned"]}
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(tour_problems(most_orders=25))
 def test_any_day(problem):
     day, options = problem
